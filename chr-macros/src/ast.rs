@@ -1,0 +1,109 @@
+//! A handler as it was written.
+
+use heck::ToUpperCamelCase;
+use proc_macro2::{Ident, Span};
+use syn::ext::IdentExt;
+use syn::{Attribute, Expr, Generics, ItemUse, Pat, Path, Type, Visibility};
+
+use crate::diagnostics::Lint;
+
+pub struct Handler {
+    pub header: Header,
+    pub constraints: Vec<Constraint>,
+    pub blocks: Vec<Block>,
+}
+
+pub struct Header {
+    pub attributes: Attributes,
+    pub visibility: Visibility,
+    pub name: Ident,
+    pub generics: Generics,
+    /// The paths of the bases' structs.
+    pub bases: Vec<Path>,
+    pub imports: Vec<ItemUse>,
+    pub context: Option<(Ident, Type)>,
+    /// The trait that this handler and its extensions implement.
+    pub family: Option<(Attributes, Ident)>,
+}
+
+/// The struct of `handler union_find` is `UnionFind`.
+pub fn struct_name(handler: &Ident) -> Ident {
+    let name = handler.unraw().to_string().to_upper_camel_case();
+    let usable = syn::parse_str::<Ident>(&name).is_ok();
+    if usable { Ident::new(&name, handler.span()) } else { handler.clone() }
+}
+
+#[derive(Clone, Default)]
+pub struct Attributes {
+    /// Doc comments and Rust's own lint levels, which go to the generated item.
+    pub forwarded: Vec<Attribute>,
+    pub allowed: Vec<Lint>,
+    pub private: bool,
+    pub passive: bool,
+    pub key: bool,
+    pub deferred: bool,
+    pub priority: Option<Expr>,
+}
+
+pub struct Constraint {
+    pub attributes: Attributes,
+    pub name: Ident,
+    /// `None` after an error in them, which keeps each use from being one more.
+    pub columns: Option<Vec<Column>>,
+}
+
+pub struct Column {
+    pub name: Option<Ident>,
+    pub ty: Type,
+    pub key: bool,
+}
+
+/// A `rules` block, or a goal, which is a block of one rule with no heads.
+pub struct Block {
+    pub variables: Vec<Declaration>,
+    pub rules: Vec<Rule>,
+}
+
+pub struct Declaration {
+    pub allowed: Vec<Lint>,
+    pub name: Ident,
+    pub ty: Type,
+}
+
+pub struct Rule {
+    pub attributes: Attributes,
+    pub name: Option<Ident>,
+    /// Its place among the rules as written, from 1.
+    pub position: usize,
+    /// The heads, or the name of a goal.
+    pub span: Span,
+    pub line: usize,
+    pub source: String,
+    pub guard: Vec<Goal>,
+    pub heads: Vec<Head>,
+    pub body: Vec<Goal>,
+}
+
+pub struct Head {
+    pub name: Ident,
+    pub patterns: Vec<Pat>,
+    pub removed: bool,
+    pub passive: bool,
+}
+
+/// One conjunct of a guard or a body. A post is still a `Rust` call here.
+pub enum Goal {
+    Rust(Expr),
+    Equate(Expr, Expr),
+    Let { pattern: Pat, ty: Option<Type>, value: Expr },
+    If { keyword: Span, condition: Vec<Goal>, then: Vec<Goal>, otherwise: Vec<Goal> },
+    Match { keyword: Span, value: Expr, arms: Vec<Arm> },
+    For { keyword: Span, pattern: Pat, items: Expr, body: Vec<Goal>, choose: bool },
+    Either { keyword: Span, branches: Vec<Vec<Goal>> },
+}
+
+pub struct Arm {
+    pub pattern: Pat,
+    pub guard: Option<Expr>,
+    pub body: Vec<Goal>,
+}

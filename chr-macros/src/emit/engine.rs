@@ -1,0 +1,351 @@
+//! The stores of a handler, and the functions that activate, store and wake each constraint.
+
+use proc_macro2::{Ident, TokenStream};
+use quote::{format_ident, quote};
+
+use super::matcher::Matcher;
+use super::{Emitter, argument, number};
+use crate::plan::{Repetition, Storage, describe};
+use crate::program::ConstraintId;
+
+/// Rustc's time grows faster than the size of a function, and so does an unoptimised stack frame.
+const OCCURRENCES_PER_FUNCTION: usize = 12;
+
+pub fn store_field(id: ConstraintId) -> Ident {
+    format_ident!("store{id}")
+}
+
+pub fn history_field(rule: usize) -> Ident {
+    format_ident!("history{rule}")
+}
+
+fn variant(id: ConstraintId) -> Ident {
+    format_ident!("C{id}")
+}
+
+impl Emitter<'_> {
+    fn storages(&self) -> impl Iterator<Item = (ConstraintId, &Storage)> + Clone {
+        self.plan.constraints.iter().enumerate()
+    }
+
+    fn store_type(&self, id: ConstraintId) -> TokenStream {
+        let (rt, row, indexes) =
+            (&self.rt, self.row_type(id), number(self.plan.constraints[id].indexes.len()));
+        quote!(#rt::Store<#row, #indexes>)
+    }
+
+    pub(super) fn engine(&self) -> TokenStream {
+        let Self { rt, program, visibility, parameters, predicates, .. } = self;
+        let rules = self.own_type("__Rules");
+        let mut fields: Vec<_> =
+            self.storages().map(|(id, _)| (store_field(id), self.store_type(id), quote!())).collect();
+        for (number, _) in
+            self.plan.rules.iter().enumerate().filter(|(_, plan)| plan.repetition == Repetition::History)
+        {
+            let heads = super::number(program.rules[number].heads.len());
+            fields.push((history_field(number), quote!(#rt::History<#heads>), quote!(.store())));
+        }
+        let (names, types): (Vec<_>, Vec<_>) = fields.iter().map(|(name, ty, _)| (name, ty)).unzip();
+        let numbers: Vec<_> = (0..fields.len()).map(number).collect();
+        let access = fields.iter().map(|(name, _, access)| quote!((&mut self.#name) #access));
+        let stored = self.storages().filter(|(_, storage)| storage.stored).map(|(id, _)| store_field(id));
+
+        let deferred = || (0..program.constraints.len()).filter(|&id| program.constraints[id].deferred);
+        let (deferred_enum, deferred_type) =
+            (self.enumeration("__Deferred", deferred(), &quote!()), self.own_type("__Deferred"));
+        let activations = deferred().map(|id| {
+            let (variant, activate) = (variant(id), format_ident!("activate_{id}"));
+            quote!(__Deferred::#variant(row) => Self::#activate(machine, row, #rt::Handle::UNSTORED),)
+        });
+        let loops = self.plan.loops.iter().enumerate().map(|(position, members)| {
+            self.enumeration(&format!("__Next{position}"), members.iter().copied(), &quote!(#rt::Handle))
+        });
+        let functions = self
+            .storages()
+            .map(|(id, storage)| [self.activation(id, storage), self.storing(id, storage)])
+            .flat_map(TokenStream::from_iter);
+        let trampolines = (0..self.plan.loops.len()).map(|position| self.trampoline(position));
+        let holds = (0..program.constraints.len()).map(|id| self.holding(id));
+        let includes = program.parts.iter().enumerate().map(|(position, part)| {
+            let (id, code) = (part.source.id, self.code_type(position));
+            quote!(impl<#parameters> #rt::Includes<#id> for #rules where #predicates { type Code = #code; })
+        });
+        let goals = program.goals.iter().map(|goal| {
+            let (name, run) = (&goal.name, self.goal_function(goal));
+            quote!((#name, #run))
+        });
+        let (context, marker, arguments, waking) =
+            (self.context_type(), &self.marker, &self.arguments, self.waking());
+        let (name, plan) = (self.name.to_string(), describe(program, self.plan));
+        quote! {
+            #[derive(::core::clone::Clone)]
+            #visibility struct __Rules<#parameters> where #predicates {
+                #(#names: #types,)*
+                marker: #marker,
+            }
+            #deferred_enum
+            #(#loops)*
+            impl<#parameters> #rt::Rules for #rules where #predicates {
+                type Context = #context;
+                type Deferred = #deferred_type;
+                type Store<'a, __S: #rt::Rules> = __Store<'a, __S, #arguments>;
+                type Lookup<'a, __S: #rt::Rules> = __Lookup<'a, __S, #arguments>;
+                const NAME: &'static str = #name;
+                const PLAN: &'static str = #plan;
+                const GOALS: &'static [#rt::Goal<Self>] = &[#(#goals),*];
+                fn new() -> Self {
+                    Self { #(#names: <#types>::new(#numbers),)* marker: ::core::marker::PhantomData }
+                }
+                #[inline]
+                fn store(&mut self, number: u32) -> &mut dyn #rt::AnyStore {
+                    match number {
+                        #(#numbers => #access,)*
+                        _ => ::core::unreachable!("a store has the number that it was made with"),
+                    }
+                }
+                fn each(&self, visit: &mut dyn ::core::ops::FnMut(#rt::Handle, &dyn #rt::Row)) {
+                    #(self.#stored.each(visit);)*
+                }
+                #[inline]
+                fn activate(machine: &mut #rt::Machine<Self>, deferred: Self::Deferred) -> #rt::Step {
+                    match deferred {
+                        #(#activations)*
+                        __Deferred::Never(never, _) => match never {},
+                    }
+                }
+                #waking
+            }
+            #(#holds)*
+            #(#includes)*
+            impl<#parameters> #rules where #predicates {
+                #(#functions)*
+                #(#trampolines)*
+            }
+        }
+    }
+
+    fn enumeration(
+        &self,
+        name: &str,
+        members: impl Iterator<Item = ConstraintId>,
+        more: &TokenStream,
+    ) -> TokenStream {
+        let Self { visibility, parameters, predicates, marker, .. } = self;
+        let name = format_ident!("{name}");
+        let (variants, rows): (Vec<_>, Vec<_>) = members.map(|id| (variant(id), self.row_type(id))).unzip();
+        quote! {
+            #[derive(::core::clone::Clone)]
+            #visibility enum #name<#parameters> where #predicates {
+                #(#variants(#rows, #more),)*
+                Never(::core::convert::Infallible, #marker),
+            }
+        }
+    }
+
+    fn holding(&self, id: ConstraintId) -> TokenStream {
+        let Self { rt, parameters, predicates, .. } = self;
+        let (constraint, rules) = (&self.program.constraints[id], self.own_type("__Rules"));
+        let (holds, row, store, field) =
+            (self.holds(id), self.row_type(id), self.store_type(id), store_field(id));
+        let (variant, activate) = (variant(id), format_ident!("activate_{id}"));
+        let priority = if constraint.priority.is_some() { quote!(row.priority()) } else { quote!(0) };
+        let post = match constraint.deferred {
+            true => quote!(machine.agenda.push(#priority, __Deferred::#variant(row)); #rt::Ok(())),
+            false if self.plan.constraints[id].recurses => quote! {
+                if machine.stack.is_low() { return machine.on_new_stack(row, <Self as #holds>::post); }
+                Self::#activate(machine, row, #rt::Handle::UNSTORED)
+            },
+            false => quote!(Self::#activate(machine, row, #rt::Handle::UNSTORED)),
+        };
+        quote! {
+            impl<#parameters> #holds for #rules where #predicates {
+                type Row = #row;
+                type Rows = #store;
+                #[inline]
+                fn rows(&self) -> &Self::Rows { &self.#field }
+                #[inline]
+                fn post(machine: &mut #rt::Machine<Self>, row: Self::Row) -> #rt::Step { #post }
+            }
+        }
+    }
+
+    /// What the occurrences of a constraint return when it is no longer active.
+    pub(super) fn done(&self, id: ConstraintId) -> TokenStream {
+        let rt = &self.rt;
+        if self.plan.constraints[id].in_loop.is_some() {
+            quote!(#rt::Ok(#rt::None))
+        } else {
+            quote!(#rt::Ok(()))
+        }
+    }
+
+    /// What they return to hand the row `next` to their loop, if the two constraints share one.
+    pub(super) fn continuation(&self, id: ConstraintId, next: ConstraintId) -> Option<TokenStream> {
+        let position = self.plan.constraints[id]
+            .in_loop
+            .filter(|&position| self.plan.constraints[next].in_loop == Some(position))?;
+        let (rt, name, variant) = (&self.rt, format_ident!("__Next{position}"), variant(next));
+        Some(quote!(#rt::Ok(#rt::Some(#name::#variant(next, #rt::Handle::UNSTORED)))))
+    }
+
+    fn activation(&self, id: ConstraintId, storage: &Storage) -> TokenStream {
+        let (rt, row, done) = (&self.rt, self.row_type(id), self.done(id));
+        let parameters = quote!(machine: &mut #rt::Machine<Self>, row: #row, mut active: #rt::Handle);
+        let (activate, store) = (format_ident!("activate_{id}"), format_ident!("store_{id}"));
+        let function = |chunk: usize| {
+            if chunk == 0 && storage.in_loop.is_none() {
+                activate.clone()
+            } else {
+                format_ident!("try_{id}_{chunk}")
+            }
+        };
+        let (mut functions, mut result) = (TokenStream::new(), quote!(#rt::Step));
+        if let Some(position) = storage.in_loop {
+            let (run, name, variant) =
+                (format_ident!("loop_{position}"), format_ident!("__Next{position}"), variant(id));
+            functions.extend(quote!(#[inline] fn #activate(#parameters) -> #rt::Step { Self::#run(machine, #name::#variant(row, active)) }));
+            let next = self.own_type(&name.to_string());
+            result = quote!(#rt::Result<#rt::Option<#next>, #rt::Halt>);
+        }
+        // Saying so lets the optimiser drop the handle altogether.
+        let is_new = (!storage.wakes()).then(|| quote!(active = #rt::Handle::UNSTORED;));
+        let occurrences: Vec<_> =
+            storage.live().map(|(occurrence, search)| Matcher::emit(self, id, occurrence, search)).collect();
+        let chunks = occurrences.len().div_ceil(OCCURRENCES_PER_FUNCTION).max(1);
+        for chunk in 0..chunks {
+            let (name, next, is_new) =
+                (function(chunk), function(chunk + 1), is_new.as_ref().filter(|_| chunk == 0));
+            let occurrences =
+                occurrences.iter().skip(chunk * OCCURRENCES_PER_FUNCTION).take(OCCURRENCES_PER_FUNCTION);
+            let end = match chunk + 1 < chunks {
+                true => quote!(Self::#next(machine, row, active)),
+                false if storage.stored => {
+                    quote!(if !active.is_stored() { Self::#store(machine, row); } #done)
+                }
+                false => done.clone(),
+            };
+            functions
+                .extend(quote!(#[inline] fn #name(#parameters) -> #result { #is_new #(#occurrences)* #end }));
+        }
+        functions
+    }
+
+    fn trampoline(&self, position: usize) -> TokenStream {
+        let (rt, run, name) = (&self.rt, format_ident!("loop_{position}"), format_ident!("__Next{position}"));
+        let next = self.own_type(&name.to_string());
+        let (variants, functions): (Vec<_>, Vec<_>) =
+            self.plan.loops[position].iter().map(|&id| (variant(id), format_ident!("try_{id}_0"))).unzip();
+        quote! {
+            #[inline]
+            fn #run(machine: &mut #rt::Machine<Self>, mut next: #next) -> #rt::Step {
+                loop {
+                    let step = match next {
+                        #(#name::#variants(row, active) => Self::#functions(machine, row, active),)*
+                        #name::Never(never, _) => match never {},
+                    };
+                    match step? {
+                        #rt::Some(posted) => next = posted,
+                        #rt::None => return #rt::Ok(()),
+                    }
+                }
+            }
+        }
+    }
+
+    /// The code of `row` in an index.
+    fn index_code(&self, id: ConstraintId, index: &[usize]) -> TokenStream {
+        let columns = &self.program.constraints[id].columns;
+        self.key_code(
+            &quote!(&machine.bindings),
+            index.iter().map(|&column| self.hash(columns[column].kind, &argument(&quote!(&row), column))),
+        )
+    }
+
+    fn storing(&self, id: ConstraintId, storage: &Storage) -> TokenStream {
+        let (rt, row, name, field) =
+            (&self.rt, self.row_type(id), format_ident!("store_{id}"), store_field(id));
+        if !storage.stored {
+            return TokenStream::new();
+        }
+        let codes = storage.indexes.iter().map(|index| self.index_code(id, index));
+        let insert = if storage.refills { quote!(refill) } else { quote!(insert) };
+        let (mut before, mut after) = (Vec::new(), Vec::new());
+        for watch in storage.watches.iter().filter(|watch| watch.index.is_none()) {
+            let (watched, value) =
+                (format_ident!("watched{}", watch.column), argument(&quote!(row), watch.column));
+            let (store, on_value, on_alias) = (number(id), watch.on_value, watch.on_alias);
+            let watcher = quote!(#rt::Watcher::new(#store, handle, #on_value, #on_alias));
+            if self.program.constraints[id].columns[watch.column].kind.is_var() {
+                before.push(quote!(let #watched = #value;));
+                after.push(quote!(machine.watch(#watched, #watcher);));
+            } else {
+                before.push(quote!(let mut #watched = #rt::Variables::new(); #rt::Probe(&#value).visit(&mut |var| #watched.push(var));));
+                after.push(quote!(machine.watch_all(#watched, #watcher);));
+            }
+        }
+        quote! {
+            #[inline]
+            fn #name(machine: &mut #rt::Machine<Self>, row: #row) -> #rt::Handle {
+                #(#before)*
+                let codes = [#(#codes),*];
+                let handle = machine.rules.#field.#insert(row, codes, &mut machine.clock);
+                #(#after)*
+                handle
+            }
+        }
+    }
+
+    fn waking(&self) -> TokenStream {
+        let rt = &self.rt;
+        let (mut indexed, mut relinks, mut resumes) = (Vec::new(), Vec::new(), Vec::new());
+        for (id, storage) in self.storages().filter(|(_, storage)| !storage.watches.is_empty()) {
+            let (store, field, activate) = (number(id), store_field(id), format_ident!("activate_{id}"));
+            for watch in &storage.watches {
+                let (on_value, on_alias) = (watch.on_value, watch.on_alias);
+                indexed.extend(watch.index.map(number).map(|index| {
+                    quote!(for (handle, _) in self.#field.chain(#index, var) { found.push(#rt::Watcher::new(#store, handle, #on_value, #on_alias)); })
+                }));
+            }
+            let fetch = quote!(let #rt::Some(row) = machine.rules.#field.get(handle));
+            let is_open = |index: &&Vec<usize>| {
+                index
+                    .iter()
+                    .any(|&column| self.program.constraints[id].columns[column].kind.may_hold_variables())
+            };
+            let open = storage.indexes.iter().enumerate().filter(|(_, index)| is_open(index));
+            let (indexes, codes): (Vec<_>, Vec<_>) =
+                open.map(|(position, index)| (number(position), self.index_code(id, index))).unzip();
+            relinks.extend((!indexes.is_empty()).then(|| quote! {
+                #store => if #fetch {
+                    for (index, code) in [#((#indexes, #codes)),*] { machine.rules.#field.relink(handle.slot, index, code, &mut machine.clock); }
+                },
+            }));
+            resumes.extend(storage.wakes().then(|| {
+                quote! {
+                    #store => if #fetch {
+                        let row = ::core::clone::Clone::clone(row);
+                        return Self::#activate(machine, row, handle);
+                    },
+                }
+            }));
+        }
+        let watches = self.storages().any(|(_, storage)| !storage.watches.is_empty());
+        let has_passive_heads =
+            self.program.rules.iter().flat_map(|rule| &rule.heads).any(|head| head.passive);
+        quote! {
+            const WATCHES: bool = #watches;
+            const HAS_PASSIVE_HEADS: bool = #has_passive_heads;
+            #[inline]
+            fn indexed_under(&self, var: u32, found: &mut ::std::vec::Vec<#rt::Watcher>) { #(#indexed)* }
+            #[inline]
+            fn relink(machine: &mut #rt::Machine<Self>, store: u16, handle: #rt::Handle) {
+                match store { #(#relinks)* _ => {} }
+            }
+            #[inline]
+            fn resume(machine: &mut #rt::Machine<Self>, store: u16, handle: #rt::Handle) -> #rt::Step {
+                match store { #(#resumes)* _ => {} }
+                #rt::Ok(())
+            }
+        }
+    }
+}

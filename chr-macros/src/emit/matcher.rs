@@ -1,0 +1,255 @@
+//! One occurrence: the search for partners, and the firing. The active constraint is `row`, and
+//! `active` is its place in the store.
+
+use proc_macro2::{Ident, TokenStream};
+use quote::{format_ident, quote};
+use syn::Lifetime;
+
+use super::body::Body;
+use super::engine::{history_field, store_field};
+use super::{Emitter, argument, number, row_name};
+use crate::plan::{Heads, Join, KeySource, Occurrence, Repetition, RulePlan, Search, Traversal, members};
+use crate::program::{ConstraintId, Rule, all_code};
+
+pub struct Matcher<'a> {
+    emitter: &'a Emitter<'a>,
+    id: ConstraintId,
+    occurrence: &'a Occurrence,
+    search: &'a Search,
+    rule: &'a Rule,
+    plan: &'a RulePlan,
+    join: &'a Join,
+}
+
+impl<'a> Matcher<'a> {
+    pub fn emit(
+        emitter: &'a Emitter<'a>,
+        id: ConstraintId,
+        occurrence: &'a Occurrence,
+        search: &'a Search,
+    ) -> TokenStream {
+        let (rule, plan) = (&emitter.program.rules[occurrence.rule], &emitter.plan.rules[occurrence.rule]);
+        let matcher =
+            Self { emitter, id, occurrence, search, rule, plan, join: &plan.joins.from[occurrence.head] };
+        let is_looked_up = all_code(&rule.guard).any(|code| code.lookups.contains(&id));
+        let store = is_looked_up.then(|| matcher.store_active());
+        let mut code = matcher.each(0);
+        if let Some(filter) = matcher.filter(matcher.join.filter) {
+            code = quote!(if #filter { #code });
+        }
+        if search.lookups.iter().any(|lookup| lookup.traversal == Traversal::Listed) {
+            code = quote!(let listed = machine.partners.len(); #code);
+        }
+        if search.repeats {
+            code = quote!(loop { let mut fired = false; #code if !fired { break; } });
+        }
+        quote!({ #store #code })
+    }
+
+    fn handle(&self, head: usize) -> Ident {
+        if head == self.occurrence.head { format_ident!("active") } else { format_ident!("partner{head}") }
+    }
+
+    fn row(&self, head: usize) -> TokenStream {
+        let partner = row_name(head);
+        if head == self.occurrence.head { quote!((&row)) } else { quote!(#partner) }
+    }
+
+    fn store(&self, head: usize) -> TokenStream {
+        let field = store_field(self.rule.heads[head].constraint);
+        quote!(machine.rules.#field)
+    }
+
+    fn call(&self, function: &Ident, heads: impl Iterator<Item = usize>, more: &TokenStream) -> TokenStream {
+        let (code, rows) = (self.emitter.code_type(self.rule.part), heads.map(|head| self.row(head)));
+        quote!(<#code>::#function(machine, #(#rows,)* #more))
+    }
+
+    fn filter(&self, heads: Option<Heads>) -> Option<TokenStream> {
+        let call =
+            self.call(&format_ident!("filter_{}_{}", self.rule.number, heads?), members(heads?), &quote!());
+        Some(quote!(#call.is_some()))
+    }
+
+    /// The cursor at the first candidate for a step.
+    fn first(&self, position: usize) -> TokenStream {
+        let (emitter, step, index) =
+            (self.emitter, &self.join.steps[position], self.search.lookups[position].index);
+        let (rt, partner) = (&emitter.rt, self.rule.heads[step.head].constraint);
+        let columns = &emitter.plan.constraints[partner].indexes[index];
+        let parts =
+            step.key.iter().filter(|(column, _)| columns.contains(column)).map(|&(column, source)| {
+                match source {
+                    KeySource::Column(site) => {
+                        let value = argument(&self.row(site.head), site.column);
+                        emitter
+                            .hash(emitter.program.constraints[partner].columns[column].kind, &quote!(&#value))
+                    }
+                    KeySource::Computed(key) => {
+                        let call = self.call(
+                            &format_ident!("key_{}_{key}", self.rule.number),
+                            members(self.plan.joins.keys[key].heads),
+                            &quote!(&mut key),
+                        );
+                        quote!(if #call.is_none() { break 'key #rt::NO_ROWS; })
+                    }
+                }
+            });
+        let (store, index, code) =
+            (self.store(step.head), number(index), emitter.key_code(&quote!(&machine.bindings), parts));
+        quote!('key: { #store.first(#index, #code) })
+    }
+
+    /// Takes the next candidate for a step that is not ruled out yet, inside a `loop`.
+    fn next(&self, position: usize, filtered: bool) -> TokenStream {
+        let (rt, step) = (&self.emitter.rt, &self.join.steps[position]);
+        let (partner, row, store) = (self.handle(step.head), row_name(step.head), self.store(step.head));
+        let (cursor, index) =
+            (format_ident!("cursor{position}"), number(self.search.lookups[position].index));
+        let active = (self.search.may_be_stored || self.search.stores_first).then_some(self.occurrence.head);
+        let taken = self.join.steps[..position].iter().map(|step| step.head).chain(active);
+        let rivals =
+            taken.filter(|&head| self.rule.heads[head].constraint == self.rule.heads[step.head].constraint);
+        let distinct = rivals.map(|head| self.handle(head)).map(|other| quote!(#partner.slot != #other.slot));
+        let older =
+            (self.plan.repetition == Repetition::NewestFires).then(|| quote!(#partner.id < active.id));
+        let tests = distinct.chain(older).chain(self.filter(step.filter).filter(|_| filtered));
+        quote! {
+            let #rt::Some((#partner, #row)) = #store.next(#index, &mut #cursor) else { break };
+            #(if !(#tests) { continue; })*
+        }
+    }
+
+    /// Fires for every match of the steps from this one on.
+    fn each(&self, position: usize) -> TokenStream {
+        let rt = &self.emitter.rt;
+        let Some(lookup) =
+            self.search.lookups.get(position).filter(|lookup| lookup.traversal != Traversal::First)
+        else {
+            return self.once(position);
+        };
+        let step = &self.join.steps[position];
+        let fetch = |head: usize, otherwise: TokenStream| {
+            let (row, store, partner) = (row_name(head), self.store(head), self.handle(head));
+            quote!(let #rt::Some(#row) = #store.get(#partner) else { #otherwise };)
+        };
+        // The last body may have removed an outer partner.
+        let outer = self.join.steps[..position].iter().map(|step| fetch(step.head, quote!(break)));
+        let (cursor, first, inner) =
+            (format_ident!("cursor{position}"), self.first(position), self.each(position + 1));
+        if lookup.traversal == Traversal::InPlace {
+            let next = self.next(position, position + 1 < self.join.steps.len());
+            return quote!(let mut #cursor = #first; loop { #(#outer)* #next #inner });
+        }
+        let (partner, next, this) =
+            (self.handle(step.head), self.next(position, true), fetch(step.head, quote!(continue)));
+        quote! {
+            let (start, mut #cursor) = (machine.partners.len(), #first);
+            loop { #next machine.partners.push(#partner); }
+            for position in start..machine.partners.len() {
+                let #partner = machine.partners[position];
+                #(#outer)* #this #inner
+            }
+            machine.partners.truncate(start);
+        }
+    }
+
+    /// Fires for the first match of the steps from this one on.
+    fn once(&self, position: usize) -> TokenStream {
+        let rt = &self.emitter.rt;
+        let rule =
+            self.call(&format_ident!("rule_{}", self.rule.number), 0..self.rule.heads.len(), &quote!());
+        let fire = self.fire();
+        if position == self.join.steps.len() {
+            return quote!(if let #rt::Some(body) = #rule { #fire });
+        }
+        let (label, partners) = (
+            Lifetime::new("'search", proc_macro2::Span::call_site()),
+            self.join.steps[position..].iter().map(|step| self.handle(step.head)),
+        );
+        let found = quote!(#rt::Some((body, #(#partners),*)));
+        let search = (position..self.join.steps.len()).rev().fold(
+            quote!(if let #rt::Some(body) = #rule { break #label #found; }),
+            |inner, position| {
+                let (cursor, first) = (format_ident!("cursor{position}"), self.first(position));
+                let next = self.next(position, position + 1 < self.join.steps.len());
+                quote!(let mut #cursor = #first; loop { #next #inner })
+            },
+        );
+        quote! {
+            let found = #label: { #search #rt::None };
+            if let #found = found { #fire }
+        }
+    }
+
+    fn store_active(&self) -> TokenStream {
+        let store = format_ident!("store_{}", self.id);
+        quote!(if !active.is_stored() { active = Self::#store(machine, ::core::clone::Clone::clone(&row)); })
+    }
+
+    fn fire(&self) -> TokenStream {
+        let (emitter, rule, active) = (self.emitter, self.rule, self.occurrence.head);
+        let (rt, info, done) = (&emitter.rt, emitter.rule_info(rule), emitter.done(self.id));
+        let is_removed = rule.heads[active].removed;
+        let removals =
+            (0..rule.heads.len()).filter(|&head| rule.heads[head].removed).map(|head| self.remove(head));
+        let consumed = members(self.plan.joins.consumed)
+            .map(|head| if head == active { format_ident!("row") } else { row_name(head) });
+        let last_posts = rule.last_posts(emitter.program);
+        let arms = last_posts.iter().enumerate().map(|(position, &next)| {
+            let (pattern, holds) = (Body::last(rt, position, Some(&quote!(next))), emitter.holds(next));
+            match emitter.continuation(self.id, next).filter(|_| is_removed) {
+                Some(continuation) => quote!(#rt::Ok(#pattern) => return #continuation,),
+                None => quote!(#rt::Ok(#pattern) => <Self as #holds>::post(machine, next),),
+            }
+        });
+        let nothing = Body::last(rt, last_posts.len(), None);
+        let is_listed = self.search.lookups.iter().any(|lookup| lookup.traversal == Traversal::Listed);
+        let (store, unlist) =
+            (self.store(active), is_listed.then(|| quote!(machine.partners.truncate(listed);)));
+        let afterwards = match () {
+            () if is_removed => quote!(return #done;),
+            () if self.search.may_be_removed => {
+                quote!(if active.is_stored() && #store.get(active).is_none() { #unlist return #done; })
+            }
+            () => quote!(),
+        };
+        let fired = self.search.repeats.then(|| quote!(fired = true;));
+        let mut firing = quote! {
+            machine.fire(#info)?;
+            #(#removals)*
+            let step = match body(machine, #(#consumed),*) {
+                #(#arms)*
+                #rt::Ok(#nothing) => #rt::Ok(()),
+                #rt::Err(halt) => #rt::Err(halt),
+            };
+            if let #rt::Err(halt) = step { return #rt::Err(machine.blame.on(#info, halt)); }
+            #fired
+            #afterwards
+        };
+        if self.plan.repetition == Repetition::History {
+            let (history, stores) =
+                (history_field(self.occurrence.rule), rule.heads.iter().map(|head| number(head.constraint)));
+            let handles = (0..rule.heads.len()).map(|head| self.handle(head));
+            firing = quote!(if machine.first_time(|rules| &mut rules.#history, [#(#stores),*], [#(#handles),*]) { #firing });
+        }
+        let store_first = self.search.stores_first.then(|| self.store_active());
+        quote!(#store_first #firing)
+    }
+
+    fn remove(&self, head: usize) -> TokenStream {
+        let (store, handle, row) = (self.store(head), self.handle(head), row_name(head));
+        let (vacates, is_consumed) =
+            (self.plan.vacates >> head & 1 == 1, self.plan.joins.consumed >> head & 1 == 1);
+        let method = if vacates { quote!(vacate) } else { quote!(remove) };
+        let removal = quote!(#store.#method(#handle.slot, &mut machine.clock););
+        match head == self.occurrence.head {
+            true if self.search.may_be_stored => quote!(if active.is_stored() { #removal }),
+            true => quote!(),
+            false if is_consumed => {
+                quote!(let #row = #store.take(#handle.slot, #vacates, &mut machine.clock);)
+            }
+            false => removal,
+        }
+    }
+}

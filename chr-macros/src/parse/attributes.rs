@@ -1,0 +1,111 @@
+//! Attributes, and where each may stand.
+
+use proc_macro2::Delimiter;
+use syn::punctuated::Punctuated;
+use syn::{Attribute, Meta, Path, Token, parse_quote};
+
+use super::cursor::Cursor;
+use crate::ast::Attributes;
+use crate::diagnostics::{Diagnostics, Lint, nearest, text};
+
+#[derive(Clone, Copy)]
+pub enum Place {
+    Handler,
+    Constraint,
+    Argument,
+    Head,
+    Other(&'static str),
+}
+
+impl Place {
+    fn describe(self) -> (&'static str, &'static [&'static str]) {
+        match self {
+            Self::Handler => ("a handler", &["allow", "doc"]),
+            Self::Constraint => ("a constraint", &["private", "deferred", "allow", "doc"]),
+            Self::Argument => ("an argument", &["key", "doc"]),
+            Self::Head => ("a head", &["passive"]),
+            Self::Other(what) => (what, &["allow", "doc"]),
+        }
+    }
+}
+
+/// Skips the attributes at the cursor, for [`read`] once their place is known.
+pub fn skip<'a>(cursor: &mut Cursor<'a>) -> Cursor<'a> {
+    let mut count = 0;
+    while cursor.after(count).at("#") && cursor.after(count + 1).group(Delimiter::Bracket).is_some() {
+        count += 2;
+    }
+    cursor.take(count)
+}
+
+pub fn read(written: Cursor<'_>, place: Place, diagnostics: &mut Diagnostics) -> Attributes {
+    let list = (!written.is_empty())
+        .then(|| diagnostics.take(written.parse("an attribute", Attribute::parse_outer)));
+    interpret(list.flatten().unwrap_or_default(), place, diagnostics)
+}
+
+pub fn interpret(list: Vec<Attribute>, place: Place, diagnostics: &mut Diagnostics) -> Attributes {
+    let mut attributes = Attributes::default();
+    for attribute in list {
+        diagnostics.take(add(&mut attributes, attribute, place));
+    }
+    attributes
+}
+
+fn add(attributes: &mut Attributes, attribute: Attribute, place: Place) -> syn::Result<()> {
+    let (name, (what, known)) = (text(attribute.path()), place.describe());
+    if !known.contains(&name.as_str()) {
+        let takes = known.iter().filter(|name| **name != "doc").map(|name| format!("`#[{name}]`"));
+        let help = match nearest(&name, known.iter().copied()) {
+            Some(near) => format!("did you mean `#[{near}]`?"),
+            None => format!("it takes {}", takes.collect::<Vec<_>>().join(", ")),
+        };
+        let message = format!("`#[{name}]` is not an attribute of {what}; {help}");
+        return Err(syn::Error::new_spanned(attribute.path(), message));
+    }
+    let flag = match name.as_str() {
+        "private" => &mut attributes.private,
+        "passive" => &mut attributes.passive,
+        "key" => &mut attributes.key,
+        "deferred" => return deferred(attributes, &attribute),
+        "allow" => return allow(attributes, &attribute),
+        _ => {
+            attributes.forwarded.push(attribute);
+            return Ok(());
+        }
+    };
+    *flag = true;
+    attribute.meta.require_path_only().map(drop)
+}
+
+fn deferred(attributes: &mut Attributes, attribute: &Attribute) -> syn::Result<()> {
+    attributes.deferred = true;
+    match &attribute.meta {
+        Meta::Path(_) => Ok(()),
+        _ => match attribute.parse_args::<syn::MetaNameValue>() {
+            Ok(setting) if setting.path.is_ident("priority") => {
+                attributes.priority = Some(setting.value);
+                Ok(())
+            }
+            _ => {
+                Err(syn::Error::new_spanned(attribute, "write `#[deferred]` or `#[deferred(priority = …)]`"))
+            }
+        },
+    }
+}
+
+fn allow(attributes: &mut Attributes, attribute: &Attribute) -> syn::Result<()> {
+    for meta in attribute.parse_args_with(Punctuated::<Meta, Token![,]>::parse_terminated)? {
+        let Meta::Path(path) = meta else { continue };
+        match our_lint(&path) {
+            Some(lint) => attributes.allowed.push(lint),
+            None => attributes.forwarded.push(parse_quote!(#[allow(#path)])),
+        }
+    }
+    Ok(())
+}
+
+fn our_lint(path: &Path) -> Option<Lint> {
+    let ours = path.segments.len() == 1 || path.segments[0].ident == "chr";
+    Lint::named(&path.segments.last()?.ident).filter(|_| ours)
+}

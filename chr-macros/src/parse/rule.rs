@@ -1,0 +1,260 @@
+//! Rules, their heads, goals, and declarations of variables.
+
+use proc_macro2::{Delimiter, Group, Ident, TokenTree};
+use syn::parse::ParseStream;
+use syn::punctuated::Punctuated;
+use syn::{Pat, Token, Type};
+
+use super::attributes::{self, Place};
+use super::cursor::{Cursor, inside};
+use super::{Parser, body, shallow};
+use crate::ast::{Attributes, Block, Declaration, Head, Rule};
+
+/// Sets of heads are bit masks.
+const MAX_HEADS: usize = 32;
+
+fn at_arrow(cursor: Cursor<'_>) -> bool {
+    cursor.at("<=>") || cursor.at("==>")
+}
+
+impl Parser<'_> {
+    pub(super) fn rules(&mut self, mut cursor: Cursor<'_>, shared: &Attributes) -> Block {
+        let mut block = Block { variables: Vec::new(), rules: Vec::new() };
+        while !cursor.is_empty() {
+            if self.declaration(&mut cursor, shared, &mut block.variables) {
+                continue;
+            }
+            let mut attributes = self.attributes(attributes::skip(&mut cursor), Place::Other("a rule"));
+            attributes.allowed.extend(&shared.allowed);
+            attributes.forwarded.extend(shared.forwarded.iter().cloned());
+            self.rules += 1;
+            match self.rule(&mut cursor, attributes) {
+                Ok(rule) => block.rules.extend(rule),
+                Err(error) => {
+                    self.diagnostics.errors.push(error);
+                    cursor.take_until(|at| at.at(";"));
+                    cursor.take(1);
+                }
+            }
+        }
+        block
+    }
+
+    pub(super) fn goal(&mut self, attributes: Attributes, name: Ident, group: &Group) -> Block {
+        let mut variables = Vec::new();
+        let body = inside(group, |mut cursor| {
+            while self.declaration(&mut cursor, &attributes, &mut variables) {}
+            shallow(cursor).and_then(body::conjunction)
+        });
+        let body = self.diagnostics.take(body).unwrap_or_default();
+        let (span, source) = (name.span(), source([group.clone().into()].as_slice()));
+        let line = span.start().line;
+        let (guard, heads) = (Vec::new(), Vec::new());
+        let goal = Rule { attributes, name: Some(name), position: 0, span, line, source, guard, heads, body };
+        Block { variables, rules: vec![goal] }
+    }
+
+    /// Reads `variable Type X, Y;` if that comes next.
+    fn declaration(
+        &mut self,
+        cursor: &mut Cursor<'_>,
+        shared: &Attributes,
+        all: &mut Vec<Declaration>,
+    ) -> bool {
+        let mut ahead = *cursor;
+        let attributes = attributes::skip(&mut ahead);
+        let is_post =
+            ahead.after(1).group(Delimiter::Parenthesis).is_some() && ahead.after(2).ident().is_none();
+        if is_post || !ahead.eat_word("variable") {
+            return false;
+        }
+        *cursor = ahead;
+        let mut allowed = self.attributes(attributes, Place::Other("a variable")).allowed;
+        allowed.extend(&shared.allowed);
+        let line = cursor
+            .take_until(|at| at.at(";") || at.at_braces() || at.at_word("if") || at.at_word("variable"));
+        self.semicolon(cursor);
+        let names = |input: ParseStream<'_>| Punctuated::<Ident, Token![,]>::parse_separated_nonempty(input);
+        let rust_order =
+            |input: ParseStream<'_>| Ok((names(input)?, input.parse::<Token![:]>()?, input.parse::<Type>()?));
+        let declared = shallow(line).and_then(|line| match line.parse("a type", rust_order) {
+            Ok((names, _, ty)) => {
+                let (ty_text, names_text) = (crate::diagnostics::text(&ty), crate::diagnostics::text(&names));
+                self.diagnostics.error(
+                    line.tokens(),
+                    format!("the type comes first: `variable {ty_text} {names_text};`"),
+                );
+                Ok((ty, names))
+            }
+            Err(_) => line.parse("a type and names", |input| {
+                let ty = input.parse()?;
+                if !input.peek(syn::Ident) {
+                    return Err(input.error("write `variable Type X, Y;`"));
+                }
+                Ok((ty, names(input)?))
+            }),
+        });
+        if let Some((ty, names)) = self.diagnostics.take(declared) {
+            all.extend(names.into_iter().map(|name| Declaration {
+                allowed: allowed.clone(),
+                name,
+                ty: ty.clone(),
+            }));
+        }
+        true
+    }
+
+    /// An `Err` leaves the cursor inside the rule. `None` is a whole rule with errors in it.
+    fn rule(&mut self, cursor: &mut Cursor<'_>, attributes: Attributes) -> syn::Result<Option<Rule>> {
+        if let Some(name) = cursor.ident().filter(|_| cursor.after(1).at("@")) {
+            let message = format!("a rule's name comes last: `{{ … }} <=> {{ … }} {name};`");
+            let written = cursor.take(2).tokens();
+            if !cursor.at_braces() && !cursor.at_word("if") {
+                return Err(syn::Error::new_spanned(written, message));
+            }
+            self.diagnostics.error(written, message);
+        }
+        let start = *cursor;
+        let (guard, heads) = before_arrow(cursor)?;
+        let arrow = cursor.take(3);
+        let Some(body) = cursor.eat_group(Delimiter::Brace) else {
+            return cursor.error("the body goes in braces: `{ a(X) && b(Y) }`");
+        };
+        let source = source(&start.rest[..start.rest.len() - cursor.rest.len()]);
+        let starts_next = cursor.at_word("if") || cursor.at_word("variable") || cursor.after(1).at("@");
+        let name = cursor.ident().filter(|_| !starts_next).inspect(|_| _ = cursor.take(1));
+        if cursor.at("|") {
+            return cursor.error(body::GUARD_FIRST);
+        }
+        self.semicolon(cursor);
+
+        let guard = guard.map_or(Ok(Vec::new()), |guard| shallow(guard).and_then(body::guard));
+        let guard = self.diagnostics.take(guard);
+        let (span, line) = (heads.span(), start.span().start().line);
+        let heads = inside(heads, |cursor| self.heads(shallow(cursor)?, arrow, span));
+        let heads = self.diagnostics.take(heads);
+        let body = self.diagnostics.take(inside(body, |body| shallow(body).and_then(body::conjunction)));
+        let (Some(guard), Some(heads), Some(body)) = (guard, heads, body) else { return Ok(None) };
+        Ok(Some(Rule { attributes, name, position: self.rules, span, line, source, guard, heads, body }))
+    }
+
+    fn heads(
+        &mut self,
+        mut cursor: Cursor<'_>,
+        arrow: Cursor<'_>,
+        span: proc_macro2::Span,
+    ) -> syn::Result<Vec<Head>> {
+        if cursor.is_empty() {
+            return Err(syn::Error::new(
+                span,
+                "a rule needs a head; for a body that you run yourself, write a `goal`",
+            ));
+        }
+        let mut heads: Vec<Head> = Vec::new();
+        let mut divided = false;
+        loop {
+            if heads.len() == MAX_HEADS {
+                return cursor.error(format!("a rule has at most {MAX_HEADS} heads"));
+            }
+            heads.push(self.head(&mut cursor, arrow.at("<=>"))?);
+            if cursor.is_empty() {
+                return Ok(heads);
+            }
+            if cursor.at("&") && cursor.after(1).at("/") && cursor.after(2).at("&") {
+                let divider = cursor.take(3).tokens();
+                let problem = match (divided, arrow.at("==>")) {
+                    (true, _) => "a rule has one `&/&`: kept heads before it, removed heads after it",
+                    (_, true) => {
+                        "`==>` keeps every head; write `<=>` to remove those after `&/&`, or `&&` to keep them"
+                    }
+                    _ => "",
+                };
+                if !problem.is_empty() {
+                    return Err(syn::Error::new_spanned(divider, problem));
+                }
+                divided = true;
+                heads.iter_mut().for_each(|head| head.removed = false);
+            } else if !cursor.eat("&&") {
+                return cursor.error(if cursor.at(",") {
+                    "join heads with `&&`, not with `,`"
+                } else if cursor.at("/") || cursor.at("&") || cursor.ident().is_some() {
+                    "write `&/&` between kept and removed heads (Rust cannot read `\\`), or `&&` to join heads"
+                } else if cursor.at("#") {
+                    "write `#[passive]` before the head"
+                } else {
+                    "expected `&&` or `&/&` between heads; a test goes in the guard: `if TEST { HEADS }`"
+                });
+            }
+        }
+    }
+
+    fn head(&mut self, cursor: &mut Cursor<'_>, removed: bool) -> syn::Result<Head> {
+        let passive = self.attributes(attributes::skip(cursor), Place::Head).passive;
+        let name = cursor.name("a constraint")?;
+        let Some(arguments) = cursor.eat_group(Delimiter::Parenthesis) else {
+            let message =
+                format!("a head is a constraint with its arguments: `{name}(X)`, or `{name}()` for none");
+            return Err(syn::Error::new(name.span(), message));
+        };
+        let patterns = inside(arguments, |cursor| {
+            let list = |input: ParseStream<'_>| {
+                let pattern = |input: ParseStream<'_>| {
+                    let pattern = Pat::parse_multi_with_leading_vert(input)?;
+                    if input.is_empty() || input.peek(Token![,]) {
+                        return Ok(pattern);
+                    }
+                    Err(input.error(
+                        "the arguments of a head are patterns; compute in the guard: `if N == M + 1 { … }`",
+                    ))
+                };
+                input.parse_terminated(pattern, Token![,])
+            };
+            if cursor.is_empty() { Ok(Punctuated::new()) } else { cursor.parse("the patterns", list) }
+        })?;
+        Ok(Head { name, patterns: patterns.into_iter().collect(), removed, passive })
+    }
+}
+
+/// The guard and the heads. The cursor stops at the arrow.
+fn before_arrow<'a>(cursor: &mut Cursor<'a>) -> syn::Result<(Option<Cursor<'a>>, &'a Group)> {
+    let mut left = cursor.take_until(|at| at_arrow(at) || at.at(";"));
+    if !at_arrow(*cursor) {
+        return match left.find(Cursor::at_braces) {
+            Some(heads) => left.after(heads + 1).error("expected `<=>` or `==>` after the heads"),
+            None => left.error("expected a rule: `{ HEADS } <=> { BODY };`"),
+        };
+    }
+    let mut guard = left.take(left.rest.len().saturating_sub(1));
+    let Some(heads) = left.group(Delimiter::Brace) else {
+        let at = if guard.is_empty() || guard.find(Cursor::at_braces).is_some() { left } else { guard };
+        return at.error(if at.at("<") {
+            "the arrows are `<=>` and `==>`"
+        } else {
+            "the heads go in braces: `{ a(X) && b(Y) }`"
+        });
+    };
+    if guard.is_empty() {
+        Ok((None, heads))
+    } else if guard.eat_word("if") {
+        Ok((Some(guard), heads))
+    } else if guard.at_braces() && guard.rest.len() <= 4 && guard.find(|at| at.at("/")).is_some() {
+        guard.after(1).error("kept and removed heads share their braces: `{ KEPT &/& REMOVED }`")
+    } else {
+        guard.error("a rule starts with `if GUARD` or with `{ HEADS }`")
+    }
+}
+
+/// The text of a rule on one line, spaced as it was written.
+fn source(tokens: &[TokenTree]) -> String {
+    let mut text = String::new();
+    for (position, token) in tokens.iter().enumerate() {
+        let touches = position > 0 && tokens[position - 1].span().end() == token.span().start();
+        text += if touches { "" } else { " " };
+        let written = token
+            .span()
+            .source_text()
+            .filter(|text| matches!(token, TokenTree::Group(_)) && !text.contains("//"));
+        text += &written.unwrap_or_else(|| token.to_string());
+    }
+    text.split_whitespace().collect::<Vec<_>>().join(" ")
+}

@@ -1,0 +1,124 @@
+//! What a body can do, through all that it activates.
+
+use fixedbitset::FixedBitSet;
+use petgraph::algo::kosaraju_scc;
+use petgraph::graph::{DiGraph, NodeIndex};
+
+use super::{Plan, Storage};
+use crate::program::{Code, ConstraintId, Goal, Program, Rule, all_code, goals_within};
+
+#[derive(Clone)]
+pub struct Effects {
+    /// The constraints that it can meet as partners, look up or wake.
+    pub observes: FixedBitSet,
+    /// The stores that it can add to, remove from or reorder.
+    pub changes: FixedBitSet,
+}
+
+impl Effects {
+    fn add(&mut self, other: &Self) {
+        self.observes.union_with(&other.observes);
+        self.changes.union_with(&other.changes);
+    }
+}
+
+/// The goals that run when the rule fires. The branches of a choice run in a later call.
+fn immediate(rule: &Rule) -> Vec<&Goal> {
+    goals_within(&rule.body, |goal| !goal.is_choice())
+}
+
+/// The constraints that a body activates, with `wake` standing for an equation.
+fn activated(program: &Program, rule: &Rule, wake: usize) -> Vec<usize> {
+    let is_open = |code: &Code| {
+        code.is_volatile() || code.uses.iter().any(|&id| rule.variables[id].kind.may_hold_variables())
+    };
+    let target = |goal: &Goal| match goal {
+        Goal::Post { constraint, .. } if !program.constraints[*constraint].deferred => Some(*constraint),
+        Goal::Equate(left, right) if is_open(left) || is_open(right) => Some(wake),
+        _ => None,
+    };
+    immediate(rule).into_iter().filter_map(target).collect()
+}
+
+fn looked_up<'a>(code: impl Iterator<Item = &'a Code>) -> impl Iterator<Item = ConstraintId> {
+    code.flat_map(|code| code.lookups.iter().copied())
+}
+
+fn graph(nodes: usize, edges: impl IntoIterator<Item = (usize, usize)>) -> DiGraph<(), (), usize> {
+    let mut graph = DiGraph::with_capacity(nodes, 0);
+    (0..nodes).for_each(|_| _ = graph.add_node(()));
+    graph.extend_with_edges(edges);
+    graph
+}
+
+/// For each rule.
+pub fn of_bodies(program: &Program, plan: &mut Plan) -> Vec<Effects> {
+    let wake = program.constraints.len();
+    let none =
+        Effects { observes: FixedBitSet::with_capacity(wake), changes: FixedBitSet::with_capacity(wake) };
+    let activates: Vec<_> = program.rules.iter().map(|rule| activated(program, rule, wake)).collect();
+    let mut bodies = vec![none.clone(); program.rules.len()];
+    for (body, rule) in bodies.iter_mut().zip(&program.rules) {
+        body.observes.extend(looked_up(immediate(rule).into_iter().flat_map(Goal::code)));
+    }
+
+    let (mut nodes, mut edges) = (vec![none.clone(); wake + 1], Vec::new());
+    for (id, storage) in plan.constraints.iter_mut().enumerate() {
+        nodes[id].changes.insert(id);
+        let first_edge = edges.len();
+        for (occurrence, _) in storage.live() {
+            let rule = &program.rules[occurrence.rule];
+            for (_, partner) in rule.heads.iter().enumerate().filter(|(head, _)| *head != occurrence.head) {
+                nodes[id].observes.insert(partner.constraint);
+                nodes[id].changes.extend(partner.removed.then_some(partner.constraint));
+            }
+            nodes[id].observes.extend(looked_up(all_code(&rule.guard)));
+            nodes[id].add(&bodies[occurrence.rule]);
+            edges.extend(activates[occurrence.rule].iter().map(|&target| (id, target)));
+        }
+        storage.recurses = edges.len() > first_edge;
+        let has_variables =
+            program.constraints[id].columns.iter().any(|column| column.kind.may_hold_variables());
+        nodes[wake].changes.set(id, has_variables);
+        nodes[wake].observes.set(id, storage.wakes());
+        edges.extend((storage.stored && storage.wakes()).then_some((wake, id)));
+    }
+
+    // Components come after all that they lead to.
+    let graph = graph(wake + 1, edges);
+    for component in kosaraju_scc(&graph) {
+        let mut total = none.clone();
+        for reached in component.iter().flat_map(|&node| graph.neighbors(node).chain([node])) {
+            total.add(&nodes[reached.index()]);
+        }
+        component.iter().for_each(|node| nodes[node.index()] = total.clone());
+    }
+    for (body, targets) in bodies.iter_mut().zip(&activates) {
+        targets.iter().for_each(|&target| body.add(&nodes[target]));
+    }
+    bodies
+}
+
+/// The cycles of last posts by rules that have removed the active constraint.
+pub fn loops(program: &Program, constraints: &mut [Storage]) -> Vec<Vec<ConstraintId>> {
+    let mut edges = Vec::new();
+    for (id, storage) in constraints.iter().enumerate() {
+        for (occurrence, _) in storage.live() {
+            let rule = &program.rules[occurrence.rule];
+            if rule.heads[occurrence.head].removed {
+                edges.extend(rule.last_posts(program).into_iter().map(|next| (id, next)));
+            }
+        }
+    }
+    let graph = graph(constraints.len(), edges);
+    let cycles = kosaraju_scc(&graph)
+        .into_iter()
+        .filter(|nodes| nodes.len() > 1 || graph.contains_edge(nodes[0], nodes[0]));
+    let mut loops: Vec<Vec<_>> =
+        cycles.map(|nodes| nodes.into_iter().map(NodeIndex::index).collect()).collect();
+    for (position, members) in loops.iter_mut().enumerate() {
+        members.sort_unstable();
+        members.iter().for_each(|&id| constraints[id].in_loop = Some(position));
+    }
+    loops
+}

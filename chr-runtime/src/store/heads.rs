@@ -1,0 +1,63 @@
+//! The first slot of each chain of an index, by code.
+
+use hashbrown::HashTable;
+
+use super::NONE;
+use crate::key::MIX;
+
+/// Small codes index an array, which grows while it stays dense enough. The rest are hashed.
+#[derive(Clone, Default)]
+pub struct Heads {
+    dense: Vec<u32>,
+    sparse: HashTable<(u32, u32)>,
+}
+
+#[inline]
+fn hash(code: u32) -> u64 {
+    u64::from(code).wrapping_mul(MIX).rotate_left(26)
+}
+
+impl Heads {
+    #[inline]
+    pub fn get(&self, code: u32) -> u32 {
+        match self.dense.get(code as usize) {
+            Some(&slot) => slot,
+            None => self.sparse.find(hash(code), |entry| entry.0 == code).map_or(NONE, |entry| entry.1),
+        }
+    }
+
+    /// The head for a code; [`NONE`] if there was no chain, and the caller must then set it.
+    /// `slots` is the size of the store, which bounds that of the array.
+    #[inline]
+    pub fn entry(&mut self, code: u32, slots: usize) -> &mut u32 {
+        let position = code as usize;
+        if position >= self.dense.len() {
+            if position >= 3 * slots + 256 {
+                let entry = self.sparse.entry(hash(code), |entry| entry.0 == code, |entry| hash(entry.0));
+                return &mut entry.or_insert((code, NONE)).into_mut().1;
+            }
+            self.widen(position);
+        }
+        &mut self.dense[position]
+    }
+
+    #[cold]
+    fn widen(&mut self, position: usize) {
+        let length = position + position / 3 + 16;
+        self.dense.reserve_exact(length - self.dense.len());
+        self.dense.resize(length, NONE);
+        for (code, slot) in self.sparse.extract_if(|entry| (entry.0 as usize) < length) {
+            self.dense[code as usize] = slot;
+        }
+        self.sparse.shrink_to_fit(|entry| hash(entry.0));
+    }
+
+    #[inline]
+    pub fn remove(&mut self, code: u32) {
+        if let Some(slot) = self.dense.get_mut(code as usize) {
+            *slot = NONE;
+        } else if let Ok(entry) = self.sparse.find_entry(hash(code), |entry| entry.0 == code) {
+            entry.remove();
+        }
+    }
+}

@@ -1,0 +1,67 @@
+//! Runs a handler's goals from the command line.
+
+use std::io::{self, Write};
+use std::process::ExitCode;
+
+use chr_runtime::__private::{Goal, Rules};
+
+use crate::Handler;
+
+/// A whole `main`: runs the handler's goals, each on a new handler, and prints their answers.
+///
+/// With no names on the command line it runs them all. The exit code is 1 if a goal fails, and 2
+/// if the command line is wrong.
+///
+/// ```no_run
+/// # use chr::prelude::*;
+/// # chr! { handler leq { constraint leq(Var<i64>, Var<i64>); } }
+/// fn main() -> std::process::ExitCode {
+///     chr::run_goals::<Leq>()
+/// }
+/// ```
+pub fn run_goals<H: Handler + Default>() -> ExitCode {
+    let arguments = std::env::args_os().skip(1).map(|argument| argument.to_string_lossy().into_owned());
+    let outcome =
+        select::<H>(arguments).and_then(|goals| run::<H>(&goals).map_err(|error| error.to_string()));
+    match outcome {
+        Ok(true) => ExitCode::SUCCESS,
+        Ok(false) => ExitCode::FAILURE,
+        Err(message) => {
+            eprintln!("error: {message}");
+            ExitCode::from(2)
+        }
+    }
+}
+
+fn select<H: Handler>(names: impl Iterator<Item = String>) -> Result<Vec<Goal<H::Rules>>, String> {
+    let all = H::Rules::GOALS;
+    if all.is_empty() {
+        return Err(format!("`{}` has no goal; add `goal name {{ … }}` to it", H::Rules::NAME));
+    }
+    let find = |name: String| {
+        let known = || all.iter().map(|goal| goal.0).collect::<Vec<_>>().join(", ");
+        let goal = all.iter().find(|goal| goal.0 == name);
+        goal.copied().ok_or_else(|| format!("there is no goal `{name}`; the goals are: {}", known()))
+    };
+    let named = names.map(find).collect::<Result<Vec<_>, _>>()?;
+    Ok(if named.is_empty() { all.to_vec() } else { named })
+}
+
+/// Whether every goal has an answer.
+fn run<H: Handler + Default>(goals: &[Goal<H::Rules>]) -> io::Result<bool> {
+    let (mut out, mut all_hold) = (io::stdout(), true);
+    for (name, goal) in goals {
+        if goals.len() > 1 {
+            writeln!(out, "goal {name}:")?;
+        }
+        let mut handler = H::default();
+        let result = H::machine(&mut handler).call(goal);
+        all_hold &= result.is_ok();
+        match result {
+            Ok(()) => writeln!(out, "{}", *handler)?,
+            Err(error) if error.is_failure() => writeln!(out, "false: {error}")?,
+            Err(error) => writeln!(out, "error: {error}")?,
+        }
+    }
+    Ok(all_hold)
+}
