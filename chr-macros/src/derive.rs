@@ -18,7 +18,10 @@ pub fn term(mut input: DeriveInput) -> syn::Result<TokenStream> {
             .map(|syn::Variant { ident, fields, .. }| (quote!(Self::#ident), fields))
             .collect(),
         Data::Union(union) => {
-            return Err(syn::Error::new_spanned(union.union_token, "a union cannot be a `Term`; use an enum"));
+            return Err(syn::Error::new_spanned(
+                union.union_token,
+                "a union cannot be a `Term`; use an enum",
+            ));
         }
     };
     if let Some(lifetime) = input.generics.lifetimes().next() {

@@ -9,7 +9,7 @@ use smallvec::SmallVec;
 
 use crate::term::Value;
 use crate::var::RawVar;
-use crate::{Term, Var};
+use crate::{Term, Var, push_with};
 
 pub(crate) const FOREIGN: &str = "a variable belongs to another handler, or backtracking has destroyed it";
 
@@ -61,18 +61,18 @@ pub struct Bindings {
 }
 
 /// How far the bindings had come at a checkpoint.
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy)]
 pub(crate) struct Extent {
     cells: usize,
     changed: usize,
 }
 
 impl Bindings {
-    #[inline]
+    #[inline(always)]
     fn push<T>(&mut self, value: Value) -> Var<T> {
         assert!(self.cells.len() < MAX_VARIABLES, "a handler holds at most 2^30 variables");
         let raw = RawVar { index: self.cells.len() as u32, tag: self.tags.next() as u32 };
-        self.cells.push(Cell { value, tag: raw.tag, size: 1 });
+        push_with(&mut self.cells, || Cell { value, tag: raw.tag, size: 1 });
         Var::new(raw)
     }
 
@@ -174,9 +174,10 @@ impl Bindings {
     }
 
     /// Gives an unbound root its value.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn bind(&mut self, root: u32, value: Value) {
-        self.cells[root as usize].value = value;
+        // There is nothing to drop, and saying so saves a test and a call.
+        std::mem::forget(std::mem::replace(&mut self.cells[root as usize].value, value));
         self.changed.push(root);
     }
 

@@ -2,7 +2,7 @@
 
 use std::ops::Deref;
 
-use crate::machine::{Call, Machine};
+use crate::machine::{self, Machine};
 use crate::rules::{Rules, Wraps};
 use crate::{Checkpoint, Error, IntoVar, State, Term, Var};
 
@@ -71,11 +71,7 @@ pub trait Handler: Deref<Target = State<Self::Rules>> + Sized {
     /// Makes one call of many: deferred constraints wait until `posts` returns, and if anything
     /// fails, all of it is taken back.
     fn batch<T>(&mut self, posts: impl FnOnce(&mut Self) -> Result<T, Error>) -> Result<T, Error> {
-        let mut call = Call::begin(self, Self::machine);
-        let machine = Self::machine(call.host);
-        machine.batch_floor = machine.levels.len();
-        let value = posts(call.host)?;
-        call.end(Ok(())).map(|()| value)
+        machine::batch(self, posts)
     }
 
     /// Marks the present state, in O(1).
@@ -87,19 +83,17 @@ pub trait Handler: Deref<Target = State<Self::Rules>> + Sized {
     /// Returns to a checkpoint, in time proportional to what has changed. It stays usable; later
     /// ones do not.
     fn backtrack(&mut self, checkpoint: &Checkpoint) -> Result<(), Error> {
-        let machine = Self::machine(self);
-        machine.depth_of(checkpoint).map(|depth| machine.undo(depth))
+        Self::machine(self).backtrack(checkpoint)
     }
 
     /// Keeps the present state, and gives up a checkpoint and all later ones.
     fn commit(&mut self, checkpoint: Checkpoint) -> Result<(), Error> {
-        let machine = Self::machine(self);
-        machine.depth_of(&checkpoint).map(|depth| machine.merge(depth))
+        Self::machine(self).commit(&checkpoint)
     }
 
     /// Limits the firings of each later call. At first there is no limit.
     fn set_firing_budget(&mut self, firings: Option<u64>) {
-        Self::machine(self).budget = firings;
+        Self::machine(self).budget = firings.unwrap_or(u64::MAX);
     }
 
     /// Limits the memory that recursion through rules may take beyond the thread's own stack.

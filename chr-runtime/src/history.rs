@@ -4,43 +4,18 @@ use crate::key::Key;
 use crate::machine::Machine;
 use crate::rules::Rules;
 use crate::store::{Handle, Store};
-use crate::trail::Clock;
 
-/// A store of notes about constraints. Nothing is done when a constraint dies: its notes are
-/// swept out whenever the store has doubled, so memory follows the live constraints.
+/// The history of one rule with `K` heads. Nothing is done when a constraint dies: its tuples are
+/// swept out whenever the history has doubled, so memory follows the live store.
 #[derive(Clone)]
-pub(crate) struct Notes<R> {
-    pub store: Store<R, 1>,
+pub struct History<const K: usize> {
+    pub tuples: Store<[Handle; K], 1>,
     sweep_at: usize,
 }
 
-impl<R: Clone> Notes<R> {
-    pub fn new(number: u32) -> Self {
-        Self { store: Store::new(number), sweep_at: 1024 }
-    }
-
-    #[inline]
-    pub fn is_due(&self) -> bool {
-        self.store.is_full() && self.store.slots() >= self.sweep_at
-    }
-
-    #[cold]
-    pub fn sweep(&mut self, clock: &mut Clock, is_live: impl FnMut(&R) -> bool) {
-        self.sweep_at = self.sweep_at.max(2 * self.store.retain(clock, is_live));
-    }
-}
-
-/// The history of one rule with `K` heads.
-#[derive(Clone)]
-pub struct History<const K: usize>(Notes<[Handle; K]>);
-
 impl<const K: usize> History<K> {
     pub fn new(number: u32) -> Self {
-        Self(Notes::new(number))
-    }
-
-    pub fn store(&mut self) -> &mut Store<[Handle; K], 1> {
-        &mut self.0.store
+        Self { tuples: Store::new(number), sweep_at: 1024 }
     }
 }
 
@@ -57,18 +32,18 @@ impl<S: Rules> Machine<S> {
         let mut key = Key::new(&self.bindings);
         tuple.iter().for_each(|handle| key.plain(&handle.slot));
         let code = key.code();
-        let notes = &history(&mut self.rules).0;
-        if notes.store.chain(0, code).any(|(_, fired)| *fired == tuple) {
+        let History { tuples, sweep_at } = history(&mut self.rules);
+        if tuples.chain(0, code).any(|(_, fired)| *fired == tuple) {
             return false;
         }
-        if notes.is_due() {
-            let mut notes = std::mem::replace(&mut history(&mut self.rules).0, Notes::new(0));
-            notes.sweep(&mut self.clock, |tuple| {
-                tuple.iter().zip(stores).all(|(&handle, store)| self.rules.store(store).holds(handle))
+        if tuples.is_full() && tuples.slots() >= *sweep_at {
+            let mut taken = std::mem::replace(history(&mut self.rules), History::new(0));
+            let kept = taken.tuples.retain(&mut self.clock, |tuple| {
+                tuple.iter().zip(stores).all(|(&handle, store)| self.rules.holds(store, handle))
             });
-            history(&mut self.rules).0 = notes;
+            *history(&mut self.rules) = History { sweep_at: taken.sweep_at.max(2 * kept), ..taken };
         }
-        history(&mut self.rules).0.store.insert(tuple, [code], &mut self.clock);
+        history(&mut self.rules).tuples.insert(tuple, [code], &mut self.clock);
         true
     }
 }

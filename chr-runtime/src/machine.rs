@@ -1,19 +1,16 @@
 //! The whole state of a handler, and the protocol of a call from the host.
 
-use std::ops::DerefMut;
-
 use crate::agenda::Agenda;
 use crate::bindings::{Bindings, FOREIGN};
 use crate::choice::Choices;
 use crate::error::{Blame, Halt, Step};
-use crate::history::Notes;
 use crate::rules::{Holds, Row, Rules};
 use crate::stack::Stack;
 use crate::store::Handle;
 use crate::trail::{Clock, Level};
 use crate::var::{RawVar, Side};
-use crate::wake::{WATCHERS, Watcher};
-use crate::{Error, IntoVar, Rule, Term, Var};
+use crate::watchers::{Watcher, Watchers};
+use crate::{Checkpoint, Error, Handler, IntoVar, Rule, Term, Var};
 
 /// Generated code borrows the public fields apart from one another.
 #[derive(Clone)]
@@ -29,12 +26,13 @@ pub struct Machine<S: Rules> {
     pub partners: Vec<Handle>,
     /// Likewise the constraints that equations have yet to wake.
     pub(crate) woken: Vec<Watcher>,
-    pub(crate) watchers: Notes<Watcher>,
+    pub(crate) watchers: Watchers,
     pub(crate) choices: Choices<S>,
-    pub(crate) levels: Vec<Level>,
-    /// The levels below this one are outside the batch under way. With no batch it is 0.
-    pub(crate) batch_floor: usize,
-    pub(crate) budget: Option<u64>,
+    /// The open checkpoints, each with its tag.
+    pub(crate) checkpoints: Vec<(u64, Level)>,
+    /// In a batch, how many of them are outside it.
+    pub(crate) batch: Option<usize>,
+    pub(crate) budget: u64,
     /// The firings that this call has left.
     fuel: u64,
 }
@@ -51,11 +49,11 @@ impl<S: Rules> Machine<S> {
             blame: Blame::default(),
             partners: Vec::new(),
             woken: Vec::new(),
-            watchers: Notes::new(WATCHERS),
+            watchers: Watchers::new(),
             choices: Choices::new(),
-            levels: Vec::new(),
-            batch_floor: 0,
-            budget: None,
+            checkpoints: Vec::new(),
+            batch: None,
+            budget: u64::MAX,
             fuel: 0,
         }
     }
@@ -77,9 +75,35 @@ impl<S: Rules> Machine<S> {
     /// Runs a call from the host to its end, or leaves no trace of it.
     #[inline]
     pub fn call(&mut self, run: impl FnOnce(&mut Self) -> Step) -> Result<(), Error> {
-        let mut call = Call::begin(self, |machine| machine);
-        let step = run(call.host);
-        call.end(step)
+        self.stack.enter(0);
+        self.refuel();
+        let mut call = Call { level: Some(self.open_level()), machine: self };
+        let machine = &mut *call.machine;
+        match run(machine)
+            .and_then(|()| if machine.batch.is_none() { machine.drain_agenda() } else { Ok(()) })
+        {
+            Ok(()) => {
+                call.level.take().inspect(|level| machine.merge(level));
+                Ok(())
+            }
+            Err(halt) => Err(machine.blame.explain(halt)),
+        }
+    }
+
+    /// The calls in a batch share one budget.
+    #[inline]
+    fn refuel(&mut self) {
+        if self.batch.is_none() {
+            self.fuel = self.budget;
+        }
+    }
+
+    #[inline(never)]
+    fn abandon(&mut self, level: Level) {
+        self.undo(level);
+        self.merge(&level);
+        self.partners.clear();
+        self.woken.clear();
     }
 
     /// Posts a constraint from the host. `row` turns the host's values into its arguments.
@@ -114,8 +138,11 @@ impl<S: Rules> Machine<S> {
         })
     }
 
+    #[inline]
     fn drain_agenda(&mut self) -> Step {
-        while let Some(deferred) = self.agenda.pop() {
+        while S::DEFERS
+            && let Some(deferred) = self.agenda.pop()
+        {
             S::activate(self, deferred)?;
         }
         Ok(())
@@ -146,53 +173,54 @@ impl Admit<'_> {
     }
 }
 
-/// A call under way. Dropping it before its end, as a panic does, takes the call back.
-pub(crate) struct Call<H: DerefMut, S: Rules, M: Fn(&mut H::Target) -> &mut Machine<S>> {
-    pub host: H,
-    machine: M,
-    /// The level that the call is undone to, and the number of levels that outlive it.
-    depth: usize,
-    outer: usize,
-    batch_floor: usize,
-    succeeded: bool,
+/// A call under way. Dropping it, as an error or a panic does, takes it back.
+struct Call<'a, S: Rules> {
+    machine: &'a mut Machine<S>,
+    level: Option<Level>,
 }
 
-impl<H: DerefMut, S: Rules, M: Fn(&mut H::Target) -> &mut Machine<S>> Call<H, S, M> {
-    #[inline]
-    pub fn begin(mut host: H, get: M) -> Self {
-        let machine = get(&mut host);
-        let (outer, batch_floor) = (machine.levels.len(), machine.batch_floor);
-        let depth = machine.unused_level().unwrap_or_else(|| {
-            let _ = machine.checkpoint();
-            outer
-        });
-        machine.stack.enter(0);
-        if batch_floor == 0 {
-            machine.fuel = machine.budget.unwrap_or(u64::MAX);
-        }
-        Self { host, machine: get, depth, outer, batch_floor, succeeded: false }
-    }
-
-    #[inline]
-    pub fn end(&mut self, step: Step) -> Result<(), Error> {
-        let machine = (self.machine)(&mut self.host);
-        let step = if self.batch_floor == 0 { step.and_then(|()| machine.drain_agenda()) } else { step };
-        self.succeeded = step.is_ok();
-        step.map_err(|halt| machine.blame.explain(halt))
-    }
-}
-
-impl<H: DerefMut, S: Rules, M: Fn(&mut H::Target) -> &mut Machine<S>> Drop for Call<H, S, M> {
-    #[inline]
+impl<S: Rules> Drop for Call<'_, S> {
+    #[inline(always)]
     fn drop(&mut self) {
-        let machine = (self.machine)(&mut self.host);
-        // A batch can have put another handler in this one's place.
-        if !self.succeeded && self.depth < machine.levels.len() {
-            machine.undo(self.depth);
-            machine.partners.clear();
-            machine.woken.clear();
+        if let Some(level) = self.level {
+            self.machine.abandon(level);
         }
-        machine.merge(self.outer);
-        machine.batch_floor = self.batch_floor;
     }
+}
+
+/// A batch under way, which is a call that holds the whole handler.
+struct Batch<'a, H: Handler> {
+    handler: &'a mut H,
+    /// `None` once it has succeeded.
+    start: Option<Checkpoint>,
+    outer: Option<usize>,
+}
+
+impl<H: Handler> Drop for Batch<'_, H> {
+    fn drop(&mut self) {
+        let machine = H::machine(self.handler);
+        machine.batch = self.outer;
+        // These fail only if the batch has put another handler in this one's place.
+        if let Some(start) = &self.start {
+            let _ = machine.backtrack(start).and_then(|()| machine.commit(start));
+        }
+    }
+}
+
+pub(crate) fn batch<H: Handler, T>(
+    handler: &mut H,
+    posts: impl FnOnce(&mut H) -> Result<T, Error>,
+) -> Result<T, Error> {
+    let machine = H::machine(handler);
+    machine.refuel();
+    let start = Some(machine.checkpoint());
+    let outer = machine.batch.replace(machine.checkpoints.len());
+    let mut batch = Batch { handler, start, outer };
+    let value = posts(batch.handler)?;
+    let machine = H::machine(batch.handler);
+    if outer.is_none() {
+        machine.call(Machine::drain_agenda)?;
+    }
+    machine.batch = outer;
+    batch.start.take().map_or(Ok(()), |start| machine.commit(&start)).map(|()| value)
 }

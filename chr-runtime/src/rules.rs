@@ -11,7 +11,7 @@ use crate::error::Step;
 use crate::machine::Machine;
 use crate::store::{AnyStore, Handle, Rows};
 use crate::var::RawVar;
-use crate::wake::Watcher;
+use crate::watchers::Watcher;
 
 /// A rule or a goal, and where it was written.
 #[derive(Debug, PartialEq, Eq)]
@@ -75,11 +75,14 @@ pub trait Rules: Clone + 'static {
     const GOALS: &'static [Goal<Self>];
     /// Whether an equation can concern a stored constraint.
     const WATCHES: bool;
+    const DEFERS: bool;
     const HAS_PASSIVE_HEADS: bool;
 
     fn new() -> Self;
 
     fn store(&mut self, number: u32) -> &mut dyn AnyStore;
+
+    fn holds(&self, store: u32, handle: Handle) -> bool;
 
     /// Visits the stored constraints, store by store.
     fn each(&self, visit: &mut dyn FnMut(Handle, &dyn Row));

@@ -11,8 +11,6 @@ use crate::Error;
 use crate::bindings::Extent;
 use crate::machine::Machine;
 use crate::rules::Rules;
-use crate::store::AnyStore;
-use crate::wake::WATCHERS;
 
 /// A state that a handler can return to. See [`Handler::checkpoint`](crate::Handler::checkpoint).
 #[derive(Debug)]
@@ -60,98 +58,103 @@ impl Clock {
     }
 }
 
+/// The start of a level: how far each log had come.
 #[derive(Clone, Copy)]
 pub(crate) struct Level {
-    tag: u64,
     mark: u64,
-    start: Position,
-}
-
-/// How far each log had come.
-#[derive(Clone, Copy, PartialEq)]
-struct Position {
     stores: usize,
     bindings: Extent,
+    watchers: usize,
     agenda: u64,
     choices: (usize, usize),
+    /// What the level below had for its mark and its first watcher.
+    outer: (u64, usize),
 }
 
 impl<S: Rules> Machine<S> {
-    #[inline]
-    fn position(&self) -> Position {
-        Position {
+    #[inline(always)]
+    pub(crate) fn open_level(&mut self) -> Level {
+        let watchers = self.watchers.len();
+        Level {
+            outer: (self.clock.mark(), std::mem::replace(&mut self.watchers.floor, watchers)),
+            mark: self.clock.open(),
             stores: self.clock.changed.len(),
             bindings: self.bindings.extent(),
+            watchers,
             agenda: self.agenda.posted(),
             choices: self.choices.extent(),
         }
     }
 
-    #[inline]
-    fn any_store(&mut self, number: u32) -> &mut dyn AnyStore {
-        if number == WATCHERS { &mut self.watchers.store } else { self.rules.store(number) }
+    /// Returns to the start of a level, which stays open.
+    pub(crate) fn undo(&mut self, level: Level) {
+        for number in self.clock.changed.drain(level.stores..).rev() {
+            self.rules.store(number).undo();
+        }
+        self.bindings.undo(level.bindings);
+        self.watchers.undo(level.watchers);
+        self.watchers.floor = level.watchers;
+        self.agenda.undo(level.agenda);
+        self.choices.undo(level.choices);
+        self.clock.reopen(level.mark);
     }
 
-    #[inline]
+    /// Ends the newest level, and keeps its changes.
+    #[inline(always)]
+    pub(crate) fn merge(&mut self, level: &Level) {
+        let (mark, watchers) = level.outer;
+        let mut end = level.stores;
+        for position in level.stores..self.clock.changed.len() {
+            let number = self.clock.changed[position];
+            if self.rules.store(number).merge(mark) {
+                self.clock.changed[end] = number;
+                end += 1;
+            }
+        }
+        self.clock.changed.truncate(end);
+        self.clock.reopen(mark);
+        self.watchers.floor = watchers;
+        self.tidy_watchers();
+        if mark == 0 {
+            self.bindings.changed.clear();
+            self.choices.forget_taken();
+        }
+    }
+
     pub(crate) fn checkpoint(&mut self) -> Checkpoint {
-        let level = Level { tag: self.bindings.tags.next(), mark: self.clock.open(), start: self.position() };
-        self.levels.push(level);
-        Checkpoint { depth: self.levels.len() - 1, tag: level.tag }
+        let (tag, level) = (self.bindings.tags.next(), self.open_level());
+        self.checkpoints.push((tag, level));
+        Checkpoint { depth: self.checkpoints.len() - 1, tag }
     }
 
-    /// The depth of the newest level, if nothing has happened in it. A call can borrow that one.
-    #[inline]
-    pub(crate) fn unused_level(&self) -> Option<usize> {
-        (self.levels.last()?.start == self.position()).then(|| self.levels.len() - 1)
+    pub(crate) fn backtrack(&mut self, checkpoint: &Checkpoint) -> Result<(), Error> {
+        self.check(checkpoint)?;
+        self.checkpoints.truncate(checkpoint.depth + 1);
+        self.undo(self.checkpoints[checkpoint.depth].1);
+        Ok(())
     }
 
-    pub(crate) fn depth_of(&self, checkpoint: &Checkpoint) -> Result<usize, Error> {
-        if self.levels.get(checkpoint.depth).is_none_or(|level| level.tag != checkpoint.tag) {
+    pub(crate) fn commit(&mut self, checkpoint: &Checkpoint) -> Result<(), Error> {
+        self.check(checkpoint).map(|()| self.commit_from(checkpoint.depth))
+    }
+
+    fn commit_from(&mut self, depth: usize) {
+        while self.checkpoints.len() > depth {
+            if let Some((_, level)) = self.checkpoints.pop() {
+                self.merge(&level);
+            }
+        }
+    }
+
+    fn check(&self, checkpoint: &Checkpoint) -> Result<(), Error> {
+        if self.checkpoints.get(checkpoint.depth).is_none_or(|(tag, _)| *tag != checkpoint.tag) {
             Err(Error::invalid(
                 "the checkpoint belongs to another handler, or an earlier one has been used since",
             ))
-        } else if checkpoint.depth < self.batch_floor {
+        } else if self.batch.is_some_and(|outside| checkpoint.depth < outside) {
             Err(Error::invalid("a checkpoint from outside a batch cannot be used inside it"))
         } else {
-            Ok(checkpoint.depth)
-        }
-    }
-
-    /// Returns to the start of a level, which stays open.
-    pub(crate) fn undo(&mut self, depth: usize) {
-        let Level { mark, start, .. } = self.levels[depth];
-        self.levels.truncate(depth + 1);
-        while self.clock.changed.len() > start.stores {
-            if let Some(number) = self.clock.changed.pop() {
-                self.any_store(number).undo();
-            }
-        }
-        self.bindings.undo(start.bindings);
-        self.agenda.undo(start.agenda);
-        self.choices.undo(start.choices);
-        self.clock.reopen(mark);
-    }
-
-    /// Ends a level, and those above it, and keeps their changes.
-    #[inline]
-    pub(crate) fn merge(&mut self, depth: usize) {
-        while self.levels.len() > depth {
-            let start = self.levels.pop().map_or(0, |level| level.start.stores);
-            let outer = self.levels.last().map_or(0, |level| level.mark);
-            let mut end = start;
-            for position in start..self.clock.changed.len() {
-                let number = self.clock.changed[position];
-                if self.any_store(number).merge(outer) {
-                    self.clock.changed[end] = number;
-                    end += 1;
-                }
-            }
-            self.clock.changed.truncate(end);
-            self.clock.reopen(outer);
-        }
-        if depth == 0 {
-            self.bindings.changed.clear();
-            self.choices.forget_taken();
+            Ok(())
         }
     }
 }

@@ -10,13 +10,17 @@ use crate::{Term, Var};
 
 impl Bindings {
     /// Whether two variables are equal already.
-    #[inline]
+    #[inline(always)]
     pub fn same_var<T>(&self, a: &Var<T>, b: &Var<T>) -> bool {
         match (self.root(a.raw), self.root(b.raw)) {
             ((a, Value::Unbound), (b, _)) | ((a, _), (b, Value::Unbound)) => a == b,
             ((_, Value::I64(left)), (_, Value::I64(right))) => left == right,
-            _ => self.same_pairs(Pairs::from_slice(&[(a.raw, b.raw)])),
+            _ => self.same_bound(a.raw, b.raw),
         }
+    }
+
+    fn same_bound(&self, a: RawVar, b: RawVar) -> bool {
+        self.same_pairs(Pairs::from_slice(&[(a, b)]))
     }
 
     /// Whether two terms are equal already.
@@ -49,24 +53,40 @@ impl Bindings {
     }
 
     /// Makes two sides equal. After `false` the bindings are good only for undoing.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn unify<T: Term>(&mut self, a: Side<T>, b: Side<T>) -> bool {
-        let mut pairs = Pairs::new();
-        let fits = match (a, b) {
-            (Side::Var(a), Side::Var(b)) => self.unify_vars(a, b, &mut pairs, &mut Seen::default()),
-            (Side::Value(a), Side::Value(b)) => a.zip(&b, &mut pairs),
+        match (a, b) {
+            (Side::Var(a), Side::Var(b)) if T::FLAT => self.unify_flat::<T>(a, b),
+            (Side::Var(a), Side::Var(b)) => self.unify_pairs(Pairs::from_slice(&[(a, b)])),
+            (Side::Value(a), Side::Value(b)) => {
+                let mut pairs = Pairs::new();
+                a.zip(&b, &mut pairs) && (T::FLAT || self.unify_pairs(pairs))
+            }
             (Side::Var(var), Side::Value(value)) | (Side::Value(value), Side::Var(var)) => {
-                let (root, held) = self.root(var);
+                let ((root, held), mut pairs) = (self.root(var), Pairs::new());
                 match T::unwrap(held) {
-                    Some(bound) => bound.zip(&value, &mut pairs),
-                    None => return self.assign(root, value),
+                    Some(bound) => bound.zip(&value, &mut pairs) && (T::FLAT || self.unify_pairs(pairs)),
+                    None => self.assign(root, value),
                 }
             }
-        };
-        fits && (T::FLAT || self.unify_pairs(pairs))
+        }
     }
 
+    /// With no variable inside a value, there is no work list and no occurs check.
     #[inline]
+    fn unify_flat<T: Term>(&mut self, a: RawVar, b: RawVar) -> bool {
+        let ((a, left), (b, right)) = (self.root(a), self.root(b));
+        match (T::unwrap(left), T::unwrap(right)) {
+            (Some(left), Some(right)) => return self.same(left, right),
+            (None, Some(_)) => self.link(a, b),
+            (Some(_), None) => self.link(b, a),
+            (None, None) if a == b => {}
+            (None, None) => self.join(a, b),
+        }
+        true
+    }
+
+    #[inline(always)]
     fn assign<T: Term>(&mut self, root: u32, value: T) -> bool {
         self.mark_nested(&value);
         let mut cyclic = false;

@@ -10,71 +10,50 @@ use smallvec::SmallVec;
 use crate::error::{Halt, Step};
 use crate::machine::Machine;
 use crate::rules::Rules;
-use crate::store::Handle;
 use crate::term::Value;
 use crate::var::{RawVar, Side};
+use crate::watchers::Watcher;
 use crate::{Term, Var};
-
-/// The number of the watchers among the stores.
-pub(crate) const WATCHERS: u32 = u32::MAX;
 
 pub type Variables = SmallVec<[RawVar; 4]>;
 
-#[derive(Clone, Copy)]
-pub struct Watcher {
-    id: u64,
-    slot: u32,
-    store: u16,
-    /// Whether the variable's getting a value can make a match.
-    on_value: bool,
-    /// Whether its becoming equal to another unbound variable can.
-    on_alias: bool,
-}
-
-impl Watcher {
-    #[inline]
-    pub fn new(store: u16, handle: Handle, on_value: bool, on_alias: bool) -> Self {
-        Self { id: handle.id, slot: handle.slot, store, on_value, on_alias }
-    }
-
-    #[inline]
-    fn handle(self) -> Handle {
-        Handle { id: self.id, slot: self.slot }
-    }
-
-    #[inline]
-    fn is_live(self, rules: &mut impl Rules) -> bool {
-        rules.store(self.store.into()).holds(self.handle())
-    }
-}
-
 impl<S: Rules> Machine<S> {
     /// Files a watcher under each unbound variable in `var`.
-    #[inline]
+    #[inline(always)]
     pub fn watch<T>(&mut self, var: Var<T>, watcher: Watcher) {
-        self.watch_at(self.bindings.root(var.raw).0, watcher);
+        match self.bindings.root(var.raw) {
+            (root, Value::Unbound) => self.watchers.add(root, watcher),
+            (root, Value::Boxed(_)) => self.watch_within(root, watcher),
+            _ => {}
+        }
+        self.tidy_watchers();
     }
 
     #[inline]
     pub fn watch_all(&mut self, variables: Variables, watcher: Watcher) {
-        for var in variables {
-            self.watch_at(self.bindings.root(var).0, watcher);
-        }
+        variables.into_iter().for_each(|var| self.watch(Var::<()>::new(var), watcher));
     }
 
-    #[inline]
-    fn watch_at(&mut self, index: u32, watcher: Watcher) {
-        self.bindings.each_unbound(index, |unbound| {
-            if self.watchers.is_due() {
-                self.watchers.sweep(&mut self.clock, |watcher| watcher.is_live(&mut self.rules));
-            }
-            self.watchers.store.insert(watcher, [unbound], &mut self.clock);
+    fn watch_within(&mut self, root: u32, watcher: Watcher) {
+        self.bindings.each_unbound(root, |unbound| {
+            self.watchers.add(unbound, watcher);
             ControlFlow::Continue(())
         });
     }
 
+    #[inline(always)]
+    pub(crate) fn tidy_watchers(&mut self) {
+        if S::WATCHES && self.watchers.is_due() {
+            let Self { watchers, bindings, rules, .. } = self;
+            watchers.sweep(|var, watcher| {
+                matches!(bindings.root_at(var), (root, Value::Unbound) if root == var)
+                    && rules.holds(watcher.store.into(), watcher.handle())
+            });
+        }
+    }
+
     /// The built-in `=`.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn unify<T: Term>(&mut self, a: Side<T>, b: Side<T>) -> Step {
         let start = self.bindings.changed.len();
         if !self.bindings.unify(a, b) {
@@ -85,32 +64,34 @@ impl<S: Rules> Machine<S> {
 
     /// Wakes the constraints on the variables that have changed since `start`, oldest first.
     fn wake(&mut self, start: usize) -> Step {
-        if self.stack.is_low() {
-            return self.on_new_stack(start, Self::wake);
-        }
         let base = self.woken.len();
         for position in start..self.bindings.changed.len() {
             self.gather(self.bindings.changed[position]);
         }
-        let end = self.woken.len();
+        if self.woken.len() == base { Ok(()) } else { self.resume_all(base) }
+    }
+
+    fn resume_all(&mut self, base: usize) -> Step {
+        if self.stack.is_low() {
+            return self.on_new_stack(base, Self::resume_all);
+        }
+        // The oldest goes last, to be popped first. Watchers come in that order as a rule.
         let woken = &mut self.woken[base..];
-        if !woken.is_sorted_by_key(|watcher| watcher.id) {
-            woken.sort_unstable_by_key(|watcher| watcher.id);
+        if !woken.is_sorted_by(|a, b| a.id >= b.id) {
+            woken.sort_unstable_by_key(|watcher| std::cmp::Reverse(watcher.id));
         }
         // Every index must be right again before any rule runs.
-        for position in base..end {
+        for position in (base..self.woken.len()).rev() {
             let watcher = self.woken[position];
             S::relink(self, watcher.store, watcher.handle());
         }
         let mut last = 0;
-        for position in base..end {
-            let watcher = self.woken[position];
-            if watcher.on_value && watcher.id != last {
+        while self.woken.len() > base {
+            if let Some(watcher) = self.woken.pop().filter(|watcher| watcher.on_value && watcher.id != last) {
                 last = watcher.id;
                 S::resume(self, watcher.store, watcher.handle())?;
             }
         }
-        self.woken.truncate(base);
         Ok(())
     }
 
@@ -118,35 +99,34 @@ impl<S: Rules> Machine<S> {
     /// then says whether to activate them, and passes its watchers on to what it has become.
     #[inline]
     fn gather(&mut self, var: u32) {
-        let (root, value) = self.bindings.root_at(var);
-        let aliased = matches!(value, Value::Unbound);
-        let passes_on = aliased || matches!(value, Value::Boxed(_));
         let base = self.woken.len();
         self.gather_watchers(var);
-        if passes_on {
-            for position in base..self.woken.len() {
-                let watcher = self.woken[position];
-                if watcher.is_live(&mut self.rules) {
-                    self.watch_at(root, watcher);
-                }
-            }
-        }
+        let watchers = base..self.woken.len();
         self.rules.indexed_under(var, &mut self.woken);
-        if aliased {
-            // A new match has a constraint from each side, so one side is enough, unless that
-            // one's head is passive.
-            if S::HAS_PASSIVE_HEADS {
-                self.gather_watchers(root);
-                self.rules.indexed_under(root, &mut self.woken);
+        match self.bindings.root_at(var) {
+            (root, Value::Unbound) => {
+                self.woken[watchers].iter().rev().for_each(|&watcher| self.watchers.add(root, watcher));
+                // A new match has a constraint from each side, so one side is enough, unless that
+                // one's head is passive.
+                if S::HAS_PASSIVE_HEADS {
+                    self.gather_watchers(root);
+                    self.rules.indexed_under(root, &mut self.woken);
+                }
+                self.woken[base..].iter_mut().for_each(|watcher| watcher.on_value = watcher.on_alias);
             }
-            self.woken[base..].iter_mut().for_each(|watcher| watcher.on_value = watcher.on_alias);
+            (root, Value::Boxed(_)) => {
+                watchers.rev().for_each(|position| self.watch_within(root, self.woken[position]))
+            }
+            _ => {}
         }
     }
 
     #[inline]
     fn gather_watchers(&mut self, var: u32) {
-        for (_, watcher) in self.watchers.store.chain(0, var) {
-            self.woken.push(*watcher);
+        for watcher in self.watchers.of(var) {
+            if self.rules.holds(watcher.store.into(), watcher.handle()) {
+                self.woken.push(watcher);
+            }
         }
     }
 }

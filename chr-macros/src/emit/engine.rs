@@ -43,12 +43,14 @@ impl Emitter<'_> {
             self.plan.rules.iter().enumerate().filter(|(_, plan)| plan.repetition == Repetition::History)
         {
             let heads = super::number(program.rules[number].heads.len());
-            fields.push((history_field(number), quote!(#rt::History<#heads>), quote!(.store())));
+            fields.push((history_field(number), quote!(#rt::History<#heads>), quote!(.tuples)));
         }
         let (names, types): (Vec<_>, Vec<_>) = fields.iter().map(|(name, ty, _)| (name, ty)).unzip();
         let numbers: Vec<_> = (0..fields.len()).map(number).collect();
-        let access = fields.iter().map(|(name, _, access)| quote!((&mut self.#name) #access));
-        let stored = self.storages().filter(|(_, storage)| storage.stored).map(|(id, _)| store_field(id));
+        let access = fields.iter().map(|(name, _, access)| quote!(&mut self.#name #access));
+        let stored = self.storages().filter(|(_, storage)| storage.stored);
+        let (stored_numbers, stored): (Vec<_>, Vec<_>) =
+            stored.map(|(id, _)| (number(id), store_field(id))).unzip();
 
         let deferred = || (0..program.constraints.len()).filter(|&id| program.constraints[id].deferred);
         let (deferred_enum, deferred_type) =
@@ -76,6 +78,7 @@ impl Emitter<'_> {
         });
         let (context, marker, arguments, waking) =
             (self.context_type(), &self.marker, &self.arguments, self.waking());
+        let defers = deferred().next().is_some();
         let (name, plan) = (self.name.to_string(), describe(program, self.plan));
         quote! {
             #[derive(::core::clone::Clone)]
@@ -90,6 +93,7 @@ impl Emitter<'_> {
                 type Deferred = #deferred_type;
                 type Store<'a, __S: #rt::Rules> = __Store<'a, __S, #arguments>;
                 type Lookup<'a, __S: #rt::Rules> = __Lookup<'a, __S, #arguments>;
+                const DEFERS: bool = #defers;
                 const NAME: &'static str = #name;
                 const PLAN: &'static str = #plan;
                 const GOALS: &'static [#rt::Goal<Self>] = &[#(#goals),*];
@@ -102,6 +106,10 @@ impl Emitter<'_> {
                         #(#numbers => #access,)*
                         _ => ::core::unreachable!("a store has the number that it was made with"),
                     }
+                }
+                #[inline]
+                fn holds(&self, store: u32, handle: #rt::Handle) -> bool {
+                    match store { #(#stored_numbers => self.#stored.get(handle).is_some(),)* _ => false }
                 }
                 fn each(&self, visit: &mut dyn ::core::ops::FnMut(#rt::Handle, &dyn #rt::Row)) {
                     #(self.#stored.each(visit);)*

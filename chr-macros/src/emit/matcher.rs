@@ -215,9 +215,12 @@ impl<'a> Matcher<'a> {
             () => quote!(),
         };
         let fired = self.search.repeats.then(|| quote!(fired = true;));
-        let mut firing = quote! {
+        // After the removals, so that it can take the place of a partner.
+        let store_first = self.search.stores_first.then(|| self.store_active());
+        let firing = quote! {
             machine.fire(#info)?;
             #(#removals)*
+            #store_first
             let step = match body(machine, #(#consumed),*) {
                 #(#arms)*
                 #rt::Ok(#nothing) => #rt::Ok(()),
@@ -227,14 +230,13 @@ impl<'a> Matcher<'a> {
             #fired
             #afterwards
         };
-        if self.plan.repetition == Repetition::History {
-            let (history, stores) =
-                (history_field(self.occurrence.rule), rule.heads.iter().map(|head| number(head.constraint)));
-            let handles = (0..rule.heads.len()).map(|head| self.handle(head));
-            firing = quote!(if machine.first_time(|rules| &mut rules.#history, [#(#stores),*], [#(#handles),*]) { #firing });
+        if self.plan.repetition != Repetition::History {
+            return firing;
         }
-        let store_first = self.search.stores_first.then(|| self.store_active());
-        quote!(#store_first #firing)
+        let (history, stores) =
+            (history_field(self.occurrence.rule), rule.heads.iter().map(|head| number(head.constraint)));
+        let handles = (0..rule.heads.len()).map(|head| self.handle(head));
+        quote!(#store_first if machine.first_time(|rules| &mut rules.#history, [#(#stores),*], [#(#handles),*]) { #firing })
     }
 
     fn remove(&self, head: usize) -> TokenStream {

@@ -28,16 +28,22 @@ impl Heads {
 
     /// The head for a code; [`NONE`] if there was no chain, and the caller must then set it.
     /// `slots` is the size of the store, which bounds that of the array.
-    #[inline]
+    #[inline(always)]
     pub fn entry(&mut self, code: u32, slots: usize) -> &mut u32 {
-        let position = code as usize;
-        if position >= self.dense.len() {
-            if position >= 3 * slots + 256 {
-                let entry = self.sparse.entry(hash(code), |entry| entry.0 == code, |entry| hash(entry.0));
-                return &mut entry.or_insert((code, NONE)).into_mut().1;
-            }
-            self.widen(position);
+        if (code as usize) < self.dense.len() {
+            &mut self.dense[code as usize]
+        } else {
+            self.entry_beyond(code, slots)
         }
+    }
+
+    fn entry_beyond(&mut self, code: u32, slots: usize) -> &mut u32 {
+        let position = code as usize;
+        if position >= 3 * slots + 256 {
+            let entry = self.sparse.entry(hash(code), |entry| entry.0 == code, |entry| hash(entry.0));
+            return &mut entry.or_insert((code, NONE)).into_mut().1;
+        }
+        self.widen(position);
         &mut self.dense[position]
     }
 

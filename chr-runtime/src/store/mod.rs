@@ -8,6 +8,7 @@ mod undo;
 
 use std::num::NonZeroU64;
 
+use crate::push_with;
 use crate::rules::Row;
 use crate::trail::Clock;
 use heads::Heads;
@@ -139,19 +140,15 @@ impl<R: Clone, const N: usize> Store<R, N> {
         self.insert(row, codes, clock)
     }
 
+    #[inline]
     pub fn insert(&mut self, row: R, codes: [u32; N], clock: &mut Clock) -> Handle {
         self.open_log(clock);
         let id = clock.tick();
-        let content = Content::Live { id, row };
-        let slot = if self.free == NONE {
-            self.push(content, clock)
-        } else {
-            let slot = self.free;
-            if let Content::Free { next } = std::mem::replace(&mut self.edit(slot).content, content) {
-                self.free = next;
-            }
-            slot
-        };
+        let slot = if self.free == NONE { self.push(clock) } else { self.free };
+        let entry = self.edit(slot);
+        if let Content::Free { next } = std::mem::replace(&mut entry.content, Content::Live { id, row }) {
+            self.free = next;
+        }
         for (index, code) in codes.into_iter().enumerate() {
             self.link(index, slot, code);
         }
@@ -159,14 +156,18 @@ impl<R: Clone, const N: usize> Store<R, N> {
     }
 
     #[inline]
-    fn push(&mut self, content: Content<R>, clock: &Clock) -> u32 {
+    fn push(&mut self, clock: &Clock) -> u32 {
         let length = self.slots.len();
         if length == self.slots.capacity() {
             assert!(length < 1 << 30, "a store holds at most 2^30 constraints");
             // Doubling a large store would leave too much of it idle.
             self.slots.reserve_exact(if length < 4096 { length.max(4) } else { length / 8 });
         }
-        self.slots.push(Slot { content, saved: clock.mark(), links: [UNLINKED; N] });
+        push_with(&mut self.slots, || Slot {
+            content: Content::Free { next: NONE },
+            saved: clock.mark(),
+            links: [UNLINKED; N],
+        });
         length as u32
     }
 

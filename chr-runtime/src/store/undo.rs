@@ -3,7 +3,8 @@
 
 use std::num::NonZeroU64;
 
-use super::{Content, Handle, Link, NONE, Slot, Store};
+use super::{Content, Link, NONE, Slot, Store};
+use crate::push_with;
 use crate::trail::Clock;
 
 #[derive(Clone)]
@@ -62,7 +63,7 @@ impl<R, const N: usize> Log<R, N> {
     #[inline]
     pub fn save_row(&mut self, slot: u32, id: NonZeroU64, row: R) -> Option<R> {
         if self.must_save(id) {
-            self.rows.push(SavedRow { slot, id, row });
+            push_with(&mut self.rows, || SavedRow { slot, id, row });
             None
         } else {
             Some(row)
@@ -82,13 +83,15 @@ impl<R: Clone, const N: usize> Store<R, N> {
     #[inline(never)]
     fn enter_level(&mut self, clock: &mut Clock) {
         let log = &mut self.log;
-        log.levels.push(Level {
-            mark: std::mem::replace(&mut log.mark, clock.mark()),
-            slots: self.slots.len() as u32,
+        let mark = std::mem::replace(&mut log.mark, clock.mark());
+        let (slots, rows, links) = (self.slots.len() as u32, log.rows.len(), log.links.len());
+        push_with(&mut log.levels, || Level {
+            mark,
+            slots,
             free: self.free,
             vacant: self.vacant,
-            rows: log.rows.len(),
-            links: log.links.len(),
+            rows,
+            links,
         });
         clock.changed.push(log.number);
         // `refill` saves nothing, so it may only use a slot that was vacated in this level.
@@ -108,7 +111,7 @@ impl<R: Clone, const N: usize> Store<R, N> {
                 Content::Live { .. } => None,
             };
             let saved = std::mem::replace(&mut entry.saved, self.log.mark);
-            self.log.links.push(SavedLinks { slot, free, saved, links: entry.links });
+            push_with(&mut self.log.links, || SavedLinks { slot, free, saved, links: entry.links });
         }
         entry
     }
@@ -145,8 +148,6 @@ impl<R: Clone, const N: usize> Store<R, N> {
 
 /// A store of any type.
 pub trait AnyStore {
-    fn holds(&self, handle: Handle) -> bool;
-
     /// Takes back the newest level in which the store changed.
     fn undo(&mut self);
 
@@ -156,10 +157,6 @@ pub trait AnyStore {
 }
 
 impl<R: Clone, const N: usize> AnyStore for Store<R, N> {
-    fn holds(&self, handle: Handle) -> bool {
-        self.get(handle).is_some()
-    }
-
     fn undo(&mut self) {
         let Some(level) = self.log.levels.pop() else { return };
         if self.log.links.len() > level.links || self.slots.len() > level.slots as usize {
@@ -174,6 +171,12 @@ impl<R: Clone, const N: usize> AnyStore for Store<R, N> {
     fn merge(&mut self, outer: u64) -> bool {
         let log = &mut self.log;
         log.mark = outer;
+        if outer == 0 {
+            log.levels.clear();
+            log.rows.clear();
+            log.links.clear();
+            return false;
+        }
         let Some(level) = log.levels.pop_if(|level| level.mark >= outer) else { return true };
         // What the outer level has saved already, or has made itself, needs no second record.
         retain_from(&mut log.rows, level.rows, |saved| saved.id.get() < outer);

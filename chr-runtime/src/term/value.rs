@@ -19,7 +19,8 @@ macro_rules! value {
             Unbound,
             Link(u32),
             $($variant($type),)*
-            Boxed(Arc<dyn Erased>),
+            /// The `Box` keeps the pointer thin, and so every cell small.
+            Boxed(Arc<Box<dyn Erased>>),
         }
 
         impl Value {
@@ -83,8 +84,8 @@ impl Value {
         let mut term = Some(term);
         let shared = (&mut term as &mut dyn Any).downcast_mut().and_then(Option::take);
         match (shared, term) {
-            (Some(shared), _) => Self::Boxed(Arc::new(Shared::<T>(shared, PhantomData))),
-            (None, Some(term)) => Self::Boxed(Arc::new(SendWrapper::new(term))),
+            (Some(shared), _) => Self::Boxed(Arc::new(Box::new(Shared::<T>(shared, PhantomData)))),
+            (None, Some(term)) => Self::Boxed(Arc::new(Box::new(SendWrapper::new(term)))),
             (None, None) => unreachable!("the term is in one place or the other"),
         }
     }

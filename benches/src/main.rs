@@ -1,0 +1,130 @@
+//! Times chr-kit beside its peers, checks that the answers agree, and prints Markdown tables.
+
+mod measure;
+mod rules;
+
+use std::process::{Command, ExitCode};
+
+use clap::{Parser, ValueEnum};
+
+use measure::{Contestant, Outcome, answer_and_seconds, cell, compare, is_installed};
+use rules::{PROGRAMS, Program};
+
+#[derive(Parser)]
+#[command(about)]
+struct Options {
+    /// The programs to run; all of them by default
+    names: Vec<String>,
+    /// How many runs each median is taken from
+    #[arg(long, default_value_t = 5, value_parser = clap::value_parser!(u16).range(1..))]
+    runs: u16,
+    /// Multiplies the size of each rule program
+    #[arg(long, default_value_t = 1.0)]
+    scale: f64,
+    /// Leaves out the peers that are not written in Rust
+    #[arg(long)]
+    alone: bool,
+    /// Runs one variant once, in this process, as for a profiler
+    #[arg(long)]
+    only: Option<Variant>,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Variant {
+    Rules,
+    Hand,
+    Ascent,
+}
+
+impl Options {
+    fn wants(&self, name: &str) -> bool {
+        self.names.is_empty() || self.names.iter().any(|wanted| wanted == name)
+    }
+
+    fn has_peer(&self, program: &str) -> bool {
+        !self.alone && is_installed(program)
+    }
+
+    fn size(&self, program: &Program) -> i64 {
+        (program.size as f64 * self.scale) as i64
+    }
+}
+
+fn main() -> ExitCode {
+    match run(&Options::parse()) {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) => {
+            eprintln!("error: {error}");
+            ExitCode::FAILURE
+        }
+    }
+}
+
+fn run(options: &Options) -> Outcome<()> {
+    let known: Vec<_> = PROGRAMS.iter().map(|program| program.name).collect();
+    if let Some(name) = options.names.iter().find(|name| !known.contains(&name.as_str())) {
+        return Err(format!("there is no benchmark `{name}`; there are: {}", known.join(", ")).into());
+    }
+    let programs: Vec<_> = PROGRAMS.iter().filter(|program| options.wants(program.name)).collect();
+    match options.only {
+        Some(variant) => programs.iter().try_for_each(|program| run_here(program, variant, options)),
+        None => rules_table(&programs, options),
+    }
+}
+
+fn run_here(program: &Program, variant: Variant, options: &Options) -> Outcome<()> {
+    let run = match variant {
+        Variant::Rules => Some(program.rules),
+        Variant::Hand => program.by_hand,
+        Variant::Ascent => program.ascent,
+    };
+    let (checksum, time) = run.ok_or("this program has no such variant")?(options.size(program))?;
+    println!("{checksum} {}", time.as_secs_f64());
+    Ok(())
+}
+
+fn rules_table(programs: &[&Program], options: &Options) -> Outcome<()> {
+    if !programs.is_empty() {
+        println!(
+            "| Program | Size | Time | Memory | Speed ÷ SWI-Prolog | Target | Its memory | Time ÷ by hand | Time ÷ Ascent |"
+        );
+        println!("| --- | --: | --: | --: | --: | --: | --: | --: | --: |");
+    }
+    let this = std::env::current_exe()?;
+    for program in programs {
+        let size = options.size(program);
+        let ours = |variant: &str| {
+            let mut command = Command::new(&this);
+            command.args([program.name, "--only", variant, "--scale", &options.scale.to_string()]);
+            Contestant { command, read: answer_and_seconds }
+        };
+        let swi = options.has_peer("swipl").then(|| {
+            let mut command = Command::new("swipl");
+            command.args([
+                "-O",
+                &format!("{}/prolog/{}.pl", env!("CARGO_MANIFEST_DIR"), program.name),
+                &size.to_string(),
+            ]);
+            Contestant { command, read: answer_and_seconds }
+        });
+        let contestants = [
+            Some(ours("rules")),
+            swi,
+            program.by_hand.map(|_| ours("hand")),
+            program.ascent.map(|_| ours("ascent")),
+        ];
+        let [Some(rules), swi, hand, ascent] = compare(contestants, options.runs.into())? else { continue };
+        println!(
+            "| {} | {size} | {:.1} ms | {:.0} MB | {} | {} | {} | {} | {} |",
+            program.name,
+            rules.seconds * 1e3,
+            rules.megabytes,
+            cell(&swi, |swi| format!("{:.0}", swi.seconds / rules.seconds)),
+            program.target,
+            cell(&swi, |swi| format!("{:.0} MB", swi.megabytes)),
+            cell(&hand, |hand| format!("{:.1}", rules.seconds / hand.seconds)),
+            cell(&ascent, |ascent| format!("{:.1}", rules.seconds / ascent.seconds)),
+        );
+    }
+    Ok(())
+}

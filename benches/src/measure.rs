@@ -1,0 +1,72 @@
+//! Runs each contestant in a process of its own, in turns, and takes medians.
+
+use std::error::Error;
+use std::io::Read;
+use std::process::{Command, Stdio};
+
+use wait4::Wait4;
+
+pub type Outcome<T> = Result<T, Box<dyn Error>>;
+
+#[derive(Clone)]
+pub struct Measurement {
+    pub answer: String,
+    pub seconds: f64,
+    pub megabytes: f64,
+}
+
+pub struct Contestant {
+    pub command: Command,
+    /// Finds the answer and the seconds in its output.
+    pub read: fn(&str) -> Option<(String, f64)>,
+}
+
+/// Output of the form `ANSWER SECONDS`.
+pub fn answer_and_seconds(output: &str) -> Option<(String, f64)> {
+    let (answer, seconds) = output.trim().rsplit_once(' ')?;
+    Some((answer.to_owned(), seconds.parse().ok()?))
+}
+
+pub fn is_installed(program: &str) -> bool {
+    std::env::var_os("PATH")
+        .is_some_and(|path| std::env::split_paths(&path).any(|folder| folder.join(program).is_file()))
+}
+
+impl Contestant {
+    fn run(&mut self) -> Outcome<Measurement> {
+        let mut child = self.command.stdin(Stdio::null()).stdout(Stdio::piped()).spawn()?;
+        let mut output = String::new();
+        child.stdout.take().ok_or("no output")?.read_to_string(&mut output)?;
+        let usage = child.wait4()?;
+        let result = (self.read)(&output).filter(|_| usage.status.success());
+        let (answer, seconds) = result.ok_or_else(|| format!("{:?} gave no result", self.command))?;
+        Ok(Measurement { answer, seconds, megabytes: usage.rusage.maxrss as f64 / 1e6 })
+    }
+}
+
+/// The median run of each contestant that is there. It is an error if their answers differ.
+pub fn compare<const N: usize>(
+    mut contestants: [Option<Contestant>; N],
+    runs: usize,
+) -> Outcome<[Option<Measurement>; N]> {
+    let mut all: [Vec<Measurement>; N] = std::array::from_fn(|_| Vec::new());
+    for _ in 0..runs {
+        for (contestant, results) in contestants.iter_mut().zip(&mut all) {
+            results.extend(contestant.as_mut().map(Contestant::run).transpose()?);
+        }
+    }
+    let mut answers: Vec<&str> = all.iter().flatten().map(|run| run.answer.as_str()).collect();
+    answers.dedup();
+    if answers.len() > 1 {
+        return Err(format!("the answers differ: {}", answers.join(" | ")).into());
+    }
+    Ok(all.map(|mut results| {
+        results.sort_by(|a, b| a.seconds.total_cmp(&b.seconds));
+        results.get(results.len() / 2).cloned()
+    }))
+}
+
+/// A cell of a table, which is empty for a contestant that did not run.
+pub fn cell(result: &Option<Measurement>, text: impl Fn(&Measurement) -> String) -> String {
+    result.as_ref().map(text).unwrap_or_default()
+}

@@ -1,0 +1,83 @@
+//! The programs of `prolog/`, rule for rule, and the same algorithms written by hand.
+
+mod adder;
+mod closure;
+mod gcd;
+mod leq;
+mod merge_sort;
+mod primes;
+mod ram;
+mod tak;
+mod union_find;
+
+use std::time::{Duration, Instant};
+
+/// A checksum, and the time that the work took without it.
+pub type Timed = Result<(i64, Duration), chr::Error>;
+
+pub struct Program {
+    pub name: &'static str,
+    pub size: i64,
+    /// The speed to reach, as a multiple of SWI-Prolog's.
+    pub target: u32,
+    pub rules: fn(i64) -> Timed,
+    pub by_hand: Option<fn(i64) -> Timed>,
+    pub ascent: Option<fn(i64) -> Timed>,
+}
+
+pub const PROGRAMS: [Program; 9] = [
+    Program::new("gcd", 2_000_000, 400, gcd::rules, Some(gcd::by_hand)),
+    Program::new("primes", 20_000, 100, primes::rules, Some(primes::by_hand)),
+    Program::new("tak", 1500, 15, tak::rules, Some(tak::by_hand)),
+    Program::new("leq", 80, 60, leq::rules, None),
+    Program::new("ram", 100_000, 100, ram::rules, Some(ram::by_hand)),
+    Program::new("merge_sort", 32_768, 45, merge_sort::rules, Some(merge_sort::by_hand)),
+    Program {
+        ascent: Some(closure::ascent),
+        ..Program::new("closure", 500, 50, closure::rules, Some(closure::by_hand))
+    },
+    Program::new("union_find", 100_000, 35, union_find::rules, Some(union_find::by_hand)),
+    Program::new("adder", 50_000, 40, adder::rules, None),
+];
+
+impl Program {
+    const fn new(
+        name: &'static str,
+        size: i64,
+        target: u32,
+        rules: fn(i64) -> Timed,
+        by_hand: Option<fn(i64) -> Timed>,
+    ) -> Self {
+        Self { name, size, target, rules, by_hand, ascent: None }
+    }
+}
+
+fn timed<T>(work: impl FnOnce() -> Result<T, chr::Error>, checksum: impl FnOnce(T) -> i64) -> Timed {
+    let start = Instant::now();
+    let result = work()?;
+    let time = start.elapsed();
+    Ok((checksum(result), time))
+}
+
+/// The MINSTD generator, seeded with 1.
+fn random() -> impl FnMut() -> i64 {
+    let mut seed = 1;
+    move || {
+        seed = seed * 48271 % 2_147_483_647;
+        seed
+    }
+}
+
+fn random_pairs(count: i64, below: i64) -> impl Iterator<Item = (i64, i64)> {
+    let mut next = random();
+    (0..count).map(move |_| (next() % below, next() % below))
+}
+
+#[test]
+fn the_rules_agree_with_the_programs_by_hand() {
+    for program in PROGRAMS {
+        for peer in [program.by_hand, program.ascent].into_iter().flatten() {
+            assert_eq!((program.rules)(64).unwrap().0, peer(64).unwrap().0, "{}", program.name);
+        }
+    }
+}

@@ -1,0 +1,112 @@
+//! Which constraints to tell when a variable changes: a list for each variable, in one arena.
+//!
+//! The arena only grows, so undoing is popping. Nothing is done when a constraint dies; its nodes
+//! are swept out when the newest level's share of the arena has doubled.
+
+use crate::push_with;
+use crate::store::Handle;
+
+const NONE: u32 = u32::MAX;
+
+#[derive(Clone, Copy)]
+pub struct Watcher {
+    pub(crate) id: u64,
+    slot: u32,
+    pub(crate) store: u16,
+    /// Whether the variable's getting a value can make a match.
+    pub(crate) on_value: bool,
+    /// Whether its becoming equal to another unbound variable can.
+    pub(crate) on_alias: bool,
+}
+
+impl Watcher {
+    #[inline]
+    pub fn new(store: u16, handle: Handle, on_value: bool, on_alias: bool) -> Self {
+        Self { id: handle.id, slot: handle.slot, store, on_value, on_alias }
+    }
+
+    #[inline]
+    pub(crate) fn handle(self) -> Handle {
+        Handle { id: self.id, slot: self.slot }
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Node {
+    watcher: Watcher,
+    var: u32,
+    older: u32,
+}
+
+#[derive(Clone)]
+pub(crate) struct Watchers {
+    nodes: Vec<Node>,
+    /// The newest node of each variable.
+    newest: Vec<u32>,
+    /// Where the newest level starts.
+    pub floor: usize,
+    sweep_at: usize,
+}
+
+impl Watchers {
+    pub fn new() -> Self {
+        Self { nodes: Vec::new(), newest: Vec::new(), floor: 0, sweep_at: 1024 }
+    }
+
+    #[inline]
+    pub fn len(&self) -> usize {
+        self.nodes.len()
+    }
+
+    #[inline(always)]
+    pub fn add(&mut self, var: u32, watcher: Watcher) {
+        if var as usize >= self.newest.len() {
+            self.widen(var as usize);
+        }
+        let older = std::mem::replace(&mut self.newest[var as usize], self.nodes.len() as u32);
+        push_with(&mut self.nodes, || Node { watcher, var, older });
+    }
+
+    #[cold]
+    fn widen(&mut self, var: usize) {
+        self.newest.resize(var + 256, NONE);
+    }
+
+    /// Newest first.
+    #[inline]
+    pub fn of(&self, var: u32) -> impl Iterator<Item = Watcher> {
+        let node = |position: u32| self.nodes.get(position as usize);
+        let newest = self.newest.get(var as usize).and_then(|&position| node(position));
+        std::iter::successors(newest, move |newer| node(newer.older)).map(|node| node.watcher)
+    }
+
+    #[inline]
+    pub fn undo(&mut self, length: usize) {
+        for node in self.nodes.drain(length..).rev() {
+            self.newest[node.var as usize] = node.older;
+        }
+    }
+
+    #[inline]
+    pub fn is_due(&self) -> bool {
+        self.nodes.len() >= self.floor + self.sweep_at
+    }
+
+    #[cold]
+    pub fn sweep(&mut self, mut keep: impl FnMut(u32, Watcher) -> bool) {
+        for node in self.nodes[self.floor..].iter().rev() {
+            self.newest[node.var as usize] = node.older;
+        }
+        let mut end = self.floor;
+        for position in self.floor..self.nodes.len() {
+            let node = self.nodes[position];
+            if keep(node.var, node.watcher) {
+                let older = std::mem::replace(&mut self.newest[node.var as usize], end as u32);
+                self.nodes[end] = Node { older, ..node };
+                end += 1;
+            }
+        }
+        self.nodes.truncate(end);
+        self.sweep_at = self.sweep_at.max(4 * (end - self.floor));
+    }
+}
