@@ -41,8 +41,10 @@ pub struct Attributes {
     pub private: bool,
     pub passive: bool,
     pub key: bool,
+    pub plain: bool,
     pub deferred: bool,
     pub priority: Option<Expr>,
+    pub once_per: Option<Expr>,
 }
 
 pub struct Constraint {
@@ -56,6 +58,7 @@ pub struct Column {
     pub name: Option<Ident>,
     pub ty: Type,
     pub key: bool,
+    pub plain: bool,
 }
 
 /// A `rules` block, or a goal, which is a block of one rule with no heads.

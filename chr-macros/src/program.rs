@@ -52,6 +52,7 @@ pub struct Constraint {
     pub private: bool,
     pub deferred: bool,
     pub priority: Option<Expr>,
+    pub once_per: Option<Expr>,
 }
 
 impl Constraint {
@@ -68,6 +69,8 @@ pub struct Column {
     pub name: Option<Ident>,
     pub ty: Type,
     pub kind: Kind,
+    /// It is marked `#[plain]`, which rustc must confirm.
+    pub plain: bool,
 }
 
 /// What the spelling of a type tells.
@@ -75,7 +78,7 @@ pub struct Column {
 pub enum Kind {
     /// An integer, `bool` or `char`.
     Scalar,
-    /// Another standard type with no variable in it.
+    /// Another standard type with no variable in it, or one marked `#[plain]`.
     Flat,
     /// `Var` of a scalar.
     ScalarVar,

@@ -3,6 +3,8 @@
 use std::cmp::Ordering;
 use std::collections::{BinaryHeap, VecDeque};
 
+use crate::store::Heads;
+
 /// The types that a priority may have.
 #[diagnostic::on_unimplemented(
     message = "a priority is an integer of up to 64 bits, but this is `{Self}`",
@@ -29,42 +31,85 @@ priorities!(i8, i16, i32, i64, isize, u8, u16, u32, u64, usize);
 /// The priorities from 0 up to this have a queue each; the others share a heap.
 const QUEUES: usize = 8;
 
+/// For `once_per`: the constraint, counting those that have this setting, and its value.
+type Once = Option<(u32, u32)>;
+
 #[derive(Clone)]
 pub struct Agenda<T> {
-    queues: [VecDeque<(u64, T)>; QUEUES],
+    queues: [VecDeque<Waiting<T>>; QUEUES],
     /// A bit for each queue that is not empty.
     occupied: u8,
     heap: BinaryHeap<Entry<T>>,
     posted: u64,
+    /// The `once_per` values of the entries.
+    present: Vec<Heads>,
+}
+
+#[derive(Clone)]
+struct Waiting<T> {
+    serial: u64,
+    once: Once,
+    item: T,
+}
+
+impl<T> Waiting<T> {
+    #[inline(always)]
+    fn leave(&self, present: &mut [Heads]) {
+        if let Some((constraint, value)) = self.once {
+            present[constraint as usize].remove(value);
+        }
+    }
 }
 
 impl<T> Agenda<T> {
     pub(crate) fn new() -> Self {
-        Self { queues: Default::default(), occupied: 0, heap: BinaryHeap::new(), posted: 0 }
+        Self {
+            queues: Default::default(),
+            occupied: 0,
+            heap: BinaryHeap::new(),
+            posted: 0,
+            present: Vec::new(),
+        }
     }
 
-    #[inline]
-    pub fn push(&mut self, priority: i128, item: T) {
+    #[inline(always)]
+    pub fn push(&mut self, priority: i128, once: Once, item: impl FnOnce() -> T) {
+        if let Some((constraint, value)) = once {
+            if self.present.len() <= constraint as usize {
+                self.present.resize_with(constraint as usize + 1, Heads::default);
+            }
+            if std::mem::replace(
+                self.present[constraint as usize].entry(value, self.posted.min(1 << 24) as usize),
+                0,
+            ) == 0
+            {
+                return;
+            }
+        }
         self.posted += 1;
+        let waiting = Waiting { serial: self.posted, once, item: item() };
         if (0..QUEUES as i128).contains(&priority) {
-            self.queues[priority as usize].push_back((self.posted, item));
+            self.queues[priority as usize].push_back(waiting);
             self.occupied |= 1 << priority;
         } else {
-            self.heap.push(Entry { priority, serial: self.posted, item });
+            self.heap.push(Entry { priority, waiting });
         }
     }
 
     /// The entry with the lowest priority, and the oldest among equals.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn pop(&mut self) -> Option<T> {
-        if self.occupied == 0 || self.heap.peek().is_some_and(|entry| entry.priority < 0) {
-            return self.heap.pop().map(|entry| entry.item);
-        }
-        let queue = &mut self.queues[self.occupied.trailing_zeros() as usize];
-        if queue.len() == 1 {
-            self.occupied &= self.occupied - 1;
-        }
-        queue.pop_front().map(|(_, item)| item)
+        let waiting = if self.occupied == 0 || self.heap.peek().is_some_and(|entry| entry.priority < 0) {
+            self.heap.pop()?.waiting
+        } else {
+            let queue = &mut self.queues[self.occupied.trailing_zeros() as usize];
+            if queue.len() == 1 {
+                self.occupied &= self.occupied - 1;
+            }
+            queue.pop_front()?
+        };
+        waiting.leave(&mut self.present);
+        Some(waiting.item)
     }
 
     #[inline]
@@ -76,26 +121,32 @@ impl<T> Agenda<T> {
     #[inline]
     pub(crate) fn undo(&mut self, posted: u64) {
         if self.occupied != 0 || !self.heap.is_empty() {
-            self.heap.retain(|entry| entry.serial <= posted);
+            let mut stays = |waiting: &Waiting<T>| {
+                if waiting.serial > posted {
+                    waiting.leave(&mut self.present);
+                }
+                waiting.serial <= posted
+            };
+            self.heap.retain(|entry| stays(&entry.waiting));
             for (priority, queue) in self.queues.iter_mut().enumerate() {
-                queue.truncate(queue.partition_point(|entry| entry.0 <= posted));
+                while queue.back().is_some_and(|waiting| !stays(waiting)) {
+                    queue.pop_back();
+                }
                 self.occupied &= !(u8::from(queue.is_empty()) << priority);
             }
         }
-        self.posted = posted;
     }
 }
 
 #[derive(Clone)]
 struct Entry<T> {
     priority: i128,
-    serial: u64,
-    item: T,
+    waiting: Waiting<T>,
 }
 
 impl<T> Ord for Entry<T> {
     fn cmp(&self, other: &Self) -> Ordering {
-        (other.priority, other.serial).cmp(&(self.priority, self.serial))
+        (other.priority, other.waiting.serial).cmp(&(self.priority, self.waiting.serial))
     }
 }
 
@@ -107,7 +158,7 @@ impl<T> PartialOrd for Entry<T> {
 
 impl<T> PartialEq for Entry<T> {
     fn eq(&self, other: &Self) -> bool {
-        self.serial == other.serial
+        self.waiting.serial == other.waiting.serial
     }
 }
 

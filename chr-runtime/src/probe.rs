@@ -280,6 +280,18 @@ pub fn constant<T: Term>(value: T, bindings: &mut Bindings) -> Var<T> {
     bindings.constant(value)
 }
 
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` is marked `#[plain]`, but is not `Eq`",
+    label = "this might hold a variable",
+    note = "a `Var` is not `Eq`, so deriving `PartialEq, Eq` shows that a type holds none"
+)]
+pub trait HoldsNoVariable {}
+
+#[diagnostic::do_not_recommend]
+impl<T: Eq> HoldsNoVariable for T {}
+
+pub fn is_plain<T: HoldsNoVariable>() {}
+
 /// Reports a `Var` of a type that is no term, at its declaration.
 pub fn is_term<T: Term>() {}
 

@@ -76,7 +76,7 @@ pub trait Rules: Clone + 'static {
     /// Whether an equation can concern a stored constraint.
     const WATCHES: bool;
     const DEFERS: bool;
-    const HAS_PASSIVE_HEADS: bool;
+    const WAKES_BOTH_SIDES: bool;
 
     fn new() -> Self;
 

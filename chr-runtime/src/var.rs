@@ -25,10 +25,22 @@ pub struct RawVar {
     pub(crate) tag: u32,
 }
 
+impl RawVar {
+    /// Tells apart the handles of one handler, whether or not their variables are equal.
+    pub fn index(self) -> u32 {
+        self.index
+    }
+}
+
 impl<T> Var<T> {
     pub(crate) fn new(raw: RawVar) -> Self {
         Self { raw, value: PhantomData }
     }
+}
+
+#[inline]
+pub fn raw<T>(var: Var<T>) -> RawVar {
+    var.raw
 }
 
 impl<T> Clone for Var<T> {
@@ -38,6 +50,12 @@ impl<T> Clone for Var<T> {
 }
 
 impl<T> Copy for Var<T> {}
+
+impl<T> From<&Var<T>> for Var<T> {
+    fn from(var: &Self) -> Self {
+        *var
+    }
+}
 
 impl<T> fmt::Debug for Var<T> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {

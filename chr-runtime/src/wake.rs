@@ -7,31 +7,28 @@ use std::ops::ControlFlow;
 
 use smallvec::SmallVec;
 
+use crate::Term;
 use crate::error::{Halt, Step};
 use crate::machine::Machine;
 use crate::rules::Rules;
 use crate::term::Value;
 use crate::var::{RawVar, Side};
 use crate::watchers::Watcher;
-use crate::{Term, Var};
 
 pub type Variables = SmallVec<[RawVar; 4]>;
 
 impl<S: Rules> Machine<S> {
-    /// Files a watcher under each unbound variable in `var`.
+    /// Files a watcher under each unbound variable among these, or in their values.
     #[inline(always)]
-    pub fn watch<T>(&mut self, var: Var<T>, watcher: Watcher) {
-        match self.bindings.root(var.raw) {
-            (root, Value::Unbound) => self.watchers.add(root, watcher),
-            (root, Value::Boxed(_)) => self.watch_within(root, watcher),
-            _ => {}
+    pub fn watch(&mut self, variables: &[RawVar], watcher: Watcher) {
+        for &var in variables {
+            match self.bindings.root(var) {
+                (root, Value::Unbound) => self.watchers.add(root, watcher),
+                (root, Value::Boxed(_)) => self.watch_within(root, watcher),
+                _ => {}
+            }
+            self.tidy_watchers();
         }
-        self.tidy_watchers();
-    }
-
-    #[inline]
-    pub fn watch_all(&mut self, variables: Variables, watcher: Watcher) {
-        variables.into_iter().for_each(|var| self.watch(Var::<()>::new(var), watcher));
     }
 
     fn watch_within(&mut self, root: u32, watcher: Watcher) {
@@ -108,7 +105,7 @@ impl<S: Rules> Machine<S> {
                 self.woken[watchers].iter().rev().for_each(|&watcher| self.watchers.add(root, watcher));
                 // A new match has a constraint from each side, so one side is enough, unless that
                 // one's head is passive.
-                if S::HAS_PASSIVE_HEADS {
+                if S::WAKES_BOTH_SIDES {
                     self.gather_watchers(root);
                     self.rules.indexed_under(root, &mut self.woken);
                 }

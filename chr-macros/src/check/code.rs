@@ -43,12 +43,18 @@ impl Checker<'_> {
         let is_var = |name: &&Ident| {
             self.find(&name.unraw().to_string()).is_some_and(|id| self.variables[id].kind.is_var())
         };
+        // Beside anything else, the operator may be one that a library defines on variables.
+        let is_number = |side: &Expr| {
+            let variable = walk::bare_name(side).and_then(|name| self.find(&name.unraw().to_string()));
+            matches!(side, Expr::Lit(_)) || variable.is_some_and(|id| self.variables[id].kind.is_copy())
+        };
+        let both_numbers = is_number(left) && is_number(right);
         match ([left, right].map(|side| walk::bare_name(side).filter(is_var)), operator) {
             ([Some(a), Some(b)], syn::BinOp::Eq(_)) => {
                 self.diagnostics
                     .error(operator, format!("`{a}` and `{b}` are logical variables; write `{a} = {b}`"));
             }
-            ([Some(name), _] | [_, Some(name)], _) => {
+            ([Some(name), _] | [_, Some(name)], _) if both_numbers => {
                 self.diagnostics.error(
                     name,
                     format!("`{name}` is a logical variable; for its value, write `value({name})`"),

@@ -13,7 +13,7 @@ use syn::ext::IdentExt;
 
 use crate::diagnostics::{Diagnostics, Lint, count, nearest};
 use crate::link::{self, Source};
-use crate::program::{Column, Constraint, ConstraintId, Goal, Part, Program};
+use crate::program::{Column, Constraint, ConstraintId, Goal, Kind, Part, Program, all_code};
 use crate::{ast, parse};
 
 pub fn program(mut sources: Vec<Source>, handler: ast::Handler, diagnostics: &mut Diagnostics) -> Program {
@@ -208,9 +208,11 @@ fn constraint(
         column.name = column.name.take().filter(|name| claim(&mut taken, name, "an argument", diagnostics));
     }
     let key = (0..columns.len()).filter(|&column| columns[column].key).collect();
-    let columns =
-        columns.into_iter().map(|ast::Column { name, ty, .. }| Column { name, kind: types::kind(&ty), ty });
-    let ast::Attributes { forwarded, allowed, private, deferred, priority, .. } = attributes;
+    let columns = columns.into_iter().map(|ast::Column { name, ty, plain, .. }| {
+        let kind = types::kind(&ty);
+        Column { name, kind: if plain && kind == Kind::Unknown { Kind::Flat } else { kind }, ty, plain }
+    });
+    let ast::Attributes { forwarded, allowed, private, deferred, priority, once_per, .. } = attributes;
     let number = link::hash((handler, name.to_string()));
     Constraint {
         part,
@@ -223,6 +225,7 @@ fn constraint(
         private,
         deferred,
         priority,
+        once_per,
     }
 }
 
@@ -259,6 +262,16 @@ fn clashes_between_bases(program: &mut Program, diagnostics: &mut Diagnostics) {
             (Some(via), _) => diagnostics.error(&own.header.bases[via], message),
             (None, context) => diagnostics.error(context.as_ref().map(|(name, _)| name), message),
         }
+        // Rules that use the second context would only repeat the mistake.
+        program
+            .rules
+            .retain(|rule| all_code(&rule.guard).chain(all_code(&rule.body)).all(|code| !code.uses_context));
+        program
+            .parts
+            .iter_mut()
+            .filter(|part| part.header.context.is_some())
+            .skip(1)
+            .for_each(|part| part.header.context = None);
     }
 }
 

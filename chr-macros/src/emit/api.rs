@@ -51,7 +51,7 @@ impl Emitter<'_> {
         let goals = self.program.goals.iter().map(|goal| self.goal(goal));
         let store = self
             .store_view("__Store", self.public().map(|(id, constraint)| self.iterator(id, constraint, &[])));
-        let keyed = self.public().filter(|(_, constraint)| !constraint.key.is_empty());
+        let keyed = self.reachable().filter(|(_, constraint)| !constraint.key.is_empty());
         let lookup = self.store_view(
             "__Lookup",
             keyed.map(|(id, constraint)| self.iterator(id, constraint, &constraint.key)),
@@ -102,6 +102,15 @@ impl Emitter<'_> {
 
     fn public(&self) -> impl Iterator<Item = (ConstraintId, &Constraint)> {
         self.program.constraints.iter().enumerate().filter(|(_, constraint)| !constraint.private)
+    }
+
+    /// The module that declares a private constraint may still look it up.
+    fn reachable(&self) -> impl Iterator<Item = (ConstraintId, &Constraint)> {
+        self.program
+            .constraints
+            .iter()
+            .enumerate()
+            .filter(|(_, constraint)| !constraint.private || self.program.is_own(constraint.part))
     }
 
     fn signature(&self, constraint: &Constraint, row: &TokenStream, in_scope: bool) -> Signature {
@@ -219,6 +228,7 @@ impl Emitter<'_> {
         let borrowed: Vec<_> = key.iter().map(|column| format_ident!("Key{}", column + 1)).collect();
         let keyed = (!key.is_empty()).then(|| quote!(#row: for<'key> #rt::Keyed<(#(&'key #key_types,)*)>,));
         let wanted = quote!((#(#rt::Borrow::<#key_types>::borrow(&#names),)*));
+        let visibility = (!constraint.private).then(|| quote!(pub));
         let rows = match keyed {
             None => quote!(#rt::Rows::rows(__rows)),
             Some(_) => quote! {
@@ -228,7 +238,7 @@ impl Emitter<'_> {
         };
         quote! {
             #[inline]
-            pub fn #name<#parameters #(#borrowed: #rt::Borrow<#key_types>),*>(&self, #(#names: #borrowed),*)
+            #visibility fn #name<#parameters #(#borrowed: #rt::Borrow<#key_types>),*>(&self, #(#names: #borrowed),*)
                 -> impl ::core::iter::Iterator<Item = #item> + use<'a, __S, #arguments #parameters #(#borrowed),*>
             where __S: #holds_row, #bounds #keyed {
                 let (__rows, __bindings) = (<__S as #holds>::rows(&self.0.rules), &self.0.bindings);
@@ -240,7 +250,7 @@ impl Emitter<'_> {
         }
     }
 
-    /// The trait that `trait Name;` declares: the posts, for any handler with these constraints.
+    /// The trait that `trait Name;` declares: this handler's own posts, for any that has them.
     fn family(&self) -> Option<TokenStream> {
         let Self { chr, rt, name, visibility, parameters, arguments, predicates, .. } = self;
         let header = &self.program.own().header;
@@ -250,16 +260,16 @@ impl Emitter<'_> {
             let holds = self.holds(id);
             quote!(<<#name<#arguments> as #chr::Handler>::Rules as #holds>::Row)
         };
-        let bounds = self.public().map(|(id, constraint)| {
+        let own = || self.reachable().filter(|(_, constraint)| self.program.is_own(constraint.part));
+        let bounds = own().map(|(id, constraint)| {
             let (number, row) = (constraint.number, row(id));
             quote!(#rt::Holds<#number, Row = #row>)
         });
         let handler = quote!(#chr::Handler<Rules: #rt::Rules #(+ #bounds)*>);
-        let in_scope =
-            |constraint: &Constraint| self.program.is_own(constraint.part) && header.imports.is_empty();
-        let posts = self
-            .public()
-            .map(|(id, constraint)| self.post(id, constraint, &row(id), in_scope(constraint), &quote!()));
+        let public = own().filter(|(_, constraint)| !constraint.private);
+        let posts = public.map(|(id, constraint)| {
+            self.post(id, constraint, &row(id), header.imports.is_empty(), &quote!())
+        });
         Some(quote! {
             #(#attributes)*
             #[allow(dead_code, private_bounds, private_interfaces, clippy::all, clippy::pedantic)]

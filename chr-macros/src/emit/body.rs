@@ -3,7 +3,7 @@
 use proc_macro2::TokenStream;
 use quote::{quote, quote_spanned};
 use syn::spanned::Spanned;
-use syn::{Expr, Pat};
+use syn::{Expr, Lifetime, Pat};
 
 use super::at;
 use super::expr::{Scope, oriented};
@@ -16,6 +16,8 @@ pub struct Body<'a> {
     last_posts: &'a [ConstraintId],
     /// The variables that cannot be moved here, since something later may use or borrow them.
     needed: Vec<VariableId>,
+    /// The number of `if`s around, which keeps their labels apart.
+    depth: usize,
 }
 
 fn uses(goals: &[Goal]) -> impl Iterator<Item = VariableId> {
@@ -30,6 +32,7 @@ impl<'a> Body<'a> {
         Self {
             scope,
             last_posts,
+            depth: 0,
             needed: binding.flat_map(Goal::code).flat_map(|code| code.uses.clone()).collect(),
         }
     }
@@ -79,10 +82,13 @@ impl<'a> Body<'a> {
             }
             Goal::Post { constraint, span, arguments } => self.post(*constraint, at(*span), arguments),
             Goal::If { condition, then, otherwise } => {
-                let condition =
-                    condition.iter().map(|conjunct| scope.ask(conjunct, &quote!(break 'condition)));
-                let (then, otherwise) = (self.goals(then), self.goals(otherwise));
-                quote!('branches: { 'condition: { #(#condition)* #then break 'branches; } #otherwise })
+                let label =
+                    |name| Lifetime::new(&format!("'{name}{}", self.depth), proc_macro2::Span::call_site());
+                let (both, first, inner) =
+                    (label("branches"), label("then"), Self { depth: self.depth + 1, ..self.clone() });
+                let condition = condition.iter().map(|conjunct| scope.ask(conjunct, &quote!(break #first)));
+                let (then, otherwise) = (inner.goals(then), inner.goals(otherwise));
+                quote!(#both: { #first: { #(#condition)* #then break #both; } #otherwise })
             }
             Goal::Match { keyword, value, arms } => {
                 let value = scope.lasting(value, &mut declarations);

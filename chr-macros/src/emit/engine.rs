@@ -4,8 +4,8 @@ use proc_macro2::{Ident, TokenStream};
 use quote::{format_ident, quote};
 
 use super::matcher::Matcher;
-use super::{Emitter, argument, number};
-use crate::plan::{Repetition, Storage, describe};
+use super::{Emitter, hash_column, number};
+use crate::plan::{Repetition, Storage, Watch, describe};
 use crate::program::ConstraintId;
 
 /// Rustc's time grows faster than the size of a function, and so does an unoptimised stack frame.
@@ -157,8 +157,15 @@ impl Emitter<'_> {
             (self.holds(id), self.row_type(id), self.store_type(id), store_field(id));
         let (variant, activate) = (variant(id), format_ident!("activate_{id}"));
         let priority = if constraint.priority.is_some() { quote!(row.priority()) } else { quote!(0) };
+        let earlier =
+            self.program.constraints[..id].iter().filter(|other| other.once_per.is_some()).count() as u32;
+        let key = if constraint.once_per.is_some() {
+            quote!(#rt::Some((#earlier, row.once_per())))
+        } else {
+            quote!(#rt::None)
+        };
         let post = match constraint.deferred {
-            true => quote!(machine.agenda.push(#priority, __Deferred::#variant(row)); #rt::Ok(())),
+            true => quote!(machine.agenda.push(#priority, #key, || __Deferred::#variant(row)); #rt::Ok(())),
             false if self.plan.constraints[id].recurses => quote! {
                 if machine.stack.is_low() { return machine.on_new_stack(row, <Self as #holds>::post); }
                 Self::#activate(machine, row, #rt::Handle::UNSTORED)
@@ -261,11 +268,10 @@ impl Emitter<'_> {
     }
 
     /// The code of `row` in an index.
-    fn index_code(&self, id: ConstraintId, index: &[usize]) -> TokenStream {
-        let columns = &self.program.constraints[id].columns;
+    fn index_code(&self, index: &[usize]) -> TokenStream {
         self.key_code(
             &quote!(&machine.bindings),
-            index.iter().map(|&column| self.hash(columns[column].kind, &argument(&quote!(&row), column))),
+            index.iter().map(|&column| hash_column(&quote!(row), column)),
         )
     }
 
@@ -275,22 +281,15 @@ impl Emitter<'_> {
         if !storage.stored {
             return TokenStream::new();
         }
-        let codes = storage.indexes.iter().map(|index| self.index_code(id, index));
+        let codes = storage.indexes.iter().map(|index| self.index_code(index));
         let insert = if storage.refills { quote!(refill) } else { quote!(insert) };
-        let (mut before, mut after) = (Vec::new(), Vec::new());
-        for watch in storage.watches.iter().filter(|watch| watch.index.is_none()) {
-            let (watched, value) =
-                (format_ident!("watched{}", watch.column), argument(&quote!(row), watch.column));
-            let (store, on_value, on_alias) = (number(id), watch.on_value, watch.on_alias);
+        let watch = |&Watch { column, on_value, on_alias, .. }: &Watch| {
+            let (variables, store) = (format_ident!("variables{column}"), number(id));
             let watcher = quote!(#rt::Watcher::new(#store, handle, #on_value, #on_alias));
-            if self.program.constraints[id].columns[watch.column].kind.is_var() {
-                before.push(quote!(let #watched = #value;));
-                after.push(quote!(machine.watch(#watched, #watcher);));
-            } else {
-                before.push(quote!(let mut #watched = #rt::Variables::new(); #rt::Probe(&#value).visit(&mut |var| #watched.push(var));));
-                after.push(quote!(machine.watch_all(#watched, #watcher);));
-            }
-        }
+            (quote!(let #variables = row.#variables();), quote!(machine.watch(&#variables, #watcher);))
+        };
+        let (before, after): (Vec<_>, Vec<_>) =
+            storage.watches.iter().filter(|watch| watch.index.is_none()).map(watch).unzip();
         quote! {
             #[inline]
             fn #name(machine: &mut #rt::Machine<Self>, row: #row) -> #rt::Handle {
@@ -322,7 +321,7 @@ impl Emitter<'_> {
             };
             let open = storage.indexes.iter().enumerate().filter(|(_, index)| is_open(index));
             let (indexes, codes): (Vec<_>, Vec<_>) =
-                open.map(|(position, index)| (number(position), self.index_code(id, index))).unzip();
+                open.map(|(position, index)| (number(position), self.index_code(index))).unzip();
             relinks.extend((!indexes.is_empty()).then(|| quote! {
                 #store => if #fetch {
                     for (index, code) in [#((#indexes, #codes)),*] { machine.rules.#field.relink(handle.slot, index, code, &mut machine.clock); }
@@ -338,11 +337,10 @@ impl Emitter<'_> {
             }));
         }
         let watches = self.storages().any(|(_, storage)| !storage.watches.is_empty());
-        let has_passive_heads =
-            self.program.rules.iter().flat_map(|rule| &rule.heads).any(|head| head.passive);
+        let wakes_both_sides = self.plan.wakes_both_sides;
         quote! {
             const WATCHES: bool = #watches;
-            const HAS_PASSIVE_HEADS: bool = #has_passive_heads;
+            const WAKES_BOTH_SIDES: bool = #wakes_both_sides;
             #[inline]
             fn indexed_under(&self, var: u32, found: &mut ::std::vec::Vec<#rt::Watcher>) { #(#indexed)* }
             #[inline]

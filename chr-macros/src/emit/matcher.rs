@@ -7,7 +7,7 @@ use syn::Lifetime;
 
 use super::body::Body;
 use super::engine::{history_field, store_field};
-use super::{Emitter, argument, number, row_name};
+use super::{Emitter, hash_column, number, row_name};
 use crate::plan::{Heads, Join, KeySource, Occurrence, Repetition, RulePlan, Search, Traversal, members};
 use crate::program::{ConstraintId, Rule, all_code};
 
@@ -78,21 +78,15 @@ impl<'a> Matcher<'a> {
         let (rt, partner) = (&emitter.rt, self.rule.heads[step.head].constraint);
         let columns = &emitter.plan.constraints[partner].indexes[index];
         let parts =
-            step.key.iter().filter(|(column, _)| columns.contains(column)).map(|&(column, source)| {
-                match source {
-                    KeySource::Column(site) => {
-                        let value = argument(&self.row(site.head), site.column);
-                        emitter
-                            .hash(emitter.program.constraints[partner].columns[column].kind, &quote!(&#value))
-                    }
-                    KeySource::Computed(key) => {
-                        let call = self.call(
-                            &format_ident!("key_{}_{key}", self.rule.number),
-                            members(self.plan.joins.keys[key].heads),
-                            &quote!(&mut key),
-                        );
-                        quote!(if #call.is_none() { break 'key #rt::NO_ROWS; })
-                    }
+            step.key.iter().filter(|(column, _)| columns.contains(column)).map(|&(_, source)| match source {
+                KeySource::Column(site) => hash_column(&self.row(site.head), site.column),
+                KeySource::Computed(key) => {
+                    let call = self.call(
+                        &format_ident!("key_{}_{key}", self.rule.number),
+                        members(self.plan.joins.keys[key].heads),
+                        &quote!(&mut key),
+                    );
+                    quote!(if #call.is_none() { break 'key #rt::NO_ROWS; })
                 }
             });
         let (store, index, code) =

@@ -43,6 +43,8 @@ pub fn handler(program: &Program, plan: &Plan, runtime: &TokenStream) -> TokenSt
         #(#allowed)*
         const _: () = {
             #[allow(unused_imports)]
+            use ::core::iter::{FromIterator as _, Iterator as _};
+            #[allow(unused_imports)]
             use #rt::{AskPlain as _, AskTerm as _, Hashed as _, Owned as _, Plain as _, TellPlain as _, TellTerm as _, Unhashed as _};
             #(#imports)*
             #rows
@@ -227,6 +229,12 @@ fn number(value: usize) -> Literal {
 fn argument(row: &impl quote::ToTokens, column: usize) -> TokenStream {
     let column = Index::from(column);
     quote!(#row.arguments.#column)
+}
+
+/// Adds a column of a row to `key`.
+fn hash_column(row: &TokenStream, column: usize) -> TokenStream {
+    let method = format_ident!("hash{column}");
+    quote!(#row.#method(&mut key);)
 }
 
 /// The row that is matched to a head.

@@ -107,6 +107,7 @@ impl<'a> Matching<'a> {
             ));
         }
         let place = match pattern {
+            _ if matches!(kind, Kind::Scalar | Kind::ScalarVar) => quote_spanned!(span=> *#value),
             Pat::Slice(_) => quote_spanned!(span=> #value[..]),
             Pat::Lit(literal) if matches!(literal.lit, Lit::Str(_) | Lit::ByteStr(_)) => {
                 quote_spanned!(span=> &#value[..])

@@ -2,13 +2,13 @@
 
 use proc_macro2::{Ident, TokenStream};
 use quote::{format_ident, quote, quote_spanned};
-use syn::Index;
 use syn::ext::IdentExt;
 use syn::spanned::Spanned;
+use syn::{Expr, Index};
 
 use super::{Emitter, argument, at};
 use crate::check::types;
-use crate::program::{Constraint, ConstraintId};
+use crate::program::{Constraint, ConstraintId, Kind};
 
 impl Emitter<'_> {
     pub(super) fn rows(&self) -> TokenStream {
@@ -33,7 +33,8 @@ impl Emitter<'_> {
             let (span, index) =
                 (at(column.ty.span()), Index { index: position as u32, span: at(column.ty.span()) });
             let rt = self.rt_at(span);
-            clones.push(quote_spanned!(span=> #rt::argument(&self.arguments.#index)));
+            let ty = &column.ty;
+            clones.push(quote_spanned!(span=> #rt::argument::<#ty>(&self.arguments.#index)));
             shown.push(quote_spanned!(span=> visit(&self.arguments.#index);));
             variables.extend(
                 column
@@ -41,13 +42,19 @@ impl Emitter<'_> {
                     .may_hold_variables()
                     .then(|| quote_spanned!(span=> #rt::Probe(&self.arguments.#index).visit(visit);)),
             );
+            checks.extend(column.plain.then(|| quote_spanned!(span=> #rt::is_plain::<#ty>();)));
             checks.extend(
                 types::value_type(&column.ty).map(|value| quote_spanned!(span=> #rt::is_term::<#value>();)),
             );
         }
+        let columns = constraint
+            .columns
+            .iter()
+            .enumerate()
+            .map(|(position, column)| self.column(position, column.kind));
         let new = Ident::new("new", at(constraint.name.span()));
         let wraps = self.wraps(&ty, &quote!((#(#types,)*)), &quote!(arguments));
-        let (keyed, priority) = (self.keyed(id, constraint), self.priority(constraint));
+        let (keyed, deferral) = (self.keyed(id, constraint), self.deferral(constraint));
         quote! {
             #visibility struct #name<#parameters> where #predicates {
                 pub arguments: (#(#types,)*),
@@ -59,7 +66,8 @@ impl Emitter<'_> {
                     #(#checks)*
                     Self { arguments: (#(#names,)*), marker: ::core::marker::PhantomData }
                 }
-                #priority
+                #(#columns)*
+                #deferral
             }
             impl<#parameters> ::core::clone::Clone for #ty where #predicates {
                 #[inline]
@@ -79,6 +87,28 @@ impl Emitter<'_> {
         }
     }
 
+    /// The search reaches a column only through these, since its type may be private to a base.
+    fn column(&self, position: usize, kind: Kind) -> TokenStream {
+        let (rt, value) = (&self.rt, argument(&quote!(self), position));
+        let (hash, variables) = (format_ident!("hash{position}"), format_ident!("variables{position}"));
+        let add = self.hash(kind, &quote!(&#value));
+        let variables = match kind {
+            Kind::Scalar | Kind::Flat => quote!(),
+            Kind::ScalarVar | Kind::TermVar => {
+                quote!(#[inline] pub fn #variables(&self) -> [#rt::RawVar; 1] { [#rt::raw(#value)] })
+            }
+            Kind::Unknown => quote! {
+                #[inline]
+                pub fn #variables(&self) -> #rt::Variables {
+                    let mut variables = #rt::Variables::new();
+                    #rt::Probe(&#value).visit(&mut |var| variables.push(var));
+                    variables
+                }
+            },
+        };
+        quote!(#[inline(always)] pub fn #hash(&self, mut key: &mut #rt::Key<'_>) { #add } #variables)
+    }
+
     fn wraps(&self, outer: &TokenStream, inner: &TokenStream, field: &TokenStream) -> TokenStream {
         let Self { rt, parameters, predicates, .. } = self;
         quote! {
@@ -93,18 +123,34 @@ impl Emitter<'_> {
         }
     }
 
-    fn priority(&self, constraint: &Constraint) -> Option<TokenStream> {
-        let priority = constraint.priority.as_ref()?;
-        let (span, rt) = (at(priority.span()), self.rt_at(priority.span()));
-        let text = quote!(#priority).to_string();
-        let bindings = constraint.columns.iter().enumerate().filter_map(|(position, column)| {
-            let (name, value) = (column.name.as_ref()?, argument(&quote!(self), position));
-            let is_used =
-                text.split(|c: char| !c.is_alphanumeric() && c != '_').any(|word| name.unraw() == word);
-            is_used.then(|| quote!(let #name = ::core::clone::Clone::clone(&#value);))
+    /// The settings of `#[deferred]`, as methods.
+    fn deferral(&self, constraint: &Constraint) -> TokenStream {
+        let method = |signature: TokenStream, setting: &Expr, value: TokenStream| {
+            let text = quote!(#setting).to_string();
+            let bindings = constraint.columns.iter().enumerate().filter_map(|(position, column)| {
+                let (name, value) = (column.name.as_ref()?, argument(&quote!(self), position));
+                let is_used =
+                    text.split(|c: char| !c.is_alphanumeric() && c != '_').any(|word| name.unraw() == word);
+                is_used.then(|| quote!(let #name = ::core::clone::Clone::clone(&#value);))
+            });
+            quote!(#[inline] pub fn #signature { #(#bindings)* #value })
+        };
+        let priority = constraint.priority.iter().map(|priority| {
+            let rt = self.rt_at(priority.span());
+            method(
+                quote!(priority(&self) -> i128),
+                priority,
+                quote_spanned!(at(priority.span())=> #rt::Priority::rank(#priority)),
+            )
         });
-        let rank = quote_spanned!(span=> #rt::Priority::rank(#priority));
-        Some(quote!(#[inline] pub fn priority(&self) -> i128 { #(#bindings)* #rank }))
+        priority
+            .chain(
+                constraint
+                    .once_per
+                    .iter()
+                    .map(|key| method(quote!(once_per(&self) -> u32), key, quote!(#key))),
+            )
+            .collect()
     }
 
     fn keyed(&self, id: ConstraintId, constraint: &Constraint) -> Option<TokenStream> {

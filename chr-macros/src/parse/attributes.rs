@@ -2,7 +2,7 @@
 
 use proc_macro2::Delimiter;
 use syn::punctuated::Punctuated;
-use syn::{Attribute, Meta, Path, Token, parse_quote};
+use syn::{Attribute, Meta, MetaNameValue, Path, Token, parse_quote};
 
 use super::cursor::Cursor;
 use crate::ast::Attributes;
@@ -22,7 +22,7 @@ impl Place {
         match self {
             Self::Handler => ("a handler", &["allow", "doc"]),
             Self::Constraint => ("a constraint", &["private", "deferred", "allow", "doc"]),
-            Self::Argument => ("an argument", &["key", "doc"]),
+            Self::Argument => ("an argument", &["key", "plain", "doc"]),
             Self::Head => ("a head", &["passive"]),
             Self::Other(what) => (what, &["allow", "doc"]),
         }
@@ -67,6 +67,7 @@ fn add(attributes: &mut Attributes, attribute: Attribute, place: Place) -> syn::
         "private" => &mut attributes.private,
         "passive" => &mut attributes.passive,
         "key" => &mut attributes.key,
+        "plain" => &mut attributes.plain,
         "deferred" => return deferred(attributes, &attribute),
         "allow" => return allow(attributes, &attribute),
         _ => {
@@ -80,18 +81,26 @@ fn add(attributes: &mut Attributes, attribute: Attribute, place: Place) -> syn::
 
 fn deferred(attributes: &mut Attributes, attribute: &Attribute) -> syn::Result<()> {
     attributes.deferred = true;
-    match &attribute.meta {
-        Meta::Path(_) => Ok(()),
-        _ => match attribute.parse_args::<syn::MetaNameValue>() {
-            Ok(setting) if setting.path.is_ident("priority") => {
-                attributes.priority = Some(setting.value);
-                Ok(())
-            }
-            _ => {
-                Err(syn::Error::new_spanned(attribute, "write `#[deferred]` or `#[deferred(priority = …)]`"))
-            }
-        },
+    if matches!(attribute.meta, Meta::Path(_)) {
+        return Ok(());
     }
+    let wrong = || {
+        syn::Error::new_spanned(
+            attribute,
+            "write `#[deferred]` or `#[deferred(priority = …, once_per = …)]`, with either setting or both",
+        )
+    };
+    for setting in attribute
+        .parse_args_with(Punctuated::<MetaNameValue, Token![,]>::parse_terminated)
+        .map_err(|_| wrong())?
+    {
+        match text(&setting.path).as_str() {
+            "priority" => attributes.priority = Some(setting.value),
+            "once_per" => attributes.once_per = Some(setting.value),
+            _ => return Err(wrong()),
+        }
+    }
+    Ok(())
 }
 
 fn allow(attributes: &mut Attributes, attribute: &Attribute) -> syn::Result<()> {

@@ -6,7 +6,7 @@ mod cursor;
 mod nesting;
 mod rule;
 
-use proc_macro2::{Delimiter, Group, Span, TokenStream};
+use proc_macro2::{Delimiter, Group, Span, TokenStream, TokenTree};
 use syn::parse::{Parse, ParseStream};
 use syn::punctuated::Punctuated;
 use syn::{Attribute, GenericParam, Generics, Path, Token, Type};
@@ -21,7 +21,7 @@ const ITEMS: [&str; 6] = ["constraint", "rules", "goal", "use", "context", "trai
 /// `None` if there is not even a name to give the struct.
 pub fn handler(tokens: TokenStream, diagnostics: &mut Diagnostics) -> Option<Handler> {
     let tokens = trees(tokens);
-    let mut cursor = Cursor::new(&tokens, Span::call_site());
+    let mut cursor = Cursor::new(&tokens, tokens.first().map_or_else(Span::call_site, TokenTree::span));
     let written = cursor.take_until(Cursor::at_braces);
     let header = match nesting::too_deep(written.tokens()) {
         Some(span) => Err(syn::Error::new(span, nesting::TOO_DEEP)),
@@ -242,10 +242,10 @@ impl Parser<'_> {
         };
         let columns =
             shallow(cursor)?.parse("the arguments", |input| input.parse_terminated(column, Token![,]))?;
-        let with_key = |(attributes, name, ty)| Column {
-            name,
-            ty,
-            key: attributes::interpret(attributes, Place::Argument, self.diagnostics).key,
+        let with_key = |(attributes, name, ty)| {
+            let ast::Attributes { key, plain, .. } =
+                attributes::interpret(attributes, Place::Argument, self.diagnostics);
+            Column { name, ty, key, plain }
         };
         Ok(columns.into_iter().map(with_key).collect())
     }

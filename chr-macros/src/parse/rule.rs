@@ -13,8 +13,9 @@ use crate::ast::{Attributes, Block, Declaration, Head, Rule};
 /// Sets of heads are bit masks.
 const MAX_HEADS: usize = 32;
 
+/// Rust reads an arrow as two tokens, which a macro on the way may have set apart.
 fn at_arrow(cursor: Cursor<'_>) -> bool {
-    cursor.at("<=>") || cursor.at("==>")
+    (cursor.at("<=") || cursor.at("==")) && cursor.after(2).at(">")
 }
 
 impl Parser<'_> {
@@ -89,7 +90,7 @@ impl Parser<'_> {
             Err(_) => line.parse("a type and names", |input| {
                 let ty = input.parse()?;
                 if !input.peek(syn::Ident) {
-                    return Err(input.error("write `variable Type X, Y;`"));
+                    return line.error("write `variable Type X, Y;`");
                 }
                 Ok((ty, names(input)?))
             }),
@@ -156,13 +157,13 @@ impl Parser<'_> {
             if heads.len() == MAX_HEADS {
                 return cursor.error(format!("a rule has at most {MAX_HEADS} heads"));
             }
-            heads.push(self.head(&mut cursor, arrow.at("<=>"))?);
+            heads.push(self.head(&mut cursor, arrow.at("<="))?);
             if cursor.is_empty() {
                 return Ok(heads);
             }
             if cursor.at("&") && cursor.after(1).at("/") && cursor.after(2).at("&") {
                 let divider = cursor.take(3).tokens();
-                let problem = match (divided, arrow.at("==>")) {
+                let problem = match (divided, arrow.at("==")) {
                     (true, _) => "a rule has one `&/&`: kept heads before it, removed heads after it",
                     (_, true) => {
                         "`==>` keeps every head; write `<=>` to remove those after `&/&`, or `&&` to keep them"
@@ -182,7 +183,7 @@ impl Parser<'_> {
                 } else if cursor.at("#") {
                     "write `#[passive]` before the head"
                 } else {
-                    "expected `&&` or `&/&` between heads; a test goes in the guard: `if TEST { HEADS }`"
+                    "expected `&&` or `&/&` between heads"
                 });
             }
         }
@@ -191,6 +192,9 @@ impl Parser<'_> {
     fn head(&mut self, cursor: &mut Cursor<'_>, removed: bool) -> syn::Result<Head> {
         let passive = self.attributes(attributes::skip(cursor), Place::Head).passive;
         let name = cursor.name("a constraint")?;
+        if ["<", ">", "=", "!", "%", "+", "-", "*", "."].iter().any(|operator| cursor.at(operator)) {
+            return Err(syn::Error::new(name.span(), "a test goes in the guard: `if TEST { HEADS }`"));
+        }
         let Some(arguments) = cursor.eat_group(Delimiter::Parenthesis) else {
             let message =
                 format!("a head is a constraint with its arguments: `{name}(X)`, or `{name}()` for none");

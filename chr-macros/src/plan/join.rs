@@ -172,7 +172,7 @@ impl Planner<'_> {
         let candidate = |column| {
             let target = Site { head, column, whole: true };
             let id = self.rule.variable_at(head, column);
-            id.and_then(|id| self.joined(id, known).or_else(|| self.guarded(id, target, known)))
+            id.and_then(|id| self.joined(id, target, known).or_else(|| self.guarded(id, target, known)))
                 .or_else(|| self.constant(target))
         };
         (0..self.rule.heads[head].patterns.len())
@@ -180,10 +180,16 @@ impl Planner<'_> {
             .collect()
     }
 
-    fn joined(&self, id: VariableId, known: Heads) -> Option<Candidate> {
+    fn joined(&self, id: VariableId, target: Site, known: Heads) -> Option<Candidate> {
         let sites = self.rule.variables[id].sites.iter().filter(|site| known >> site.head & 1 == 1);
         let site = sites.min_by_key(|site| !site.whole)?;
-        Some(if site.whole { Candidate::Column(*site) } else { Candidate::Computed(KeyValue::Variable(id)) })
+        // A `Var` behind an alias is hashed as any term is, which is not as a declared one is.
+        let is_var = |site| self.program.column(self.rule, site).kind.is_var();
+        Some(if site.whole && is_var(*site) == is_var(target) {
+            Candidate::Column(*site)
+        } else {
+            Candidate::Computed(KeyValue::Variable(id))
+        })
     }
 
     /// A key from an equality in the guard, one side of which is the variable or its value.
@@ -207,7 +213,7 @@ impl Planner<'_> {
                 return None;
             }
             let twin = variable(other, other_code).filter(|_| !is_value);
-            if let Some(Candidate::Column(site)) = twin.and_then(|twin| self.joined(twin, known)) {
+            if let Some(Candidate::Column(site)) = twin.and_then(|twin| self.joined(twin, target, known)) {
                 let ty = &self.program.column(rule, site).ty;
                 let agrees = unifies || types::standard(ty).is_some();
                 if agrees && text(ty) == text(&column.ty) {
@@ -235,7 +241,7 @@ impl Planner<'_> {
         let column = self.program.column(self.rule, target);
         let is_scalar = matches!(column.kind, Kind::Scalar | Kind::ScalarVar);
         let is_key = match &self.rule.heads[target.head].patterns[target.column] {
-            Pat::Lit(literal) => is_scalar || matches!(literal.lit, Lit::Str(_)),
+            Pat::Lit(literal) => is_scalar != matches!(literal.lit, Lit::Str(_)),
             Pat::Path(_) => {
                 let ty = types::value_type(&column.ty).unwrap_or(&column.ty);
                 matches!(ty, Type::Path(ty) if ty.path.segments.iter().all(|segment| segment.arguments.is_none()))

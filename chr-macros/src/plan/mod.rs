@@ -19,6 +19,8 @@ pub struct Plan {
     pub rules: Vec<RulePlan>,
     /// Constraints that post each other last, and so share one loop.
     pub loops: Vec<Vec<ConstraintId>>,
+    /// Unifying two variables can match a passive head of one with an active head of the other.
+    pub wakes_both_sides: bool,
 }
 
 #[derive(Default)]
@@ -170,8 +172,12 @@ pub fn plan(program: &Program) -> Plan {
         .rules
         .iter()
         .map(|rule| RulePlan { joins: join::joins(program, rule), ..RulePlan::default() });
-    let mut plan =
-        Plan { constraints: occurrences::list(program), rules: rules.collect(), loops: Vec::new() };
+    let mut plan = Plan {
+        constraints: occurrences::list(program),
+        rules: rules.collect(),
+        loops: Vec::new(),
+        wakes_both_sides: storage::wakes_both_sides(program),
+    };
     let effects = occurrences::prune(program, &mut plan);
     storage::reuse_places(program, &mut plan);
     occurrences::schedule(program, &mut plan, &effects);

@@ -21,6 +21,17 @@ pub fn watch(program: &Program, plan: &mut Plan) {
     }
 }
 
+pub fn wakes_both_sides(program: &Program) -> bool {
+    program.rules.iter().any(|rule| {
+        rule.heads.iter().enumerate().filter(|(_, it)| it.passive).any(|(head, passive)| {
+            let columns = program.constraints[passive.constraint].columns.iter().enumerate();
+            columns
+                .filter(|(_, it)| it.kind.may_hold_variables())
+                .any(|(column, _)| dependence(rule, head, column).1)
+        })
+    })
+}
+
 /// Whether a match can come of a variable in this column getting a value, and of its getting an alias.
 fn dependence(rule: &Rule, head: usize, column: usize) -> (bool, bool) {
     let (mut on_value, mut on_alias) = (!is_irrefutable(&rule.heads[head].patterns[column]), false);

@@ -10,6 +10,8 @@ use crate::key::MIX;
 pub struct Heads {
     dense: Vec<u32>,
     sparse: HashTable<(u32, u32)>,
+    /// How many codes were hashed though an array of fair size could have held them.
+    near_misses: usize,
 }
 
 #[inline]
@@ -39,7 +41,10 @@ impl Heads {
 
     fn entry_beyond(&mut self, code: u32, slots: usize) -> &mut u32 {
         let position = code as usize;
-        if position >= 3 * slots + 256 {
+        let is_near = position < 3 * slots + 256;
+        self.near_misses += usize::from(is_near);
+        // One stray small code is no reason for a long array.
+        if !is_near || position > 256 + (2 * self.dense.len()).max(16 * self.near_misses) {
             let entry = self.sparse.entry(hash(code), |entry| entry.0 == code, |entry| hash(entry.0));
             return &mut entry.or_insert((code, NONE)).into_mut().1;
         }

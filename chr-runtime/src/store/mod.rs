@@ -11,7 +11,7 @@ use std::num::NonZeroU64;
 use crate::push_with;
 use crate::rules::Row;
 use crate::trail::Clock;
-use heads::Heads;
+pub use heads::Heads;
 pub use undo::AnyStore;
 use undo::Log;
 

@@ -1,0 +1,366 @@
+//! Sets of integers.
+
+use std::fmt;
+use std::ops::{Range, RangeInclusive};
+use std::sync::Arc;
+
+/// The values that a variable can still have: any set of `i64`.
+///
+/// One that spans at most 128 values is a bit set, a wider one is an interval, and a wider one
+/// with holes is a list of intervals. Only the last allocates.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub struct Domain {
+    min: i64,
+    max: i64,
+    /// For a narrow domain, bit `i` stands for `min + i`. Two words, since `u128` would pad.
+    bits: [u64; 2],
+    /// For a wide domain with holes, its intervals in order.
+    runs: Option<Arc<Vec<Run>>>,
+}
+
+type Run = (i64, i64);
+
+#[inline]
+fn ones(count: u64) -> u128 {
+    u128::MAX >> (128 - count)
+}
+
+impl Domain {
+    /// No value.
+    pub const EMPTY: Self = Self { min: i64::MAX, max: i64::MIN, bits: [0; 2], runs: None };
+    /// Every `i64`.
+    pub const ALL: Self = Self { min: i64::MIN, max: i64::MAX, bits: [0; 2], runs: None };
+
+    #[inline]
+    pub(crate) fn between(min: i64, max: i64) -> Self {
+        match max.abs_diff(min) {
+            _ if min > max => Self::EMPTY,
+            span @ ..128 => Self::narrow(min, max, ones(span + 1)),
+            _ => Self { min, max, ..Self::ALL },
+        }
+    }
+
+    #[inline]
+    fn narrow(min: i64, max: i64, bits: u128) -> Self {
+        Self { min, max, bits: [bits as u64, (bits >> 64) as u64], runs: None }
+    }
+
+    /// The values `base + i` for each bit `i`.
+    #[inline]
+    pub(crate) fn from_bits(base: i64, bits: u128) -> Self {
+        if bits == 0 {
+            return Self::EMPTY;
+        }
+        let (first, last) = (bits.trailing_zeros(), bits.ilog2());
+        Self::narrow(base + i64::from(first), base + i64::from(last), bits >> first)
+    }
+
+    /// From intervals in order of their starts, which may touch or overlap.
+    fn from_runs(mut runs: Vec<Run>) -> Self {
+        runs.dedup_by(|next, last| {
+            let touches = next.0 <= last.1.saturating_add(1);
+            last.1 = if touches { last.1.max(next.1) } else { last.1 };
+            touches
+        });
+        match runs[..] {
+            [] => Self::EMPTY,
+            [(min, max)] => Self::between(min, max),
+            [(min, _), .., (_, max)] if max.abs_diff(min) < 128 => Self::narrow(
+                min,
+                max,
+                runs.iter().fold(0, |bits, &(low, high)| bits | ones(high.abs_diff(low) + 1) << (low - min)),
+            ),
+            [(min, _), .., (_, max)] => Self { min, max, bits: [0; 2], runs: Some(Arc::new(runs)) },
+        }
+    }
+
+    #[inline]
+    fn is_narrow(&self) -> bool {
+        self.bits[0] != 0
+    }
+
+    #[inline]
+    fn bits(&self) -> u128 {
+        u128::from(self.bits[0]) | u128::from(self.bits[1]) << 64
+    }
+
+    /// Bit `i` says whether `base + i` is in the domain.
+    #[inline]
+    pub(crate) fn window(&self, base: i64) -> u128 {
+        let (distance, top) = (self.min.abs_diff(base), base.saturating_add(127));
+        match self.is_narrow() {
+            true if distance >= 128 => 0,
+            true if self.min >= base => self.bits() << distance,
+            true => self.bits() >> distance,
+            false => {
+                self.runs().filter(|&(low, high)| low <= top && high >= base).fold(0, |bits, (low, high)| {
+                    bits | ones(high.min(top).abs_diff(low.max(base)) + 1) << low.max(base).abs_diff(base)
+                })
+            }
+        }
+    }
+
+    /// The least value, or `i64::MAX` if there is none.
+    #[inline]
+    pub fn min(&self) -> i64 {
+        self.min
+    }
+
+    /// The greatest value, or `i64::MIN` if there is none.
+    #[inline]
+    pub fn max(&self) -> i64 {
+        self.max
+    }
+
+    /// Whether there is no value.
+    #[inline]
+    pub fn is_empty(&self) -> bool {
+        self.min > self.max
+    }
+
+    /// The value, if there is just one.
+    #[inline]
+    pub fn single(&self) -> Option<i64> {
+        (self.min == self.max).then_some(self.min)
+    }
+
+    /// The number of values. For [`Self::ALL`], which has one more, it is `u64::MAX`.
+    #[inline]
+    pub fn size(&self) -> u64 {
+        match self.is_narrow() {
+            true => self.bits().count_ones().into(),
+            false => self
+                .runs()
+                .fold(0, |size: u64, (low, high)| size.saturating_add(high.abs_diff(low)).saturating_add(1)),
+        }
+    }
+
+    /// Whether a value is in the domain.
+    #[inline]
+    pub fn contains(&self, value: i64) -> bool {
+        let offset = value.wrapping_sub(self.min) as u64;
+        if self.is_narrow() {
+            return value >= self.min
+                && offset < 128
+                && self.bits[offset as usize / 64] >> (offset % 64) & 1 == 1;
+        }
+        (self.min..=self.max).contains(&value)
+            && self
+                .runs
+                .as_ref()
+                .is_none_or(|runs| runs[runs.partition_point(|run| run.1 < value)].0 <= value)
+    }
+
+    fn runs(&self) -> impl Iterator<Item = Run> {
+        let mut bits = self.bits();
+        let narrow = std::iter::from_fn(move || {
+            let start = (bits != 0).then(|| bits.trailing_zeros())?;
+            let length = (bits >> start).trailing_ones();
+            bits &= !ones((start + length).into());
+            Some((self.min + i64::from(start), self.min + i64::from(start + length - 1)))
+        });
+        let whole =
+            (!self.is_narrow() && !self.is_empty() && self.runs.is_none()).then_some((self.min, self.max));
+        narrow.chain(whole).chain(self.runs.iter().flat_map(|runs| runs.iter().copied()))
+    }
+
+    /// The domain as the fewest intervals, in order.
+    pub fn ranges(&self) -> impl Iterator<Item = RangeInclusive<i64>> {
+        self.runs().map(|(low, high)| low..=high)
+    }
+
+    /// The values, in order.
+    #[inline]
+    pub fn values(&self) -> impl Iterator<Item = i64> {
+        let (mut bits, mut base) = (self.bits, self.min);
+        let is_whole = !self.is_narrow() && self.runs.is_none();
+        let mut run = if is_whole { self.min..=self.max } else { Self::EMPTY.min..=Self::EMPTY.max };
+        let mut runs = self.runs.as_ref().map_or(&[][..], |runs| runs).iter();
+        std::iter::from_fn(move || {
+            if bits[0] == 0 && bits[1] != 0 {
+                (bits, base) = ([bits[1], 0], base + 64);
+            }
+            if bits[0] != 0 {
+                let offset = bits[0].trailing_zeros();
+                bits[0] &= bits[0] - 1;
+                return Some(base + i64::from(offset));
+            }
+            run.next().or_else(|| {
+                run = runs.next().map(|&(low, high)| low..=high)?;
+                run.next()
+            })
+        })
+    }
+
+    /// The value that has this many below it.
+    pub(crate) fn nth(&self, mut below: u64) -> Option<i64> {
+        self.runs().find_map(|(low, high)| {
+            let value = low.checked_add_unsigned(below).filter(|&value| value <= high);
+            below = below.wrapping_sub(high.abs_diff(low)).wrapping_sub(1);
+            value
+        })
+    }
+
+    /// The values from `low` to `high`.
+    #[inline]
+    pub(crate) fn clamped(&self, low: i64, high: i64) -> Self {
+        let (low, high) = (low.max(self.min), high.min(self.max));
+        match &self.runs {
+            _ if low > high => Self::EMPTY,
+            None if self.is_narrow() => {
+                Self::from_bits(low, self.bits() >> (low - self.min) & ones(high.abs_diff(low) + 1))
+            }
+            None => Self::between(low, high),
+            Some(_) => self.common(&Self::between(low, high)),
+        }
+    }
+
+    /// Some of this domain's values, as a domain.
+    #[inline]
+    pub(crate) fn subset(&self, values: impl Iterator<Item = i64>) -> Self {
+        if self.is_narrow() {
+            Self::from_bits(self.min, values.fold(0, |bits, value| bits | 1 << (value - self.min)))
+        } else {
+            values.collect()
+        }
+    }
+
+    /// The values but one.
+    #[inline]
+    pub fn without(&self, value: i64) -> Self {
+        match self.contains(value) {
+            false => self.clone(),
+            true if self.is_narrow() => Self::from_bits(self.min, self.bits() & !(1 << (value - self.min))),
+            true => self.common(&Self::from(value).complement()),
+        }
+    }
+
+    /// The values in both.
+    #[inline]
+    pub fn intersection(&self, other: &Self) -> Self {
+        match (self.is_narrow(), other.is_narrow()) {
+            (true, _) => Self::from_bits(self.min, self.bits() & other.window(self.min)),
+            (_, true) => Self::from_bits(other.min, other.bits() & self.window(other.min)),
+            _ if other.runs.is_none() => self.clamped(other.min, other.max),
+            _ => self.common(other),
+        }
+    }
+
+    fn common(&self, other: &Self) -> Self {
+        let (mut left, mut right, mut both) = (self.runs().peekable(), other.runs().peekable(), Vec::new());
+        while let (Some(&a), Some(&b)) = (left.peek(), right.peek()) {
+            both.extend(Some((a.0.max(b.0), a.1.min(b.1))).filter(|(low, high)| low <= high));
+            if a.1 < b.1 {
+                left.next()
+            } else {
+                right.next()
+            };
+        }
+        Self::from_runs(both)
+    }
+
+    /// The values in either.
+    pub fn union(&self, other: &Self) -> Self {
+        self.ranges().chain(other.ranges()).collect()
+    }
+
+    /// Every `i64` that is not in the domain.
+    pub fn complement(&self) -> Self {
+        let starts = std::iter::once(Some(i64::MIN)).chain(self.runs().map(|(_, high)| high.checked_add(1)));
+        let ends = self.runs().map(|(low, _)| low.checked_sub(1)).chain([Some(i64::MAX)]);
+        Self::from_runs(starts.zip(ends).filter_map(|(start, end)| start.zip(end)).collect())
+    }
+
+    /// Each value plus `offset`, as far as that is an `i64`.
+    #[inline]
+    pub(crate) fn shifted(&self, offset: i128) -> Self {
+        let moved = |value: i64| i128::from(value) + offset;
+        match (i64::try_from(moved(self.min)), i64::try_from(moved(self.max))) {
+            (Ok(min), Ok(max)) if self.runs.is_none() && !self.is_empty() => {
+                Self { min, max, bits: self.bits, runs: None }
+            }
+            _ => self.mapped(moved),
+        }
+    }
+
+    /// The image under a function that keeps intervals whole, as far as that is in `i64`.
+    pub(crate) fn mapped(&self, map: impl Fn(i64) -> i128) -> Self {
+        let image = |(low, high): Run| {
+            let (a, b) = (map(low), map(high));
+            Some(
+                i64::try_from(a.min(b).max(i64::MIN.into())).ok()?
+                    ..=i64::try_from(a.max(b).min(i64::MAX.into())).ok()?,
+            )
+        };
+        self.runs().filter_map(image).collect()
+    }
+
+    /// Whether they share a value.
+    #[inline]
+    pub(crate) fn meets(&self, other: &Self) -> bool {
+        if self.is_narrow() {
+            self.bits() & other.window(self.min) != 0
+        } else {
+            !self.intersection(other).is_empty()
+        }
+    }
+}
+
+impl From<i64> for Domain {
+    #[inline]
+    fn from(value: i64) -> Self {
+        Self::narrow(value, value, 1)
+    }
+}
+
+impl From<RangeInclusive<i64>> for Domain {
+    #[inline]
+    fn from(range: RangeInclusive<i64>) -> Self {
+        if range.is_empty() { Self::EMPTY } else { Self::between(*range.start(), *range.end()) }
+    }
+}
+
+impl From<Range<i64>> for Domain {
+    fn from(range: Range<i64>) -> Self {
+        if range.is_empty() { Self::EMPTY } else { Self::between(range.start, range.end - 1) }
+    }
+}
+
+impl<const N: usize> From<[i64; N]> for Domain {
+    fn from(values: [i64; N]) -> Self {
+        values.into_iter().collect()
+    }
+}
+
+impl From<Vec<i64>> for Domain {
+    fn from(values: Vec<i64>) -> Self {
+        values.into_iter().collect()
+    }
+}
+
+impl FromIterator<i64> for Domain {
+    fn from_iter<I: IntoIterator<Item = i64>>(values: I) -> Self {
+        values.into_iter().map(|value| value..=value).collect()
+    }
+}
+
+impl FromIterator<RangeInclusive<i64>> for Domain {
+    fn from_iter<I: IntoIterator<Item = RangeInclusive<i64>>>(ranges: I) -> Self {
+        let mut runs: Vec<Run> =
+            ranges.into_iter().filter(|range| !range.is_empty()).map(RangeInclusive::into_inner).collect();
+        runs.sort_unstable();
+        Self::from_runs(runs)
+    }
+}
+
+/// Like a Rust pattern: `2..=4 | 6`.
+impl fmt::Debug for Domain {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let run = |(low, high): Run| if low == high { low.to_string() } else { format!("{low}..={high}") };
+        f.write_str(&if self.is_empty() {
+            "nothing".to_owned()
+        } else {
+            self.runs().map(run).collect::<Vec<_>>().join(" | ")
+        })
+    }
+}

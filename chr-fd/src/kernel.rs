@@ -1,0 +1,145 @@
+//! The rules that hold domains, raise events and run propagators.
+
+use std::sync::Arc;
+
+use chr_runtime::{Error, Var, chr};
+
+use crate::filter::{Filter, Next};
+use crate::{Cost, Domain, Event, Propagator};
+
+/// Who has narrowed a domain, where it is no propagator that may sleep through the change.
+const ANYONE: u32 = u32::MAX;
+
+chr! {
+    /// The core of [`Fd`](crate::Fd): domains, events and propagators.
+    pub handler kernel {
+        /// [`Kernel`], or a handler that extends it.
+        trait ExtendsKernel;
+
+        /// `x` is one of these values. The store has one `dom` for each variable that is not
+        /// bound, so rules can match it; to narrow it, post another.
+        constraint dom(#[key] x: Var<i64>, #[plain] values: Domain);
+        /// `low` ≤ `x` ≤ `high`.
+        constraint between(x: Var<i64>, low: i64, high: i64);
+        /// `x` ≠ `value`.
+        constraint exclude(x: Var<i64>, value: i64);
+        /// `flag` is 1 if `x` = `value`, and otherwise 0; the other way round if `holds` is false.
+        constraint is_value(flag: Var<i64>, x: Var<i64>, value: i64, holds: bool);
+        /// Filters the domains of these variables with a Rust function.
+        constraint propagate(variables: Vec<Var<i64>>, propagator: Arc<dyn Propagator>);
+        /// Gives a variable its domain, and refuses a name that is taken.
+        constraint declare(name: String, x: Var<i64>, #[plain] values: Domain);
+
+        #[private] constraint name(String);
+        #[private] constraint narrow(Var<i64>, #[plain] Domain, by: u32);
+        #[private] constraint update(Var<i64>, #[plain] Domain, #[plain] Event, by: u32);
+
+        // Those who wait for a variable do so by a number. Unlike the variable, that does not
+        // become equal to others when they are bound to the same value.
+        #[private] constraint number(#[key] Var<i64>, u32);
+        #[private] constraint needs_number(Var<i64>);
+        #[private] constraint variables(u32);
+        #[private] constraint renumber(from: u32, to: u32);
+        #[private] constraint changed(number: u32, #[plain] Domain, #[plain] Event, by: u32);
+        #[private] constraint waits(#[key] number: u32, #[plain] Event, propagator: u32, #[plain] Cost);
+        #[private] constraint value_test(flag: Var<i64>, x: Var<i64>, value: i64, holds: bool, number: u32);
+
+        #[private] constraint propagator(#[key] u32, #[plain] Filter);
+        #[private] constraint propagators(u32);
+        #[private] constraint retire(u32, Next);
+        #[private] #[deferred(priority = rank, once_per = propagator)] constraint run(propagator: u32, rank: i32);
+
+        rules {
+            { name(N) &/& declare(N, _, _) } <=> { Err(Error::invalid(format!("there is a variable named `{N}` already"))) };
+            if D.is_empty() { declare(N, _, D) } <=> { Err(Error::invalid(format!("the domain of `{N}` is empty"))) };
+            { declare(N, X, D) } <=> { name(N) && dom(X, D) };
+
+            // Domains.
+            if D.is_empty() { dom(_, D) }              <=> { false } empty;
+            if bound(X) { dom(X, D) }                  <=> { D.contains(value(X)) } member;
+            { dom(X, Old) && dom(X, New) }             <=> { update(X, Old.intersection(&New), Event::Bounds, self::ANYONE) } intersect;
+            if let Some(V) = D.single() { dom(X, D) }  <=> { X = V } fixed;
+
+            if bound(X) { exclude(X, V) }                    <=> { value(X) != V } excluded;
+            if D.contains(V) { exclude(X, V) && dom(X, D) }  <=> { let New = D.without(V) && let E = Event::between(&D, &New) && update(X, New, E, self::ANYONE) } exclude;
+            { dom(X, _) &/& exclude(X, _) }                  <=> { true } absent;
+            { exclude(X, V) }                                <=> { dom(X, Domain::ALL.without(V)) };
+
+            { between(X, Low, High) } <=> { narrow(X, Domain::between(Low, High), self::ANYONE) };
+
+            if let New = D.intersection(&Allowed) && New != D
+            { narrow(X, Allowed, By) && dom(X, D) } <=> { let E = Event::between(&D, &New) && update(X, New, E, By) } narrow;
+            { dom(X, _) &/& narrow(X, _, _) }       <=> { true } no_change;
+            { narrow(X, Allowed, _) }               <=> { dom(X, Allowed) };
+
+            // Events.
+            if let Some(V) = D.single()
+            { update(X, D, _, _) && number(X, N) }     <=> { X = V && changed(N, D, Event::Fixed, self::ANYONE) } fix;
+            { number(X, N) &/& update(X, D, E, By) }   <=> { dom(X, D) && changed(N, D, E, By) } raise;
+            { update(X, D, _, _) }                     <=> { dom(X, D) };
+
+            if bound(X) { number(X, N) }               <=> { changed(N, value(X).into(), Event::Fixed, self::ANYONE) } bound;
+            { number(X, N) &/& number(X, M) }          <=> { renumber(M, N) } merge;
+            { renumber(From, To) &/& waits(From, E, P, C) }           <=> { waits(To, E, P, C) && run(P, C as i32) };
+            { renumber(From, _) &/& value_test(B, X, V, Holds, From) } <=> { is_value(B, X, V, Holds) };
+            { renumber(_, _) }                         <=> { true };
+
+            if Happened >= Awaited && P != By
+            { changed(N, _, Happened, By) && #[passive] waits(N, Awaited, P, C) } ==> { run(P, C as i32) } schedule;
+
+            if !D.contains(V) || D.single().is_some()
+            { changed(N, D, _, _) &/& #[passive] value_test(B, _, V, Holds, N) } <=> { B = i64::from(D.contains(V) == Holds) } decide;
+
+            { changed(_, _, _, _) } <=> { true };
+
+            { number(X, _) &/& needs_number(X) }       <=> { true };
+            { needs_number(X) && variables(N) }        <=> { variables(N + 1) && number(X, N) && between(X, i64::MIN, i64::MAX) };
+            { needs_number(X) }                        <=> { variables(0) && needs_number(X) };
+
+            // Tests for one value are so common that they do without a propagator.
+            if bound(B) { value_test(B, X, V, Holds, _) } <=> { if (value(B) == 1) == Holds { X = V } else { exclude(X, V) } } enforce;
+
+            if bound(X) { is_value(B, X, V, Holds) } <=> { B = i64::from((value(X) == V) == Holds) };
+            if !D.contains(V) { dom(X, D) &/& is_value(B, X, V, Holds) } <=> { B = i64::from(!Holds) };
+            { number(X, N) &/& is_value(B, X, V, Holds) } <=> { value_test(B, X, V, Holds, N) && between(B, 0, 1) };
+            { is_value(B, X, V, Holds) } <=> { needs_number(X) && is_value(B, X, V, Holds) };
+        }
+
+        rules {
+            // A new propagator runs before all others, and the newest first: a chain that is posted
+            // in order and in one batch then settles in a single pass.
+            { propagate(Xs, Algorithm) && propagators(P) } <=> {
+                let F = Filter::new(Xs, Algorithm)
+                && propagators(P + 1)
+                && for (x, awaited) in F.subscriptions() {
+                    if !bound(x) { needs_number(x) && for (_, n) in lookup().number(x) { waits(n, awaited, P, F.cost()) } }
+                }
+                && propagator(P, F)
+                && run(P, -1 - P as i32)
+            } install;
+            { propagate(Xs, Algorithm) } <=> { propagators(0) && propagate(Xs, Algorithm) };
+
+            if let Outcome = F.run(|x| if bound(x) { value(x).into() } else { lookup().dom(x).next().map_or(Domain::ALL, |(_, d)| d.clone()) })
+            { propagator(P, F) &/& run(P, _) } <=> {
+                let Some(Found) = Outcome
+                && if !matches!(Found.next, Next::Same) { retire(P, Found.next) }
+                && let By = if Found.is_stable { P } else { self::ANYONE }
+                && for (x, values) in Found.narrowed { narrow(x, values, By) }
+            } filter;
+            { run(_, _) } <=> { true };
+
+            { retire(P, Successor) && propagator(P, _) } <=> { if let Next::Other(F) = Successor { propagator(P, F) } } retire;
+            { retire(_, _) } <=> { true };
+        }
+    }
+}
+
+/// The sum over a variable's propagators of one more than their failures.
+pub(crate) fn weighted_degree(solver: &impl ExtendsKernel, var: Var<i64>) -> u64 {
+    let lookup = solver.lookup_of::<Kernel>();
+    let waiting = lookup.number(var).flat_map(|(_, number)| lookup.waits(number));
+    waiting
+        .flat_map(|(_, _, propagator, _)| lookup.propagator(propagator))
+        .map(|(_, filter)| 1 + u64::from(filter.failures()))
+        .sum()
+}

@@ -1,0 +1,123 @@
+//! Variables, expressions and conditions, for writing a model as the problem reads.
+
+mod condition;
+mod expr;
+mod given;
+
+use chr_runtime::{Error, Handler, Var};
+
+use crate::{Domain, ExtendsFd, ExtendsKernel, Kernel, Rectangle, Task};
+pub use condition::Condition;
+pub use expr::{Expr, Int};
+pub use given::Given;
+
+/// The variables of some [`Int`]s, as the constraints of [`Fd`](crate::Fd) take them.
+pub fn vars(items: impl IntoIterator<Item: Into<Var<i64>>>) -> Vec<Var<i64>> {
+    items.into_iter().map(Into::into).collect()
+}
+
+/// The modelling layer of [`Fd`](crate::Fd), and of every handler that extends it.
+///
+/// Like a post, a method that returns an error leaves the model as it was.
+pub trait Model: ExtendsFd + ExtendsKernel {
+    /// A new variable. It is an error if its name is taken, or if it has no value.
+    fn int(&mut self, name: impl Into<String>, values: impl Into<Domain>) -> Result<Int, Error> {
+        let name = name.into();
+        self.batch(|model| {
+            let var = model.named_var(&name);
+            ExtendsKernel::declare(model, name, var, values.into()).map(|()| var.into())
+        })
+    }
+
+    /// New variables `name[0]`, `name[1]` and so on.
+    fn ints(&mut self, name: &str, count: usize, values: impl Into<Domain>) -> Result<Vec<Int>, Error> {
+        let values = values.into();
+        self.batch(|model| {
+            (0..count).map(|position| model.int(format!("{name}[{position}]"), values.clone())).collect()
+        })
+    }
+
+    /// A variable that equals an expression, or a number.
+    fn define(&mut self, expr: impl Into<Expr>) -> Result<Int, Error> {
+        self.batch(|model| expr.into().variable(model).map(Int::from))
+    }
+
+    /// Demands that a condition holds.
+    fn require(&mut self, condition: Condition) -> Result<(), Error> {
+        self.batch(|model| condition.require(model))
+    }
+
+    /// Starts a constraint that is a closure: `model.given([a, b, c]).require(|a, b, c| a + b == c)`.
+    fn given<const N: usize>(&mut self, variables: [Int; N]) -> Given<'_, Self, N> {
+        Given::new(self, variables)
+    }
+
+    /// A task with this start and duration, each a variable, a number or an expression.
+    fn task(&mut self, start: impl Into<Expr>, duration: impl Into<Expr>) -> Result<Task, Error> {
+        self.batch(|model| {
+            let task =
+                Task { start: start.into().variable(model)?, duration: duration.into().variable(model)? };
+            ExtendsKernel::between(model, task.duration, 0, i64::MAX).map(|()| task)
+        })
+    }
+
+    /// A rectangle with these extents along x and along y.
+    fn rectangle(
+        &mut self,
+        [x, y]: [Int; 2],
+        [width, height]: [impl Into<Expr>; 2],
+    ) -> Result<Rectangle, Error> {
+        let (across, down) = self.batch(|model| Ok((model.task(x, width)?, model.task(y, height)?)))?;
+        Ok(Rectangle { x: across.start, y: down.start, width: across.duration, height: down.duration })
+    }
+
+    /// The values that a variable can still have.
+    ///
+    /// # Panics
+    ///
+    /// If it is not this model's, as with `value`.
+    fn domain(&self, var: impl Into<Var<i64>>) -> Domain {
+        domain(self, var.into())
+    }
+
+    /// The value of a variable in a solution.
+    ///
+    /// # Panics
+    ///
+    /// If it has more than one; [`Self::domain`] is for a variable that was not labelled.
+    fn value_of(&self, var: impl Into<Var<i64>>) -> i64 {
+        let var = var.into();
+        (**self).value(var).unwrap_or_else(|| {
+            panic!("`{}` has no single value, but {:?}", (**self).show(&var), domain(self, var))
+        })
+    }
+
+    /// [`Self::value_of`] for each of some variables.
+    fn values(&self, variables: impl IntoIterator<Item: Into<Var<i64>>>) -> Vec<i64> {
+        variables.into_iter().map(|var| self.value_of(var)).collect()
+    }
+}
+
+impl<H: ExtendsFd + ExtendsKernel> Model for H {}
+
+#[inline]
+pub(crate) fn domain(model: &impl ExtendsKernel, var: Var<i64>) -> Domain {
+    match (**model).value(var) {
+        Some(value) => value.into(),
+        None => {
+            (**model).lookup_of::<Kernel>().dom(var).next().map_or(Domain::ALL, |(_, values)| values.clone())
+        }
+    }
+}
+
+pub(crate) fn check_owned(
+    model: &impl Handler,
+    variables: impl IntoIterator<Item = Var<i64>>,
+) -> Result<(), Error> {
+    let all_owned = variables.into_iter().all(|var| (**model).owns(var));
+    if all_owned {
+        Ok(())
+    } else {
+        Err(Error::invalid("a variable belongs to another model, or backtracking has destroyed it"))
+    }
+}

@@ -1,0 +1,295 @@
+//! The constraints of the solver: what each is rewritten to, and which filter it gets.
+
+use std::sync::Arc;
+
+use chr_runtime::{Error, Var, chr};
+
+use crate::filters::{self, Automaton, Rectangle, Relation, Strength, Task};
+use crate::{Domain, Kernel};
+
+fn same_length(what: &str, a: usize, b: usize) -> Result<(), Error> {
+    if a == b { Ok(()) } else { Err(Error::invalid(format!("{what}: the lengths {a} and {b} differ"))) }
+}
+
+fn is_square(matrix: &[Vec<i64>], size: usize) -> Result<(), Error> {
+    let mut lengths = matrix.iter().map(Vec::len).chain([matrix.len()]);
+    lengths.try_for_each(|length| {
+        same_length("a set-up matrix has a row and a column for each task", length, size)
+    })
+}
+
+fn with(mut variables: Vec<Var<i64>>, more: impl IntoIterator<Item = Var<i64>>) -> Vec<Var<i64>> {
+    variables.extend(more);
+    variables
+}
+
+fn of_terms(terms: &[(i64, Var<i64>)]) -> Vec<Var<i64>> {
+    terms.iter().map(|(_, var)| *var).collect()
+}
+
+fn of_tasks(tasks: &[Task]) -> Vec<Var<i64>> {
+    tasks.iter().flat_map(|task| [task.start, task.duration]).collect()
+}
+
+fn last_index<T>(items: &[T]) -> i64 {
+    items.len() as i64 - 1
+}
+
+chr! {
+    /// Constraints over integers. It extends [`Kernel`], which has `dom`, `between` and `exclude`.
+    ///
+    /// A *flag* is a variable that is 1 for true and 0 for false. Positions count from 0.
+    /// Arithmetic is exact: a result that is no `i64` is no solution.
+    ///
+    /// Each constraint states its strength. *Domain*: every value that is left is part of a
+    /// solution of this one constraint. *Bounds*: so are the least and the greatest, if the
+    /// other domains are taken to have no holes. Both suppose that no variable is passed twice.
+    pub handler fd extends kernel {
+        /// [`Fd`], or a handler that extends it.
+        trait ExtendsFd;
+
+        /// `x` ≤ `y` + `offset`. Domain.
+        constraint le(x: Var<i64>, y: Var<i64>, offset: i64);
+        /// `x` < `y` + `offset`. Domain.
+        constraint lt(x: Var<i64>, y: Var<i64>, offset: i64);
+        /// `x` ≠ `y` + `offset`. Domain.
+        constraint ne(x: Var<i64>, y: Var<i64>, offset: i64);
+        /// `x` = `y` + `offset`. Domain.
+        constraint eq(x: Var<i64>, y: Var<i64>, offset: i64);
+
+        /// The weighted sum stands in this relation to `total`. An equation narrows bounds as over
+        /// the reals; the other relations have domain strength.
+        constraint linear(terms: Vec<(i64, Var<i64>)>, relation: Relation, total: i64);
+        /// The weighted sum is `total`. Domain, once all but the widest variable have at most 4096
+        /// combinations; until then as `linear`.
+        constraint linear_domain(terms: Vec<(i64, Var<i64>)>, total: i64);
+        /// `flag` says whether `linear(terms, relation, total)` holds. It is decided by bounds, or
+        /// by the domain of the last variable that is not fixed.
+        constraint linear_if(flag: Var<i64>, terms: Vec<(i64, Var<i64>)>, relation: Relation, total: i64);
+        /// `flag` says whether `x` is one of the values. Domain.
+        constraint member_if(flag: Var<i64>, x: Var<i64>, values: Domain);
+        /// One of the flags in `yes` is 1, or one of those in `no` is 0. Domain.
+        constraint any_of(yes: Vec<Var<i64>>, no: Vec<Var<i64>>);
+        /// `flag` says whether `any_of(yes, no)` holds. Domain.
+        constraint any_if(flag: Var<i64>, yes: Vec<Var<i64>>, no: Vec<Var<i64>>);
+
+        /// `z` = `x` × `y`. Domain once `x` and `y` have at most 256 pairs; until then it narrows bounds.
+        constraint product(x: Var<i64>, y: Var<i64>, z: Var<i64>);
+        /// `z` = `x` / `y`, rounded toward zero; `y` is not 0. As strong as `product`.
+        constraint quotient(x: Var<i64>, y: Var<i64>, z: Var<i64>);
+        /// `z` = `x` % `y`, with the sign of `x`; `y` is not 0. As strong as `product`.
+        constraint remainder(x: Var<i64>, y: Var<i64>, z: Var<i64>);
+        /// `z` = `x` to the power `y`, and 1 / `x`⁻ʸ for a negative `y`. Domain once `x` and `y` have at most 256 pairs.
+        constraint power(x: Var<i64>, y: Var<i64>, z: Var<i64>);
+        /// `z` = |`x`|. Domain.
+        constraint absolute(x: Var<i64>, z: Var<i64>);
+        /// `z` is the least of the items. Bounds.
+        constraint minimum(items: Vec<Var<i64>>, z: Var<i64>);
+        /// `z` is the greatest of the items. Bounds.
+        constraint maximum(items: Vec<Var<i64>>, z: Var<i64>);
+        /// `z` is the item at `index`. Domain.
+        constraint element(index: Var<i64>, items: Vec<Var<i64>>, z: Var<i64>);
+
+        /// No two items are equal.
+        constraint all_different(items: Vec<Var<i64>>, strength: Strength);
+        /// Just `times` items equal `value`. Domain.
+        constraint count(items: Vec<Var<i64>>, value: i64, times: Var<i64>);
+        /// `count` for each of the values, and the counts add up to no more than the items.
+        constraint cardinality(items: Vec<Var<i64>>, values: Vec<i64>, times: Vec<Var<i64>>);
+        /// The items are one of the rows. Domain, by compact-table.
+        constraint table(items: Vec<Var<i64>>, rows: Vec<Vec<i64>>);
+        /// The automaton accepts the items as a word. Domain.
+        constraint regular(items: Vec<Var<i64>>, automaton: Automaton);
+        /// Going from each position to the one that it holds is one cycle through all. It has
+        /// `all_different` at domain strength, forbids short cycles, and checks that all connect.
+        constraint circuit(successors: Vec<Var<i64>>);
+        /// `forward[i]` is `j` just when `backward[j]` is `i`. Domain.
+        constraint inverse(forward: Vec<Var<i64>>, backward: Vec<Var<i64>>);
+        /// `low` comes before `high` in dictionary order, or equals it unless `strict`. Domain.
+        constraint lexicographic(low: Vec<Var<i64>>, high: Vec<Var<i64>>, strict: bool);
+
+        /// `first` ends before `second` starts, or just then. Domain.
+        constraint before(first: Task, second: Task);
+        /// No two tasks overlap; one that takes no time overlaps nothing. Overload checking,
+        /// detectable precedences, not-first/not-last and edge-finding.
+        constraint disjunctive(tasks: Vec<Task>);
+        /// `disjunctive` for the tasks on each resource. A task loses a resource on which that
+        /// filtering would fail.
+        constraint alternatives(tasks: Vec<Task>, resources: Vec<Var<i64>>);
+        /// The tasks run one after another, and `times[i][j]` passes between `i` and a `j` that is
+        /// next. `successors` has one more entry than there are tasks: that position stands for
+        /// the start and the end. It filters as `circuit` and `disjunctive` do, and between each
+        /// task and its possible neighbours.
+        constraint setup_times(tasks: Vec<Task>, successors: Vec<Var<i64>>, times: Vec<Vec<i64>>);
+        /// `total` adds up `costs[i][j]` wherever `j` follows `i`, for `successors` as in
+        /// `setup_times`. It filters as `element` and `linear` do.
+        constraint setup_costs(successors: Vec<Var<i64>>, costs: Vec<Vec<i64>>, total: Var<i64>);
+        /// The demands of the tasks that run at any one time add up to at most `capacity`.
+        /// Time-tabling and overload checking.
+        constraint cumulative(tasks: Vec<Task>, demands: Vec<Var<i64>>, capacity: Var<i64>);
+        /// No two rectangles overlap; one with no area overlaps nothing. A pair that has one way
+        /// left to lie apart is pushed that way.
+        constraint no_overlap(rectangles: Vec<Rectangle>);
+
+        #[private] constraint differs(Var<i64>, position: usize, all: Arc<[Var<i64>]>);
+        #[private] constraint either_flag(Var<i64>, Var<i64>);
+        #[private] constraint flags(Vec<Var<i64>>);
+        #[private] constraint not_negative(Vec<Var<i64>>);
+
+        rules {
+            if bound(X) { ne(X, Y, C) } <=> { if let Some(V) = value(X).checked_sub(C) { exclude(Y, V) } };
+            if bound(Y) { ne(X, Y, C) } <=> { if let Some(V) = value(Y).checked_add(C) { exclude(X, V) } };
+            { ne(X, X, C) }             <=> { C != 0 };
+
+            { le(X, X, C) } <=> { C >= 0 } reflexivity;
+            if i128::from(C) + i128::from(D) <= 0
+            { le(X, Y, C) && le(Y, X, D) } <=> { C.checked_add(D) == Some(0) && eq(X, Y, C) } antisymmetry;
+            if C <= D { le(X, Y, C) &/& le(X, Y, D) } <=> { true } subsumption;
+            { le(X, Y, C) } ==> { propagate(vec![X, Y], filters::linear(&[(1, X), (-1, Y)], Relation::Le, C, false)) };
+            if bound(X) || bound(Y) { le(X, Y, _) } <=> { true };
+
+            { lt(X, Y, i64::MIN) } ==> { propagate(vec![X, Y], filters::linear(&[(1, X), (-1, Y)], Relation::Lt, i64::MIN, false)) };
+            if C > i64::MIN { lt(X, Y, C) } ==> { le(X, Y, C - 1) };
+            if bound(X) || bound(Y) { lt(X, Y, _) } <=> { true };
+
+            { eq(X, Y, 0) } <=> { X = Y };
+            { eq(X, X, _) } <=> { false };
+            { eq(X, Y, C) } ==> { propagate(vec![X, Y], filters::offset(C)) };
+            if bound(X) || bound(Y) { eq(X, Y, _) } <=> { true };
+        }
+
+        rules {
+            { linear([(-1, Y), (1, X)], R, C) }           <=> { linear(vec![(1, X), (-1, Y)], R, C) };
+            { linear([(1, X), (-1, Y)], Relation::Le, C) } <=> { le(X, Y, C) };
+            { linear([(1, X), (-1, Y)], Relation::Lt, C) } <=> { lt(X, Y, C) };
+            { linear([(1, X), (-1, Y)], Relation::Ne, C) } <=> { ne(X, Y, C) };
+            { linear([(1, X), (-1, Y)], Relation::Eq, C) } <=> { eq(X, Y, C) };
+            if C > i64::MIN { linear([(1, X), (-1, Y)], Relation::Ge, C) } <=> { le(Y, X, -C) };
+            if C > i64::MIN { linear([(1, X), (-1, Y)], Relation::Gt, C) } <=> { lt(Y, X, -C) };
+            { linear(Terms, R, C) } <=> { filters::fits(&Terms) && propagate(of_terms(&Terms), filters::linear(&Terms, R, C, false)) };
+
+            { linear_domain(Terms @ ([(1, _), (-1, _)] | [(-1, _), (1, _)]), C) } <=> { linear(Terms, Relation::Eq, C) };
+            { linear_domain(Terms, C) } <=> { filters::fits(&Terms) && propagate(of_terms(&Terms), filters::linear_domain(&Terms, C)) };
+
+            { linear_if(1, Terms, R, C) }                <=> { linear(Terms, R, C) };
+            { linear_if(0, Terms, R, C) }                <=> { linear(Terms, R.negated(), C) };
+            { linear_if(B, [(1, X)], Relation::Eq, C) }  <=> { is_value(B, X, C, true) };
+            { linear_if(B, [(1, X)], Relation::Ne, C) }  <=> { is_value(B, X, C, false) };
+            { linear_if(B, Terms, R, C) } <=> {
+                filters::fits(&Terms) && between(B, 0, 1) && propagate(with(of_terms(&Terms), [B]), filters::linear(&Terms, R, C, true))
+            };
+
+            { member_if(B, X, Values) } <=> { between(B, 0, 1) && propagate(vec![B, X], filters::member(Values)) };
+
+            { flags(Bs) }        <=> { for b in Bs { between(b, 0, 1) } };
+            { not_negative(Xs) } <=> { for x in Xs { between(x, 0, i64::MAX) } };
+
+            { either_flag(1, _) }   <=> { true };
+            { either_flag(_, 1) }   <=> { true };
+            { either_flag(0, B) }   <=> { B = 1 };
+            { either_flag(A, 0) }   <=> { A = 1 };
+            { any_of([A, B], []) }  <=> { flags(vec![A, B]) && either_flag(A, B) };
+            { any_of(Yes, No) }     <=> { any_if(1, Yes, No) };
+            { any_if(B, Yes, No) }  <=> { let Filter = filters::clause(Yes.len()) && let All = with(with(Yes, No), [B]) && flags(All) && propagate(All, Filter) };
+
+            { product(X, X, Z) }    <=> { power(X, 2, Z) };
+            { product(X, Y, Z) }    <=> { propagate(vec![X, Y, Z], Arc::new(filters::Binary::Product)) };
+            { quotient(X, Y, Z) }   <=> { exclude(Y, 0) && propagate(vec![X, Y, Z], Arc::new(filters::Binary::Quotient)) };
+            { remainder(X, Y, Z) }  <=> { exclude(Y, 0) && propagate(vec![X, Y, Z], Arc::new(filters::Binary::Remainder)) };
+            { power(X, Y, Z) }      <=> { propagate(vec![X, Y, Z], Arc::new(filters::Binary::Power)) };
+            { absolute(X, Z) }      <=> { propagate(vec![X, Z], Arc::new(filters::Absolute)) };
+            { minimum(Xs, Z) }      <=> { propagate(with(Xs, [Z]), Arc::new(filters::Extreme::Least)) };
+            { maximum(Xs, Z) }      <=> { propagate(with(Xs, [Z]), Arc::new(filters::Extreme::Greatest)) };
+
+            if ground(Xs) { element(I, Xs, Z) } <=> { propagate(vec![I, Z], Arc::new(filters::Lookup(Xs.iter().map(|x| value(x)).collect()))) };
+            { element(I, Xs, Z) }               <=> { propagate(with(Xs, [I, Z]), Arc::new(filters::Element)) };
+        }
+
+        rules {
+            { all_different(Xs, S) } <=> {
+                let All: Arc<[Var<i64>]> = Xs.as_slice().into()
+                && for (position, x) in Xs.iter().enumerate() { differs(x, position, All) }
+                && match S {
+                    Strength::Bounds => { propagate(Xs, Arc::new(filters::HallIntervals)) }
+                    Strength::Domain => { propagate(Xs, Arc::new(filters::Matching)) }
+                    Strength::Value => { true }
+                }
+            };
+            if bound(X) { differs(X, Own, All) } <=> {
+                let V = value(X) && for (position, y) in All.iter().enumerate() { if position != Own { exclude(y, V) } }
+            };
+
+            { count(Xs, V, N) } <=> { propagate(with(Xs, [N]), Arc::new(filters::Count(V))) };
+
+            { cardinality(Xs, Values, Ns) } <=> {
+                same_length("`cardinality` has a count for each value", Values.len(), Ns.len())
+                && for (v, n) in Values.iter().zip(&Ns) { count(Xs, v, n) }
+                && propagate(with(Xs, Ns), Arc::new(filters::Total(Values)))
+            };
+
+            { table(Xs, Rows) } <=> {
+                for row in &Rows { same_length("each row of a `table` has a value for each variable", row.len(), Xs.len()) }
+                && let Filter = filters::table(Xs.len(), &Rows) && propagate(Xs, Filter)
+            };
+
+            { regular(Xs, A) } <=> { propagate(Xs, Arc::new(A)) };
+
+            { circuit(Xs) } <=> {
+                for x in &Xs { between(x, 0, last_index(&Xs)) } && all_different(Xs, Strength::Domain) && propagate(Xs, Arc::new(filters::Circuit))
+            };
+
+            { inverse(Xs, Ys) } <=> {
+                same_length("`inverse`", Xs.len(), Ys.len())
+                && for x in Xs.iter().chain(&Ys) { between(x, 0, last_index(&Xs)) }
+                && all_different(Xs, Strength::Domain) && propagate(with(Xs, Ys), Arc::new(filters::Inverse))
+            };
+
+            { lexicographic(Xs, Ys, Strict) } <=> {
+                same_length("`lexicographic`", Xs.len(), Ys.len()) && propagate(with(Xs, Ys), Arc::new(filters::Lexicographic { strict: Strict }))
+            };
+        }
+
+        rules {
+            if bound(D) { before(Task { start: S, duration: D }, Task { start: Next, .. }) } <=> { value(D) >= 0 && le(S, Next, -value(D)) };
+            { before(A, B) } <=> { between(A.duration, 0, i64::MAX) && linear(vec![(1, A.start), (1, A.duration), (-1, B.start)], Relation::Le, 0) };
+
+            { disjunctive(Tasks) } <=> { let Here = var(0) && let Resources = vec![Here; Tasks.len()] && alternatives(Tasks, Resources) };
+
+            { alternatives(Tasks, Resources) } <=> {
+                same_length("`alternatives` has a resource for each task", Tasks.len(), Resources.len())
+                && not_negative(Tasks.iter().map(|task| task.duration).collect())
+                && propagate(with(of_tasks(&Tasks), Resources), Arc::new(filters::Disjunctive))
+            };
+
+            { setup_times(Tasks, Next, Times) } <=> {
+                same_length("`setup_times` has a successor for each task, and one more", Tasks.len() + 1, Next.len())
+                && is_square(&Times, Tasks.len())
+                && if Times.iter().flatten().any(|time| *time < 0) { Err(Error::invalid("a set-up time is negative")) }
+                && circuit(Next) && disjunctive(Tasks) && propagate(with(of_tasks(&Tasks), Next), Arc::new(filters::Setups(Times)))
+            };
+
+            { setup_costs(Next, Costs, Total) } <=> {
+                same_length("`setup_costs` has a successor for each task, and one more", Costs.len() + 1, Next.len())
+                && is_square(&Costs, Costs.len())
+                && let mut Terms = vec![(-1, Total)]
+                && for (next, row) in Next.iter().zip(Costs) {
+                    let Cost = fresh() && Terms.push((1, Cost))
+                    && propagate(vec![*next, Cost], Arc::new(filters::Lookup(row.into_iter().chain([0]).collect())))
+                }
+                && linear(Terms, Relation::Eq, 0)
+            };
+
+            { cumulative(Tasks, Demands, Capacity) } <=> {
+                same_length("`cumulative` has a demand for each task", Tasks.len(), Demands.len())
+                && let Amounts = with(Demands, [Capacity])
+                && not_negative(Amounts) && not_negative(Tasks.iter().map(|task| task.duration).collect())
+                && propagate(with(of_tasks(&Tasks), Amounts), Arc::new(filters::Cumulative))
+            };
+
+            { no_overlap(Rectangles) } <=> {
+                not_negative(Rectangles.iter().flat_map(|it| [it.width, it.height]).collect())
+                && propagate(Rectangles.iter().flat_map(|it| [it.x, it.width, it.y, it.height]).collect(), Arc::new(filters::NoOverlap))
+            };
+        }
+    }
+}

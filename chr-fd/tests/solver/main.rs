@@ -1,0 +1,9 @@
+//! The solver, held against definitions and brute force.
+
+mod constraints;
+mod domains;
+mod globals;
+mod harness;
+mod modelling;
+mod schedules;
+mod strategies;

@@ -1,0 +1,100 @@
+//! Gates and clauses over `Var<bool>`.
+
+use crate::prelude::*;
+
+chr! {
+    /// Boolean constraints, propagated from values and from variables that are equal.
+    ///
+    /// Propagation alone does not decide satisfiability; bind the inputs, or search, for that.
+    ///
+    /// ```
+    /// use chr::{prelude::*, solvers::Boolean};
+    ///
+    /// let mut h = Boolean::new();
+    /// let (x, y) = (h.named_var("X"), h.named_var("Y"));
+    /// h.implies(x, y)?;
+    /// h.implies(y, x)?;
+    /// assert_eq!(h.to_string(), "Y = X");
+    /// # Ok::<(), chr::Error>(())
+    /// ```
+    pub handler boolean {
+        /// [`Boolean`], or a handler that extends it.
+        trait ExtendsBoolean;
+
+        /// `out` is ¬`a`.
+        constraint not(a: Var<bool>, out: Var<bool>);
+        /// `out` is `a` ∧ `b`.
+        constraint and(a: Var<bool>, b: Var<bool>, out: Var<bool>);
+        /// `out` is `a` ∨ `b`.
+        constraint or(a: Var<bool>, b: Var<bool>, out: Var<bool>);
+        /// `out` is `a` ⊕ `b`.
+        constraint xor(a: Var<bool>, b: Var<bool>, out: Var<bool>);
+        /// If `a`, then `b`.
+        constraint implies(a: Var<bool>, b: Var<bool>);
+        /// At least one of the variables has the value beside it.
+        constraint clause(literals: Vec<(Var<bool>, bool)>);
+
+        rules {
+            { not(X, X) }               <=> { false };
+            if bound(X) { not(X, Y) }   <=> { Y = !value(X) };
+            if bound(Y) { not(X, Y) }   <=> { X = !value(Y) };
+            { not(X, Y) &/& not(X, Z) } <=> { Y = Z };
+            { not(X, Y) &/& not(Z, Y) } <=> { X = Z };
+            { not(X, Y) &/& not(Y, Z) } <=> { X = Z };
+            { not(Y, Z) &/& not(X, Y) } <=> { X = Z };
+
+            { implies(false, _) }                 <=> { true };
+            { implies(_, true) }                  <=> { true };
+            { implies(true, Y) }                  <=> { Y = true };
+            { implies(X, false) }                 <=> { X = false };
+            { implies(X, X) }                     <=> { true };
+            { implies(X, Y) && implies(Y, X) }    <=> { X = Y };
+            { implies(X, Y) &/& implies(X, Y) }   <=> { true };
+
+            { and(false, _, Z) } <=> { Z = false };
+            { and(_, false, Z) } <=> { Z = false };
+            { and(true, Y, Z) }  <=> { Z = Y };
+            { and(X, true, Z) }  <=> { Z = X };
+            { and(X, Y, true) }  <=> { X = true && Y = true };
+            { and(X, X, Z) }     <=> { Z = X };
+            { and(X, Y, X) }     <=> { implies(X, Y) };
+            { and(X, Y, Y) }     <=> { implies(Y, X) };
+            { and(X, Y, Z) &/& and(X, Y, W) } <=> { Z = W };
+            { and(X, Y, Z) &/& and(Y, X, W) } <=> { Z = W };
+
+            { or(true, _, Z) }  <=> { Z = true };
+            { or(_, true, Z) }  <=> { Z = true };
+            { or(false, Y, Z) } <=> { Z = Y };
+            { or(X, false, Z) } <=> { Z = X };
+            { or(X, Y, false) } <=> { X = false && Y = false };
+            { or(X, X, Z) }     <=> { Z = X };
+            { or(X, Y, X) }     <=> { implies(Y, X) };
+            { or(X, Y, Y) }     <=> { implies(X, Y) };
+            { or(X, Y, Z) &/& or(X, Y, W) } <=> { Z = W };
+            { or(X, Y, Z) &/& or(Y, X, W) } <=> { Z = W };
+
+            { xor(false, Y, Z) } <=> { Z = Y };
+            { xor(X, false, Z) } <=> { Z = X };
+            { xor(X, Y, false) } <=> { X = Y };
+            { xor(true, Y, Z) }  <=> { not(Y, Z) };
+            { xor(X, true, Z) }  <=> { not(X, Z) };
+            { xor(X, Y, true) }  <=> { not(X, Y) };
+            { xor(X, X, Z) }     <=> { Z = false };
+            { xor(X, Y, X) }     <=> { Y = false };
+            { xor(X, Y, Y) }     <=> { X = false };
+            { xor(X, Y, Z) &/& xor(X, Y, W) } <=> { Z = W };
+            { xor(X, Y, Z) &/& xor(Y, X, W) } <=> { Z = W };
+
+            { clause([]) } <=> { false } empty_clause;
+
+            if Literals.iter().any(|(x, wanted)| bound(x) && value(x) == *wanted)
+            { clause(Literals) } <=> { true } satisfied_clause;
+
+            if Literals.iter().any(|(x, _)| bound(x))
+            { clause(Literals) } <=> { Literals.retain(|(x, _)| !bound(x)) && clause(Literals) } shorter_clause;
+
+            if Others.to_vec() = vec![(X, Wanted); Others.len()]
+            { clause([(X, Wanted), Others @ ..]) } <=> { X = Wanted } unit_clause;
+        }
+    }
+}

@@ -1,0 +1,25 @@
+//! The rule language and the host API, as a user's program sees them.
+
+mod backtracking;
+mod bodies;
+mod context;
+mod declarations;
+mod deferral;
+mod extension;
+mod guards;
+mod heads;
+mod host;
+mod limits;
+mod plans;
+mod semantics;
+mod terms;
+
+/// The lines of an answer, joined by commas.
+fn answer(handler: &impl std::fmt::Display) -> String {
+    handler.to_string().replace('\n', ", ")
+}
+
+/// Runs on a thread with a stack of 256 KiB.
+fn on_small_stack(run: impl FnOnce() + Send + 'static) {
+    std::thread::Builder::new().stack_size(256 << 10).spawn(run).unwrap().join().unwrap();
+}

@@ -1,0 +1,130 @@
+//! Each analysis, where it applies and where it must not.
+
+use chr::prelude::*;
+
+/// The plan of a handler with these rules.
+macro_rules! plan {
+    ($($rules:tt)*) => {{
+        chr! {
+            #[allow(singleton_variable)]
+            handler test {
+                constraint a(i64, i64);
+                constraint b(i64, i64);
+                constraint c(i64);
+                constraint v(Var<i64>, Var<i64>);
+                rules { $($rules)* }
+            }
+        }
+        Test::plan()
+    }};
+}
+
+#[track_caller]
+fn only_first_has(text: &str, with: &str, without: &str) {
+    assert!(with.contains(text), "no {text:?} in\n{with}");
+    assert!(!without.contains(text), "{text:?} in\n{without}");
+}
+
+#[test]
+fn an_equality_in_the_guard_gives_a_key_unless_it_must_wait() {
+    let waits = plan!(if Y > 0 && X == N + 1 { c(N) && #[passive] a(X, Y) } <=> { true };);
+    only_first_has("look up a(X, Y) by (#1)", plan!(if X == N + 1 { c(N) && a(X, Y) } <=> { true };), waits);
+    assert!(waits.contains("SCAN for a(X, Y)"));
+}
+
+#[test]
+fn the_join_takes_keyed_partners_first_and_tests_early() {
+    let plan = plan!(if Y > 0 { #[passive] b(Y, Z) && #[passive] a(X, Y) && c(X) } <=> { true };);
+    assert!(
+        plan.contains("look up a(X, Y) by (#1): first match\n    test guard 1\n    look up b(Y, Z) by (#1)"),
+        "{plan}"
+    );
+}
+
+#[test]
+fn a_rule_that_merges_rows_makes_their_key_unique() {
+    let guarded = plan!(if V > 0 { a(K, V) &/& a(K, _) } <=> { true };);
+    only_first_has("unique index on (#1)", plan!({ a(K, _) &/& a(K, _) } <=> { true };), guarded);
+}
+
+#[test]
+fn a_symmetric_head_is_skipped() {
+    let lopsided = plan!({ a(X, Y) &/& a(Y, Z) } <=> { true };);
+    only_first_has("symmetric", plan!({ a(X, Y) && a(Y, X) } <=> { true };), lopsided);
+    assert!(!plan!({ a(X, Y) && a(Y, X) } ==> { c(X) };).contains("symmetric"));
+}
+
+#[test]
+fn a_constraint_that_nothing_can_meet_is_never_stored() {
+    let unseen = plan!({ c(X) && a(X, Y) } ==> { b(X, Y) }; { c(_) } <=> { true };);
+    let seen = plan!({ c(X) && a(X, Y) } ==> { a(Y, Y) }; { c(_) } <=> { true };);
+    only_first_has("skipped, c is never stored", unseen, seen);
+    only_first_has("store before the body", seen, unseen);
+}
+
+#[test]
+fn a_history_is_kept_only_where_a_tuple_can_come_again() {
+    let woken = plan!({ v(X, Y) && v(Y, Z) } ==> { c(0) };);
+    only_first_has("check the history", woken, plan!({ a(X, Y) && a(Y, Z) } ==> { c(0) };));
+    only_first_has("check the history", woken, plan!({ v(X, Y) } ==> { X = Y };));
+}
+
+#[test]
+fn a_constraint_wakes_only_for_what_can_help() {
+    let on_value = plan!(if value(X) > 0 { v(X, Y) } <=> { Y = X };);
+    only_first_has("bound or unified", plan!(if X = Y { v(X, Y) } <=> { true };), on_value);
+    assert!(on_value.contains("in (#1) is bound") && !on_value.contains("in (#2)"));
+}
+
+#[test]
+fn removing_and_posting_again_updates_in_place() {
+    let other = plan!({ c(K) && a(K, V) } <=> { b(K, V + 1) };);
+    only_first_has("update a(K, V) in place", plan!({ c(K) && a(K, V) } <=> { a(K, V + 1) };), other);
+}
+
+#[test]
+fn only_last_posts_after_a_removal_form_a_loop() {
+    let mutual = plan!({ c(N @ 1..) } <=> { a(N, 0) }; { a(N, _) } <=> { if N > 0 { c(N - 1) } };);
+    only_first_has(
+        "loop over a, c",
+        mutual,
+        plan!({ c(N @ 1..) } <=> { a(N, 0) && b(0, 0) }; { a(N, _) } ==> { c(N - 1) };),
+    );
+}
+
+#[test]
+fn partners_are_listed_only_if_a_body_can_disturb_them() {
+    let disturbs = plan!({ c(X) && a(X, Y) } ==> { a(Y, Y) };);
+    only_first_has("from a list", disturbs, plan!({ c(X) && a(X, Y) } ==> { b(Y, Y) };));
+}
+
+#[test]
+fn whole_plans() {
+    insta::assert_snapshot!("leq", crate::semantics::Leq::plan());
+    insta::assert_snapshot!("types", crate::terms::Types::plan());
+    let registers = plan! {
+        { a(K, _) &/& a(K, _) } <=> { true } one_value;
+        { b(K, D) && a(K, V) }  <=> { a(K, V + D) } add;
+        { b(_, _) }             <=> { false } unknown;
+    };
+    insta::assert_snapshot!("registers", registers);
+}
+
+#[test]
+fn a_plain_argument_needs_no_waking_and_so_no_history() {
+    #[derive(Clone, Debug, PartialEq, Eq, Hash)]
+    struct Node(u32);
+    chr! {
+        handler marked {
+            constraint edge(#[plain] Node, #[plain] Node);
+            rules { { edge(A, B) && edge(B, C) } ==> { edge(A, C) }; }
+        }
+    }
+    chr! {
+        handler unmarked {
+            constraint edge(Node, Node);
+            rules { { edge(A, B) && edge(B, C) } ==> { edge(A, C) }; }
+        }
+    }
+    only_first_has("check the history", Unmarked::plan(), Marked::plan());
+}

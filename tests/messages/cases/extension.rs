@@ -1,0 +1,45 @@
+use chr::prelude::*;
+
+chr! {
+    handler first {
+        context log: u8;
+        constraint shared();
+        #[private]
+        constraint hidden();
+        goal g { hidden() }
+    }
+}
+
+chr! {
+    handler second {
+        constraint shared();
+    }
+}
+
+chr! { handler both extends first, second {} }
+
+chr! {
+    handler third extends first {
+        context other: u8;
+        constraint shared();
+        rules { { hidden() } <=> { true }; }
+    }
+}
+
+chr! { handler lost extends missing {} }
+
+#[derive(Clone, Debug, Term)]
+struct Borrowing<'a>(&'a str);
+
+#[derive(Term)]
+union Overlapping {
+    a: u8,
+}
+
+#[derive(Clone, Debug, Term)]
+#[term(library = chr)]
+struct Renamed;
+
+fn main() {
+    First::new().hidden().unwrap();
+}

@@ -1,0 +1,7 @@
+//! What users see when they make a mistake. After a change, run with `TRYBUILD=overwrite` and read
+//! the difference.
+
+#[test]
+fn messages() {
+    trybuild::TestCases::new().compile_fail("tests/messages/cases/*.rs");
+}
