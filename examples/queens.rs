@@ -11,7 +11,8 @@ chr! {
         constraint no_attack(Var<i64>, Var<i64>, distance: i64);
 
         rules {
-            if bound(X) { no_attack(X, Y, D) } <=> { for step in [-D, 0, D] { exclude(Y, value(X) + step) } } attack;
+            if bound(X) { no_attack(X, Y, D) } <=> { for step in [0, -D, D] { exclude(Y, value(X) + step) } } attacks;
+            { no_attack(X, X, _) } <=> { false } same_column;
             if bound(Y) { no_attack(X, Y, D) } <=> { no_attack(Y, X, D) } turn;
         }
     }

@@ -68,7 +68,8 @@ impl Propagator for Extreme {
             let (min, max) = view(domains.bounds(position));
             narrow(domains, position, (if rivals == 1 && max >= low { low } else { min }, high))?;
         }
-        Ok(domains.unless_done(Status::Active))
+        let is_reached = low == high && (0..result).any(|position| domains[position] == domains[result]);
+        Ok(if is_reached { Status::Entailed } else { Status::Active })
     }
 
     fn wakes_on(&self, _: usize) -> Event {

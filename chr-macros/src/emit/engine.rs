@@ -239,8 +239,10 @@ impl Emitter<'_> {
                 }
                 false => done.clone(),
             };
+            // Only what has one caller is offered for inlining, or each user would compile it all again.
+            let inline = (name != activate).then(|| quote!(#[inline]));
             functions
-                .extend(quote!(#[inline] fn #name(#parameters) -> #result { #is_new #(#occurrences)* #end }));
+                .extend(quote!(#inline fn #name(#parameters) -> #result { #is_new #(#occurrences)* #end }));
         }
         functions
     }
@@ -251,7 +253,6 @@ impl Emitter<'_> {
         let (variants, functions): (Vec<_>, Vec<_>) =
             self.plan.loops[position].iter().map(|&id| (variant(id), format_ident!("try_{id}_0"))).unzip();
         quote! {
-            #[inline]
             fn #run(machine: &mut #rt::Machine<Self>, mut next: #next) -> #rt::Step {
                 loop {
                     let step = match next {

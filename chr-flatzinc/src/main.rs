@@ -1,0 +1,66 @@
+//! `fzn-chr`: solves a FlatZinc file, as a solver for MiniZinc.
+
+mod builtins;
+mod install;
+mod load;
+mod solve;
+mod strategy;
+mod syntax;
+
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use clap::Parser;
+
+/// Anything that ends the run with a message.
+type Problem = Box<dyn std::error::Error + Send + Sync>;
+
+/// Solves a FlatZinc model with the finite-domain solver of chr-kit
+#[derive(Parser)]
+#[command(name = "fzn-chr", version)]
+struct Options {
+    /// The model
+    #[arg(required_unless_present = "install")]
+    file: Option<PathBuf>,
+    /// Registers this program with MiniZinc as the solver `chr`, by default for the present user
+    #[arg(long, value_name = "DIR", conflicts_with = "file")]
+    install: Option<Option<PathBuf>>,
+    /// Prints all solutions, or each better one
+    #[arg(short, long, visible_short_alias = 'i')]
+    all_solutions: bool,
+    /// Stops after this many solutions; 0 is all
+    #[arg(short, long, value_name = "COUNT")]
+    num_solutions: Option<u64>,
+    /// Ignores the search annotations, and uses dom/wdeg with restarts
+    #[arg(short, long)]
+    free_search: bool,
+    /// Searches on this many threads; 0 is one for each core
+    #[arg(short, long, value_name = "THREADS", default_value_t = 1, value_parser = clap::value_parser!(u16).range(..=1024))]
+    parallel: u16,
+    /// Seeds the random choices
+    #[arg(short, long, value_name = "SEED", default_value_t = 0, allow_negative_numbers = true)]
+    random_seed: i128,
+    /// Prints statistics
+    #[arg(short, long)]
+    statistics: bool,
+    /// Stops after this many milliseconds; 0 is never
+    #[arg(short, long, value_name = "MS")]
+    time_limit: Option<u64>,
+}
+
+fn main() -> ExitCode {
+    let options = Options::parse();
+    let result = match &options.file {
+        Some(file) => {
+            solve::run(file, &options).map_err(|problem| format!("{}: {problem}", file.display()).into())
+        }
+        None => install::run(options.install.flatten()),
+    };
+    match result {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(problem) => {
+            eprintln!("error: {problem}");
+            ExitCode::FAILURE
+        }
+    }
+}
