@@ -25,13 +25,17 @@ fn ones(count: u64) -> u128 {
     u128::MAX >> (128 - count)
 }
 
+fn covers(runs: &[Run], value: i64) -> bool {
+    runs.get(runs.partition_point(|run| run.1 < value)).is_some_and(|run| run.0 <= value)
+}
+
 impl Domain {
     /// No value.
     pub const EMPTY: Self = Self { min: i64::MAX, max: i64::MIN, bits: [0; 2], runs: None };
     /// Every `i64`.
     pub const ALL: Self = Self { min: i64::MIN, max: i64::MAX, bits: [0; 2], runs: None };
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn between(min: i64, max: i64) -> Self {
         match max.abs_diff(min) {
             _ if min > max => Self::EMPTY,
@@ -40,13 +44,13 @@ impl Domain {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn narrow(min: i64, max: i64, bits: u128) -> Self {
         Self { min, max, bits: [bits as u64, (bits >> 64) as u64], runs: None }
     }
 
     /// The values `base + i` for each bit `i`.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn from_bits(base: i64, bits: u128) -> Self {
         if bits == 0 {
             return Self::EMPTY;
@@ -87,17 +91,19 @@ impl Domain {
     /// Bit `i` says whether `base + i` is in the domain.
     #[inline]
     pub(crate) fn window(&self, base: i64) -> u128 {
-        let (distance, top) = (self.min.abs_diff(base), base.saturating_add(127));
-        match self.is_narrow() {
-            true if distance >= 128 => 0,
-            true if self.min >= base => self.bits() << distance,
-            true => self.bits() >> distance,
-            false => {
-                self.runs().filter(|&(low, high)| low <= top && high >= base).fold(0, |bits, (low, high)| {
-                    bits | ones(high.min(top).abs_diff(low.max(base)) + 1) << low.max(base).abs_diff(base)
-                })
-            }
+        match self.min.abs_diff(base) {
+            _ if !self.is_narrow() => self.wide_window(base),
+            128.. => 0,
+            distance if self.min >= base => self.bits() << distance,
+            distance => self.bits() >> distance,
         }
+    }
+
+    fn wide_window(&self, base: i64) -> u128 {
+        let top = base.saturating_add(127);
+        let inside =
+            self.runs().map(|(low, high)| (low.max(base), high.min(top))).filter(|(low, high)| low <= high);
+        inside.fold(0, |bits, (low, high)| bits | ones(high.abs_diff(low) + 1) << low.abs_diff(base))
     }
 
     /// The least value, or `i64::MAX` if there is none.
@@ -136,7 +142,7 @@ impl Domain {
     }
 
     /// Whether a value is in the domain.
-    #[inline]
+    #[inline(always)]
     pub fn contains(&self, value: i64) -> bool {
         let offset = value.wrapping_sub(self.min) as u64;
         if self.is_narrow() {
@@ -144,11 +150,7 @@ impl Domain {
                 && offset < 128
                 && self.bits[offset as usize / 64] >> (offset % 64) & 1 == 1;
         }
-        (self.min..=self.max).contains(&value)
-            && self
-                .runs
-                .as_ref()
-                .is_none_or(|runs| runs[runs.partition_point(|run| run.1 < value)].0 <= value)
+        (self.min..=self.max).contains(&value) && self.runs.as_ref().is_none_or(|runs| covers(runs, value))
     }
 
     fn runs(&self) -> impl Iterator<Item = Run> {
@@ -202,7 +204,7 @@ impl Domain {
     }
 
     /// The values from `low` to `high`.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn clamped(&self, low: i64, high: i64) -> Self {
         let (low, high) = (low.max(self.min), high.min(self.max));
         match &self.runs {
@@ -226,17 +228,25 @@ impl Domain {
     }
 
     /// The values but one.
-    #[inline]
+    #[inline(always)]
     pub fn without(&self, value: i64) -> Self {
         match self.contains(value) {
             false => self.clone(),
             true if self.is_narrow() => Self::from_bits(self.min, self.bits() & !(1 << (value - self.min))),
-            true => self.common(&Self::from(value).complement()),
+            true => self.wide_without(value),
         }
     }
 
+    fn wide_without(&self, value: i64) -> Self {
+        let split = |(low, high): Run| {
+            let below = (low < value).then(|| (low, high.min(value - 1)));
+            below.into_iter().chain((value < high).then(|| (low.max(value + 1), high)))
+        };
+        Self::from_runs(self.runs().flat_map(split).collect())
+    }
+
     /// The values in both.
-    #[inline]
+    #[inline(always)]
     pub fn intersection(&self, other: &Self) -> Self {
         match (self.is_narrow(), other.is_narrow()) {
             (true, _) => Self::from_bits(self.min, self.bits() & other.window(self.min)),

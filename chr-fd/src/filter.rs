@@ -6,6 +6,7 @@ use std::sync::atomic::{AtomicU32, Ordering};
 
 use chr_runtime::Var;
 
+use crate::propagator::Entry;
 use crate::{Cost, Domain, Domains, Event, Propagator, Status};
 
 /// A [`Propagator`] on some variables, as the store holds it.
@@ -26,7 +27,7 @@ pub(crate) struct Run {
     pub next: Next,
     /// Its own changes need not wake it.
     pub is_stable: bool,
-    pub narrowed: smallvec::SmallVec<[(Var<i64>, Domain); 2]>,
+    pub domains: Domains,
 }
 
 /// What takes the place of a filter.
@@ -34,7 +35,7 @@ pub(crate) struct Run {
 pub(crate) enum Next {
     Same,
     Nothing,
-    Other(Filter),
+    Other(Box<Filter>),
 }
 
 impl Filter {
@@ -61,38 +62,29 @@ impl Filter {
     /// `None` is failure.
     #[inline]
     pub(crate) fn run(&self, domain: impl Fn(Var<i64>) -> Domain) -> Option<Run> {
-        self.propagate(self.scope.variables.iter().map(|&var| domain(var)).collect())
-    }
-
-    fn propagate(&self, domains: Vec<Domain>) -> Option<Run> {
-        let mut domains = Domains { domains, changed: Default::default(), still_needed: None };
+        let entries =
+            self.scope.variables.iter().map(|&var| Entry { domain: domain(var), var, has_changed: false });
+        let mut domains = Domains { entries: entries.collect(), still_needed: Vec::new() };
         let Ok(status) = self.propagator.propagate(&mut domains) else {
             self.scope.failures.fetch_add(1, Ordering::Relaxed);
             return None;
         };
-        let mut narrowed = smallvec::SmallVec::new();
-        for &position in &domains.changed {
-            let domain = std::mem::replace(&mut domains.domains[position as usize], Domain::EMPTY);
-            if !domain.is_empty() {
-                narrowed.push((self.scope.variables[position as usize], domain));
-            }
-        }
         let is_stable = !matches!(status, Status::Active);
-        let next = match (status, domains.still_needed) {
-            (Status::Active | Status::Stable, _) => Next::Same,
-            (Status::Entailed, _) => Next::Nothing,
-            (Status::Becomes(propagator), None) => {
-                Next::Other(Self { scope: self.scope.clone(), propagator })
-            }
-            (Status::Becomes(propagator), Some(positions)) => {
-                let variables = positions.iter().map(|&position| self.scope.variables[position]).collect();
-                Next::Other(Self {
-                    scope: Arc::new(Scope { variables, failures: self.failures().into() }),
-                    propagator,
-                })
-            }
+        let next = match status {
+            Status::Active | Status::Stable => Next::Same,
+            Status::Entailed => Next::Nothing,
+            Status::Becomes(propagator) => self.successor(propagator, &domains.still_needed),
         };
-        Some(Run { next, is_stable, narrowed })
+        Some(Run { next, is_stable, domains })
+    }
+
+    fn successor(&self, propagator: Arc<dyn Propagator>, positions: &[usize]) -> Next {
+        let fewer = |variables| Arc::new(Scope { variables, failures: self.failures().into() });
+        let scope = match positions {
+            [] => self.scope.clone(),
+            _ => fewer(positions.iter().map(|&position| self.scope.variables[position]).collect()),
+        };
+        Next::Other(Box::new(Self { scope, propagator }))
     }
 }
 

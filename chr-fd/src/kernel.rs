@@ -32,7 +32,7 @@ chr! {
 
         #[private] constraint name(String);
         #[private] constraint narrow(Var<i64>, #[plain] Domain, by: u32);
-        #[private] constraint update(Var<i64>, #[plain] Domain, #[plain] Event, by: u32);
+        #[private] constraint moved(Var<i64>, #[plain] Event, by: u32);
 
         // Those who wait for a variable do so by a number. Unlike the variable, that does not
         // become equal to others when they are bound to the same value.
@@ -40,9 +40,11 @@ chr! {
         #[private] constraint needs_number(Var<i64>);
         #[private] constraint variables(u32);
         #[private] constraint renumber(from: u32, to: u32);
-        #[private] constraint changed(number: u32, #[plain] Domain, #[plain] Event, by: u32);
+        #[private] constraint changed(number: u32, #[plain] Event, by: u32);
+        #[private] constraint fixed(number: u32, value: i64);
+        #[private] constraint retest(number: u32, #[plain] Domain);
         #[private] constraint waits(#[key] number: u32, #[plain] Event, propagator: u32, #[plain] Cost);
-        #[private] constraint value_test(flag: Var<i64>, x: Var<i64>, value: i64, holds: bool, number: u32);
+        #[private] constraint value_test(flag: Var<i64>, x: Var<i64>, value: i64, holds: bool, #[key] number: u32);
 
         #[private] constraint propagator(#[key] u32, #[plain] Filter);
         #[private] constraint propagators(u32);
@@ -50,47 +52,56 @@ chr! {
         #[private] #[deferred(priority = rank, once_per = propagator)] constraint run(propagator: u32, rank: i32);
 
         rules {
+            variable Domain New;
+            variable Event E;
+
             { name(N) &/& declare(N, _, _) } <=> { Err(Error::invalid(format!("there is a variable named `{N}` already"))) };
             if D.is_empty() { declare(N, _, D) } <=> { Err(Error::invalid(format!("the domain of `{N}` is empty"))) };
             { declare(N, X, D) } <=> { name(N) && dom(X, D) };
 
             // Domains.
-            if D.is_empty() { dom(_, D) }              <=> { false } empty;
-            if bound(X) { dom(X, D) }                  <=> { D.contains(value(X)) } member;
-            { dom(X, Old) && dom(X, New) }             <=> { update(X, Old.intersection(&New), Event::Bounds, self::ANYONE) } intersect;
-            if let Some(V) = D.single() { dom(X, D) }  <=> { X = V } fixed;
+            if D.is_empty() { dom(_, D) }   <=> { false } empty;
+            if bound(X) { dom(X, D) }       <=> { D.contains(value(X)) } member;
+            { dom(X, _) &/& dom(X, Other) } <=> { narrow(X, Other, self::ANYONE) } intersect;
 
-            if bound(X) { exclude(X, V) }                    <=> { value(X) != V } excluded;
-            if D.contains(V) { exclude(X, V) && dom(X, D) }  <=> { let New = D.without(V) && let E = Event::between(&D, &New) && update(X, New, E, self::ANYONE) } exclude;
-            { dom(X, _) &/& exclude(X, _) }                  <=> { true } absent;
-            { exclude(X, V) }                                <=> { dom(X, Domain::ALL.without(V)) };
+            if let Some(V) = D.single() { dom(X, D) && number(X, N) } <=> { X = V && fixed(N, V) } fix_and_tell;
+            if let Some(V) = D.single() { dom(X, D) }                 <=> { X = V } fix;
+
+            if bound(X) { exclude(X, V) }                        <=> { value(X) != V } excluded;
+            if !D.contains(V) { dom(X, D) &/& exclude(X, V) }    <=> { true } absent;
+            if New = D.without(V) && E = Event::between(&D, &New)
+            { exclude(X, V) && dom(X, D) }                       <=> { dom(X, New) && moved(X, E, self::ANYONE) } exclude;
+            { exclude(X, V) }                                    <=> { dom(X, Domain::ALL.without(V)) };
 
             { between(X, Low, High) } <=> { narrow(X, Domain::between(Low, High), self::ANYONE) };
 
-            if let New = D.intersection(&Allowed) && New != D
-            { narrow(X, Allowed, By) && dom(X, D) } <=> { let E = Event::between(&D, &New) && update(X, New, E, By) } narrow;
+            if New = D.intersection(&Allowed) && New != D && E = Event::between(&D, &New)
+            { narrow(X, Allowed, By) && dom(X, D) } <=> { dom(X, New) && moved(X, E, By) } narrow;
             { dom(X, _) &/& narrow(X, _, _) }       <=> { true } no_change;
             { narrow(X, Allowed, _) }               <=> { dom(X, Allowed) };
 
             // Events.
-            if let Some(V) = D.single()
-            { update(X, D, _, _) && number(X, N) }     <=> { X = V && changed(N, D, Event::Fixed, self::ANYONE) } fix;
-            { number(X, N) &/& update(X, D, E, By) }   <=> { dom(X, D) && changed(N, D, E, By) } raise;
-            { update(X, D, _, _) }                     <=> { dom(X, D) };
+            { moved(_, Event::Fixed, _) } <=> { true };
+            { number(X, N) &/& moved(X, E, By) } <=> {
+                changed(N, E, By) && if lookup().value_test(N).next().is_some() { for (_, d) in lookup().dom(X) { retest(N, d) } }
+            } raise;
+            { moved(_, _, _) } <=> { true };
 
-            if bound(X) { number(X, N) }               <=> { changed(N, value(X).into(), Event::Fixed, self::ANYONE) } bound;
-            { number(X, N) &/& number(X, M) }          <=> { renumber(M, N) } merge;
-            { renumber(From, To) &/& waits(From, E, P, C) }           <=> { waits(To, E, P, C) && run(P, C as i32) };
-            { renumber(From, _) &/& value_test(B, X, V, Holds, From) } <=> { is_value(B, X, V, Holds) };
-            { renumber(_, _) }                         <=> { true };
+            if bound(X) { number(X, N) } <=> { fixed(N, value(X)) } bound;
+            { fixed(N, V) }              <=> { changed(N, Event::Fixed, self::ANYONE) && retest(N, V.into()) };
 
             if Happened >= Awaited && P != By
-            { changed(N, _, Happened, By) && #[passive] waits(N, Awaited, P, C) } ==> { run(P, C as i32) } schedule;
+            { changed(N, Happened, By) && #[passive] waits(N, Awaited, P, C) } ==> { run(P, C as i32) } schedule;
+            { changed(_, _, _) } <=> { true };
 
             if !D.contains(V) || D.single().is_some()
-            { changed(N, D, _, _) &/& #[passive] value_test(B, _, V, Holds, N) } <=> { B = i64::from(D.contains(V) == Holds) } decide;
+            { retest(N, D) &/& #[passive] value_test(B, _, V, Holds, N) } <=> { B = i64::from(D.contains(V) == Holds) } decide;
+            { retest(_, _) } <=> { true };
 
-            { changed(_, _, _, _) } <=> { true };
+            { number(X, N) &/& number(X, M) }                          <=> { renumber(M, N) } merge;
+            { renumber(From, To) &/& waits(From, E, P, C) }            <=> { waits(To, E, P, C) && run(P, C as i32) };
+            { renumber(From, _) &/& value_test(B, X, V, Holds, From) } <=> { is_value(B, X, V, Holds) };
+            { renumber(_, _) }                                         <=> { true };
 
             { number(X, _) &/& needs_number(X) }       <=> { true };
             { needs_number(X) && variables(N) }        <=> { variables(N + 1) && number(X, N) && between(X, i64::MIN, i64::MAX) };
@@ -124,11 +135,11 @@ chr! {
                 let Some(Found) = Outcome
                 && if !matches!(Found.next, Next::Same) { retire(P, Found.next) }
                 && let By = if Found.is_stable { P } else { self::ANYONE }
-                && for (x, values) in Found.narrowed { narrow(x, values, By) }
+                && for (x, values) in Found.domains.into_changes() { narrow(x, values, By) }
             } filter;
             { run(_, _) } <=> { true };
 
-            { retire(P, Successor) && propagator(P, _) } <=> { if let Next::Other(F) = Successor { propagator(P, F) } } retire;
+            { retire(P, Successor) && propagator(P, _) } <=> { if let Next::Other(F) = Successor { propagator(P, *F) } } retire;
             { retire(_, _) } <=> { true };
         }
     }

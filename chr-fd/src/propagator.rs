@@ -4,6 +4,8 @@ use std::fmt::Debug;
 use std::ops::Index;
 use std::sync::Arc;
 
+use chr_runtime::Var;
+
 use crate::Domain;
 
 /// A filtering algorithm for one constraint. Post it with `propagate(variables, Arc::new(it))`.
@@ -103,11 +105,16 @@ pub struct Empty;
 /// The domains of a propagator's variables, by position.
 #[derive(Debug)]
 pub struct Domains {
-    pub(crate) domains: Vec<Domain>,
-    /// The positions that have changed, once for each change.
-    pub(crate) changed: smallvec::SmallVec<[u32; 12]>,
+    pub(crate) entries: Vec<Entry>,
     /// With [`Status::Becomes`], the positions that the successor has, if not all.
-    pub(crate) still_needed: Option<Vec<usize>>,
+    pub(crate) still_needed: Vec<usize>,
+}
+
+#[derive(Debug)]
+pub(crate) struct Entry {
+    pub domain: Domain,
+    pub var: Var<i64>,
+    pub has_changed: bool,
 }
 
 impl Index<usize> for Domains {
@@ -115,15 +122,15 @@ impl Index<usize> for Domains {
 
     #[inline]
     fn index(&self, position: usize) -> &Domain {
-        &self.domains[position]
+        &self.entries[position].domain
     }
 }
 
 impl Domains {
-    /// All of them.
+    /// All of them, in order.
     #[inline]
-    pub fn as_slice(&self) -> &[Domain] {
-        &self.domains
+    pub fn iter(&self) -> impl ExactSizeIterator<Item = &Domain> {
+        self.entries.iter().map(|entry| &entry.domain)
     }
 
     /// The least and the greatest value, in a type that leaves room to compute.
@@ -143,7 +150,8 @@ impl Domains {
         }
     }
 
-    fn clamp(&mut self, position: usize, low: i64, high: i64) -> Result<(), Empty> {
+    #[inline]
+    pub(crate) fn clamp(&mut self, position: usize, low: i64, high: i64) -> Result<(), Empty> {
         self.replace(position, self[position].clamped(low, high))
     }
 
@@ -170,19 +178,24 @@ impl Domains {
         if kept == *domain { Ok(()) } else { self.replace(position, kept) }
     }
 
-    #[inline]
+    #[inline(always)]
     fn replace(&mut self, position: usize, domain: Domain) -> Result<(), Empty> {
         if domain.is_empty() {
             return Err(Empty);
         }
-        self.domains[position] = domain;
-        self.changed.push(position as u32);
+        let entry = &mut self.entries[position];
+        (entry.domain, entry.has_changed) = (domain, true);
         Ok(())
     }
 
     #[inline]
     pub(crate) fn len(&self) -> usize {
-        self.domains.len()
+        self.entries.len()
+    }
+
+    #[inline]
+    pub(crate) fn into_changes(self) -> impl Iterator<Item = (Var<i64>, Domain)> {
+        self.entries.into_iter().filter(|entry| entry.has_changed).map(|entry| (entry.var, entry.domain))
     }
 
     #[inline]
@@ -209,7 +222,7 @@ impl Domains {
 
     /// `status`, unless nothing is left to do because each variable had one value from the start.
     pub(crate) fn unless_done(&self, status: Status) -> Status {
-        if self.changed.is_empty() && self.domains.iter().all(|domain| domain.single().is_some()) {
+        if self.entries.iter().all(|entry| !entry.has_changed && entry.domain.single().is_some()) {
             Status::Entailed
         } else {
             status

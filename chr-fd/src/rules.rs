@@ -64,7 +64,7 @@ chr! {
         /// combinations; until then as `linear`.
         constraint linear_domain(terms: Vec<(i64, Var<i64>)>, total: i64);
         /// `flag` says whether `linear(terms, relation, total)` holds. It is decided by bounds, or
-        /// by the domain of the last variable that is not fixed.
+        /// by the domain of the last variable that is not fixed; `x - y` = or ≠ `total` only by the latter.
         constraint linear_if(flag: Var<i64>, terms: Vec<(i64, Var<i64>)>, relation: Relation, total: i64);
         /// `flag` says whether `x` is one of the values. Domain.
         constraint member_if(flag: Var<i64>, x: Var<i64>, values: Domain);
@@ -132,6 +132,7 @@ chr! {
         constraint no_overlap(rectangles: Vec<Rectangle>);
 
         #[private] constraint differs(Var<i64>, position: usize, all: Arc<[Var<i64>]>);
+        #[private] constraint equal_if(flag: Var<i64>, Var<i64>, Var<i64>, offset: i64, holds: bool);
         #[private] constraint either_flag(Var<i64>, Var<i64>);
         #[private] constraint flags(Vec<Var<i64>>);
         #[private] constraint not_negative(Vec<Var<i64>>);
@@ -175,9 +176,18 @@ chr! {
             { linear_if(0, Terms, R, C) }                <=> { linear(Terms, R.negated(), C) };
             { linear_if(B, [(1, X)], Relation::Eq, C) }  <=> { is_value(B, X, C, true) };
             { linear_if(B, [(1, X)], Relation::Ne, C) }  <=> { is_value(B, X, C, false) };
+            { linear_if(B, [(1, X), (-1, Y)] | [(-1, Y), (1, X)], R @ (Relation::Eq | Relation::Ne), C) } <=> {
+                between(B, 0, 1) && equal_if(B, X, Y, C, R == Relation::Eq)
+            };
             { linear_if(B, Terms, R, C) } <=> {
                 filters::fits(&Terms) && between(B, 0, 1) && propagate(with(of_terms(&Terms), [B]), filters::linear(&Terms, R, C, true))
             };
+
+            if bound(B) { equal_if(B, X, Y, C, Holds) } <=> { if (value(B) == 1) == Holds { eq(X, Y, C) } else { ne(X, Y, C) } };
+            if let Some(V) = value(X).checked_sub(C) { equal_if(B, X, Y, C, Holds) } <=> { is_value(B, Y, V, Holds) };
+            if let Some(V) = value(Y).checked_add(C) { equal_if(B, X, Y, C, Holds) } <=> { is_value(B, X, V, Holds) };
+            if bound(X) || bound(Y) { equal_if(B, X, Y, _, Holds) } <=> { B = i64::from(!Holds) } out_of_range;
+            { equal_if(B, X, X, C, Holds) } <=> { B = i64::from((C == 0) == Holds) };
 
             { member_if(B, X, Values) } <=> { between(B, 0, 1) && propagate(vec![B, X], filters::member(Values)) };
 
@@ -206,15 +216,11 @@ chr! {
         }
 
         rules {
-            { all_different(Xs, S) } <=> {
-                let All: Arc<[Var<i64>]> = Xs.as_slice().into()
-                && for (position, x) in Xs.iter().enumerate() { differs(x, position, All) }
-                && match S {
-                    Strength::Bounds => { propagate(Xs, Arc::new(filters::HallIntervals)) }
-                    Strength::Domain => { propagate(Xs, Arc::new(filters::Matching)) }
-                    Strength::Value => { true }
-                }
+            { all_different(Xs, Strength::Value) } <=> {
+                let All: Arc<[Var<i64>]> = Xs.into() && for (position, x) in All.iter().enumerate() { differs(x, position, All) }
             };
+            { all_different(Xs, Strength::Bounds) } <=> { all_different(Xs, Strength::Value) && propagate(Xs, Arc::new(filters::HallIntervals)) };
+            { all_different(Xs, Strength::Domain) } <=> { all_different(Xs, Strength::Value) && propagate(Xs, Arc::new(filters::Matching)) };
             if bound(X) { differs(X, Own, All) } <=> {
                 let V = value(X) && for (position, y) in All.iter().enumerate() { if position != Own { exclude(y, V) } }
             };

@@ -266,6 +266,12 @@ impl Goal {
         }
     }
 
+    /// Whether this `let` of a guard hands its values to the body. Any other may borrow from the
+    /// rows, so the body evaluates it again, on copies.
+    pub fn is_captured(&self) -> bool {
+        matches!(self, Self::Let { value, ty, .. } if value.is_volatile() || ty.as_ref().is_some_and(|ty| !text(ty).contains(['&', '\'', '_'])))
+    }
+
     pub fn is_choice(&self) -> bool {
         matches!(self, Self::Choose { .. } | Self::Either { .. })
     }

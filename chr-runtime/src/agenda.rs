@@ -76,24 +76,30 @@ impl<T> Agenda<T> {
     pub fn push(&mut self, priority: i128, once: Once, item: impl FnOnce() -> T) {
         if let Some((constraint, value)) = once {
             if self.present.len() <= constraint as usize {
-                self.present.resize_with(constraint as usize + 1, Heads::default);
+                self.count_to(constraint);
             }
-            if std::mem::replace(
-                self.present[constraint as usize].entry(value, self.posted.min(1 << 24) as usize),
-                0,
-            ) == 0
-            {
+            let room = self.posted.min(1 << 24) as usize;
+            if std::mem::replace(self.present[constraint as usize].entry(value, room), 0) == 0 {
                 return;
             }
         }
         self.posted += 1;
-        let waiting = Waiting { serial: self.posted, once, item: item() };
         if (0..QUEUES as i128).contains(&priority) {
-            self.queues[priority as usize].push_back(waiting);
+            self.queues[priority as usize].push_back(Waiting { serial: self.posted, once, item: item() });
             self.occupied |= 1 << priority;
         } else {
-            self.heap.push(Entry { priority, waiting });
+            self.push_far(priority, once, item());
         }
+    }
+
+    #[cold]
+    fn count_to(&mut self, constraint: u32) {
+        self.present.resize_with(constraint as usize + 1, Heads::default);
+    }
+
+    #[inline(never)]
+    fn push_far(&mut self, priority: i128, once: Once, item: T) {
+        self.heap.push(Entry { priority, waiting: Waiting { serial: self.posted, once, item } });
     }
 
     /// The entry with the lowest priority, and the oldest among equals.

@@ -303,6 +303,7 @@ pub fn unbound_in_closure() -> ! {
     resume_unwind(Box::new(Unbound))
 }
 
+#[inline(always)]
 pub fn with_values<T>(evaluate: impl FnOnce() -> T) -> Option<T> {
     match catch_unwind(AssertUnwindSafe(evaluate)) {
         Ok(value) => Some(value),

@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use crate::bindings::FOREIGN;
 use crate::machine::Machine;
 use crate::rules::{Rules, Wraps};
 use crate::{Handler, Term, Var, answer};
@@ -26,6 +27,7 @@ impl<S: Rules> State<S> {
 
     /// Whether two variables are equal: unified, or bound to equal values.
     pub fn equal<T: Term>(&self, a: Var<T>, b: Var<T>) -> bool {
+        assert!(self.owns(a) && self.owns(b), "{FOREIGN}");
         self.0.bindings.same_var(&a, &b)
     }
 

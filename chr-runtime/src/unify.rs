@@ -12,11 +12,12 @@ impl Bindings {
     /// Whether two variables are equal already.
     #[inline(always)]
     pub fn same_var<T>(&self, a: &Var<T>, b: &Var<T>) -> bool {
-        match (self.root(a.raw), self.root(b.raw)) {
-            ((a, Value::Unbound), (b, _)) | ((a, _), (b, Value::Unbound)) => a == b,
-            ((_, Value::I64(left)), (_, Value::I64(right))) => left == right,
-            _ => self.same_bound(a.raw, b.raw),
-        }
+        a.raw.index == b.raw.index
+            || match (self.root(a.raw), self.root(b.raw)) {
+                ((a, Value::Unbound), (b, _)) | ((a, _), (b, Value::Unbound)) => a == b,
+                ((_, Value::I64(left)), (_, Value::I64(right))) => left == right,
+                _ => self.same_bound(a.raw, b.raw),
+            }
     }
 
     fn same_bound(&self, a: RawVar, b: RawVar) -> bool {

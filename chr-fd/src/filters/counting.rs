@@ -9,7 +9,7 @@ pub struct Count(pub i64);
 impl Propagator for Count {
     fn propagate(&self, domains: &mut Domains) -> Result<Status, Empty> {
         let (Self(value), times) = (self, domains.len() - 1);
-        let possible = || domains.as_slice()[..times].iter().filter(|item| item.contains(*value));
+        let possible = || domains.iter().take(times).filter(|item| item.contains(*value));
         let (least, most) =
             (possible().filter(|item| item.single().is_some()).count() as i64, possible().count() as i64);
         domains.narrow(times, least.into(), most.into())?;
@@ -33,9 +33,8 @@ pub struct Total(pub Vec<i64>);
 impl Propagator for Total {
     fn propagate(&self, domains: &mut Domains) -> Result<Status, Empty> {
         let (items, values) = (domains.len() - self.0.len(), Domain::from(self.0.clone()));
-        let meeting = |values: &Domain| {
-            domains.as_slice()[..items].iter().filter(|item| item.meets(values)).count() as i128
-        };
+        let meeting =
+            |values: &Domain| domains.iter().take(items).filter(|item| item.meets(values)).count() as i128;
         let (must, can) = (items as i128 - meeting(&values.complement()), meeting(&values));
         let mut counts: Vec<usize> = (items..domains.len()).collect();
         counts.sort_by_key(|count| self.0[count - items]);

@@ -61,47 +61,112 @@ fn raise(
     Ok(())
 }
 
+/// A variable and the bounds that it must keep within.
+type Narrowing = (usize, i128, i128);
+
+/// The same for values that fit in one word: each variable, in order of its upper end, takes the
+/// least value that is free. A run of taken values up to that end is then a Hall interval.
+fn narrow_few_values(domains: &Domains, [min, max]: [i64; 2]) -> Result<Vec<Narrowing>, Empty> {
+    let mut narrowed = Vec::new();
+    if domains.len() > 128 {
+        return Err(Empty);
+    }
+    for mirrored in [false, true] {
+        // The variables with each upper end, as a list through `next`.
+        let (mut first, mut next, mut lows, mut highs) = ([u8::MAX; 128], [0; 128], [0; 128], 0_u128);
+        for (variable, domain) in domains.iter().enumerate() {
+            let (low, high) = if mirrored {
+                (max - domain.max(), max - domain.min())
+            } else {
+                (domain.min() - min, domain.max() - min)
+            };
+            (lows[variable], next[variable]) =
+                (low as u8, std::mem::replace(&mut first[high as usize], variable as u8));
+            highs |= 1 << high;
+        }
+        let (mut taken, mut halls) = (0_u128, 0_u128);
+        while highs != 0 {
+            let high = highs.trailing_zeros();
+            highs &= highs - 1;
+            let mut variable = usize::from(first[high as usize]);
+            while let Some(&low) = lows.get(variable) {
+                // Adding carries through a run of ones, to the first zero.
+                let start = 1 << low;
+                taken |= taken.wrapping_add(start) & !taken;
+                if halls & start != 0 {
+                    let low = i128::from((halls.wrapping_add(start) & !halls).trailing_zeros());
+                    narrowed.push(if mirrored {
+                        (variable, i128::MIN, i128::from(max) - low)
+                    } else {
+                        (variable, i128::from(min) + low, i128::MAX)
+                    });
+                }
+                variable = next[variable].into();
+            }
+            if taken >> high > 1 {
+                return Err(Empty);
+            }
+            let length = (taken << (127 - high)).leading_ones();
+            halls |= ((1 << length) - 1) << (high + 1 - length);
+        }
+    }
+    Ok(narrowed)
+}
+
+fn narrow_any_values(domains: &Domains) -> Result<Vec<Narrowing>, Empty> {
+    let sorted = |end: fn(&crate::Domain) -> i64| {
+        let mut ends: Vec<(i64, usize)> = domains.iter().map(end).zip(0..).collect();
+        ends.sort_unstable_by_key(|end| end.0);
+        ends
+    };
+    let (lows, highs) = (sorted(|domain| domain.min()), sorted(|domain| domain.max()));
+    // A cut lies just below its number. There is one more far out at each side.
+    let (mut cuts, mut ranks) = (Vec::with_capacity(2 * lows.len() + 2), vec![(0, 0); lows.len()]);
+    cuts.push(i128::MIN / 2);
+    let mut rank = |cut: i128| {
+        if cuts.last() != Some(&cut) {
+            cuts.push(cut);
+        }
+        cuts.len() - 1
+    };
+    let mut waiting = lows.iter().peekable();
+    for &(high, variable) in &highs {
+        while let Some(&(low, other)) = waiting.next_if(|(low, _)| *low <= high) {
+            ranks[other].0 = rank(low.into());
+        }
+        ranks[variable].1 = rank(i128::from(high) + 1);
+    }
+    cuts.push(i128::MAX / 2);
+    let last = cuts.len() - 1;
+    let room = |cell: usize| u64::try_from(cuts[cell] - cuts[cell.saturating_sub(1)]).unwrap_or(u64::MAX);
+    let mut narrowed = Vec::new();
+    let upward = highs.iter().map(|&(_, variable)| (variable, ranks[variable].0, ranks[variable].1));
+    raise(&mut Vec::from_iter((0..=last).map(room)), upward, |variable, cut| {
+        narrowed.push((variable, cuts[cut], i128::MAX))
+    })?;
+    let downward = lows
+        .iter()
+        .rev()
+        .map(|&(_, variable)| (variable, last - ranks[variable].1, last - ranks[variable].0));
+    let mut mirrored = Vec::from_iter((0..=last).map(|cell| room((last + 1 - cell).min(last))));
+    raise(&mut mirrored, downward, |variable, cut| {
+        narrowed.push((variable, i128::MIN, cuts[last - cut] - 1))
+    })?;
+
+    Ok(narrowed)
+}
+
 impl Propagator for HallIntervals {
     fn propagate(&self, domains: &mut Domains) -> Result<Status, Empty> {
-        let sorted = |end: fn(&crate::Domain) -> i64| {
-            let mut ends: Vec<(i64, usize)> = domains.as_slice().iter().map(end).zip(0..).collect();
-            ends.sort_unstable_by_key(|end| end.0);
-            ends
-        };
-        let (lows, highs) = (sorted(|domain| domain.min()), sorted(|domain| domain.max()));
-        // A cut lies just below its number. There is one more far out at each side.
-        let (mut cuts, mut ranks) = (Vec::with_capacity(2 * lows.len() + 2), vec![(0, 0); lows.len()]);
-        cuts.push(i128::MIN / 2);
-        let mut rank = |cut: i128| {
-            if cuts.last() != Some(&cut) {
-                cuts.push(cut);
-            }
-            cuts.len() - 1
-        };
-        let mut waiting = lows.iter().peekable();
-        for &(high, variable) in &highs {
-            while let Some(&(low, other)) = waiting.next_if(|(low, _)| *low <= high) {
-                ranks[other].0 = rank(low.into());
-            }
-            ranks[variable].1 = rank(i128::from(high) + 1);
-        }
-        cuts.push(i128::MAX / 2);
-        let last = cuts.len() - 1;
-        let room = |cell: usize| u64::try_from(cuts[cell] - cuts[cell.saturating_sub(1)]).unwrap_or(u64::MAX);
-        let mut narrowed = Vec::new();
-        let upward = highs.iter().map(|&(_, variable)| (variable, ranks[variable].0, ranks[variable].1));
-        raise(&mut Vec::from_iter((0..=last).map(room)), upward, |variable, cut| {
-            narrowed.push((variable, cuts[cut], i128::MAX))
-        })?;
-        let downward = lows
+        let [min, max] = domains
             .iter()
-            .rev()
-            .map(|&(_, variable)| (variable, last - ranks[variable].1, last - ranks[variable].0));
-        let mut mirrored = Vec::from_iter((0..=last).map(|cell| room((last + 1 - cell).min(last))));
-        raise(&mut mirrored, downward, |variable, cut| {
-            narrowed.push((variable, i128::MIN, cuts[last - cut] - 1))
-        })?;
-
+            .fold([i64::MAX, i64::MIN], |[min, max], it| [min.min(it.min()), max.max(it.max())]);
+        // One bit is left over, to show that a variable has found no value.
+        let narrowed = if max.abs_diff(min) < 127 {
+            narrow_few_values(domains, [min, max])
+        } else {
+            narrow_any_values(domains)
+        }?;
         // An end that lands on a hole moves further than the algorithm knows.
         let mut is_stable = true;
         for (variable, low, high) in narrowed {

@@ -93,35 +93,64 @@ impl Linear {
 
     #[inline]
     fn range(&self, domains: &Domains) -> (i128, i128) {
-        (0..self.factors.len())
-            .map(|position| self.term(position, domains))
-            .fold((0, 0), |sum, term| (sum.0 + term.0, sum.1 + term.1))
+        let (least, most, _) = self.survey(domains);
+        (least, most)
+    }
+
+    /// The least and the greatest sum, and the width of the widest term.
+    #[inline]
+    fn survey(&self, domains: &Domains) -> (i128, i128, i128) {
+        // Nearly always 64 bits are enough, and they are much faster.
+        let quick = self.factors.iter().zip(domains.iter()).try_fold(
+            (0_i64, 0_i64, 0),
+            |(least, most, widest), (factor, domain)| {
+                let (a, b) = (factor.checked_mul(domain.min())?, factor.checked_mul(domain.max())?);
+                Some((least.checked_add(a.min(b))?, most.checked_add(a.max(b))?, a.abs_diff(b).max(widest)))
+            },
+        );
+        quick.map_or_else(
+            || self.survey_exactly(domains),
+            |(least, most, widest)| (least.into(), most.into(), widest.into()),
+        )
+    }
+
+    #[cold]
+    fn survey_exactly(&self, domains: &Domains) -> (i128, i128, i128) {
+        let terms = (0..self.factors.len()).map(|position| self.term(position, domains));
+        terms.fold((0, 0, 0), |(least, most, widest), (min, max)| {
+            (least + min, most + max, widest.max(max - min))
+        })
     }
 
     /// Keeps the sum from `low` to `high`, and returns whether it always is.
     fn within(&self, low: i128, high: i128, domains: &mut Domains) -> Result<bool, Empty> {
-        let (mut least, mut most) = self.range(domains);
-        let (mut position, mut quiet) = (0, 0);
-        while least <= high && most >= low {
-            if quiet == self.factors.len() {
+        loop {
+            let (least, most, widest) = self.survey(domains);
+            let (up, down) = (high - least, most - low);
+            if widest <= up.min(down) {
                 return Ok(low <= least && most <= high);
             }
-            let (min, max) = self.term(position, domains);
-            let (up, down) = (high - least, most - low);
-            quiet += 1;
-            if max - min > up.min(down) {
-                let (factor, bounds) = (i128::from(self.factors[position]), domains.bounds(position));
-                let (above, below) = if factor > 0 { (up, down) } else { (down, up) };
-                let reach = |room: i128| {
-                    if room < max - min { floor(room, factor.abs()) } else { bounds.1 - bounds.0 }
-                };
-                domains.narrow(position, bounds.1 - reach(below), bounds.0 + reach(above))?;
-                let narrowed = self.term(position, domains);
-                (least, most, quiet) = (least - min + narrowed.0, most - max + narrowed.1, 1);
+            if up < 0 || down < 0 {
+                return Err(Empty);
             }
-            position = if position + 1 == self.factors.len() { 0 } else { position + 1 };
+            let (up, down) = (up as u128, down as u128);
+            for (position, &factor) in self.factors.iter().enumerate() {
+                let (min, max, size) =
+                    (domains[position].min(), domains[position].max(), factor.unsigned_abs());
+                let width = u128::from(size) * u128::from(max.abs_diff(min));
+                if width > up.min(down) {
+                    let (above, below) = if factor > 0 { (up, down) } else { (down, up) };
+                    let reach = |room: u128| {
+                        if room < width { floor(room as i128, size.into()) as u64 } else { max.abs_diff(min) }
+                    };
+                    domains.clamp(
+                        position,
+                        max.wrapping_sub_unsigned(reach(below)),
+                        min.wrapping_add_unsigned(reach(above)),
+                    )?;
+                }
+            }
         }
-        Err(Empty)
     }
 
     /// If just one term is open: its position, and the value at which the sum is `self.low`.
@@ -178,7 +207,7 @@ impl Linear {
             self.range(domains).0 - open.iter().map(|&position| self.term(position, domains).0).sum::<i128>();
         let less = |limit: i128| if limit.abs() == FAR { limit } else { limit - fixed };
         let factors = open.iter().map(|&position| self.factors[position]).collect();
-        domains.still_needed = Some(open);
+        domains.still_needed = open;
         Status::Becomes(Arc::new(Self { factors, low: less(self.low), high: less(self.high), ..*self }))
     }
 }
@@ -234,6 +263,15 @@ enum Support {
 }
 
 impl Support {
+    /// Adds `start + i` for each bit `i`.
+    fn add_all(&mut self, start: i64, values: u128) {
+        match self {
+            _ if values == 0 => {}
+            Self::Bits { base, bits } => *bits |= Domain::from_bits(start, values).window(*base),
+            Self::Listed(listed) => listed.extend(Domain::from_bits(start, values).values()),
+        }
+    }
+
     #[inline]
     fn add(&mut self, value: i64) {
         match self {
@@ -253,6 +291,17 @@ impl Enumerated {
             let value = floor(rest * factor.signum(), factor.abs());
             i64::try_from(value).ok().filter(|&it| value * factor == rest && domains[position].contains(it))
         };
+        // The last two terms of `a·x + y - z`, as for the index into a matrix, meet a word at a time.
+        if let ([last], Support::Bits { base, .. }) = (others, &supports[*position])
+            && factor.abs() == 1
+            && self.0.factors[*last] == -self.0.factors[*position]
+            && let Ok(start) = i64::try_from(i128::from(*base) - rest * factor)
+        {
+            let (base, shared) = (*base, domains[*position].window(*base) & domains[*last].window(start));
+            supports[*position].add_all(base, shared);
+            supports[*last].add_all(start, shared);
+            return shared != 0;
+        }
         for value in domains[*position].values() {
             let rest = rest - factor * i128::from(value);
             let completes = match others {
@@ -283,11 +332,13 @@ impl Propagator for Enumerated {
             .skip(1)
             .fold(1_u64, |product, &position| product.saturating_mul(domains[position].size()));
         if combinations <= MOST_COMBINATIONS && order.len() > 1 {
+            let widest = order.len() - 1;
+            order[..widest].sort_by_key(|&position| sum.factors[position].abs() == 1);
             let support = |domain: &Domain| match domain.max().abs_diff(domain.min()) {
                 ..128 => Support::Bits { base: domain.min(), bits: 0 },
                 _ => Support::Listed(Vec::new()),
             };
-            let mut supports: Vec<Support> = domains.as_slice().iter().map(support).collect();
+            let mut supports: Vec<Support> = domains.iter().map(support).collect();
             self.search(
                 &order,
                 sum.low - fixed.iter().map(|&position| sum.term(position, domains).0).sum::<i128>(),

@@ -69,7 +69,7 @@ impl Propagator for Table {
             let supported = domains[column].subset(values.map(|(value, _)| *value));
             domains.intersect(column, &supported)?;
         }
-        let sizes: Vec<u64> = domains.as_slice().iter().map(Domain::size).collect();
+        let sizes: Vec<u64> = domains.iter().map(Domain::size).collect();
         let is_entailed = sizes.iter().filter(|&&size| size > 1).count() < 2;
         Ok(if is_entailed {
             Status::Entailed
@@ -118,7 +118,7 @@ impl Propagator for Automaton {
         let states = self.accepting.len();
         let mut reached = vec![false; states * (domains.len() + 1)];
         reached[self.start] = true;
-        for (position, domain) in domains.as_slice().iter().enumerate() {
+        for (position, domain) in domains.iter().enumerate() {
             for &(from, symbol, to) in &self.transitions {
                 reached[(position + 1) * states + to] |=
                     reached[position * states + from] && domain.contains(symbol);

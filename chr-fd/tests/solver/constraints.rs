@@ -271,6 +271,13 @@ fn all_different() {
             check(claim, pools, nothing, |h, x, ()| h.all_different(x.to_vec(), strength), distinct);
         }
     }
+    check(
+        Claim::Bounds,
+        &[SMALL, SMALL, SIGNED, SMALL, SIGNED, &[1000]],
+        nothing,
+        |h, x, ()| h.all_different(x.to_vec(), Strength::Bounds),
+        distinct,
+    );
     let (few, many): (&[i64], &[i64]) = (&[0, 100, 200], &[0, 1, 2, 3, 100, 200, 300]);
     check(
         Claim::Domain,

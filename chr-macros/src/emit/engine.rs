@@ -164,6 +164,7 @@ impl Emitter<'_> {
         } else {
             quote!(#rt::None)
         };
+        let inline = if constraint.deferred { quote!(#[inline(always)]) } else { quote!(#[inline]) };
         let post = match constraint.deferred {
             true => quote!(machine.agenda.push(#priority, #key, || __Deferred::#variant(row)); #rt::Ok(())),
             false if self.plan.constraints[id].recurses => quote! {
@@ -178,7 +179,7 @@ impl Emitter<'_> {
                 type Rows = #store;
                 #[inline]
                 fn rows(&self) -> &Self::Rows { &self.#field }
-                #[inline]
+                #inline
                 fn post(machine: &mut #rt::Machine<Self>, row: Self::Row) -> #rt::Step { #post }
             }
         }
@@ -218,7 +219,15 @@ impl Emitter<'_> {
         if let Some(position) = storage.in_loop {
             let (run, name, variant) =
                 (format_ident!("loop_{position}"), format_ident!("__Next{position}"), variant(id));
-            functions.extend(quote!(#[inline] fn #activate(#parameters) -> #rt::Step { Self::#run(machine, #name::#variant(row, active)) }));
+            // A loop of several is often not entered at all, so the first turn does without it.
+            let (first, is_alone) = (format_ident!("try_{id}_0"), self.plan.loops[position].len() == 1);
+            let entry = match is_alone {
+                true => quote!(Self::#run(machine, #name::#variant(row, active))),
+                false => {
+                    quote!(Self::#first(machine, row, active)?.map_or(#rt::Ok(()), |next| Self::#run(machine, next)))
+                }
+            };
+            functions.extend(quote!(#[inline] fn #activate(#parameters) -> #rt::Step { #entry }));
             let next = self.own_type(&name.to_string());
             result = quote!(#rt::Result<#rt::Option<#next>, #rt::Halt>);
         }

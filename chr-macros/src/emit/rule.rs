@@ -279,15 +279,14 @@ impl Emitter<'_> {
             });
         }
         for conjunct in &rule.guard {
-            let Goal::Let { value, binds, .. } = conjunct else { continue };
+            let Goal::Let { binds, .. } = conjunct else { continue };
             let binds = binds.iter().copied().filter(|id| needed.contains(id));
-            if value.is_volatile() {
+            if conjunct.is_captured() {
                 for (name, source) in binds.map(|id| (&rule.variables[id].name, source_name(id))) {
                     outside.extend(quote!(let #source = #name;));
                     inside.extend(quote!(let #name = #source;));
                 }
             } else if binds.count() > 0 {
-                // It may borrow from the rows, so it is evaluated again on the copies.
                 inside.extend(scope.ask(conjunct, &quote!(return #rt::Err(#rt::Halt::Failure))));
             }
         }

@@ -13,12 +13,15 @@ pub struct Effects {
     pub observes: FixedBitSet,
     /// The stores that it can add to, remove from or reorder.
     pub changes: FixedBitSet,
+    /// The constraints that it can post.
+    pub posts: FixedBitSet,
 }
 
 impl Effects {
     fn add(&mut self, other: &Self) {
         self.observes.union_with(&other.observes);
         self.changes.union_with(&other.changes);
+        self.posts.union_with(&other.posts);
     }
 }
 
@@ -52,20 +55,20 @@ fn graph(nodes: usize, edges: impl IntoIterator<Item = (usize, usize)>) -> DiGra
 }
 
 /// For each rule.
-pub fn of_bodies(program: &Program, plan: &mut Plan) -> Vec<Effects> {
+pub fn of_bodies(program: &Program, plan: &Plan) -> Vec<Effects> {
     let wake = program.constraints.len();
-    let none =
-        Effects { observes: FixedBitSet::with_capacity(wake), changes: FixedBitSet::with_capacity(wake) };
+    let empty = FixedBitSet::with_capacity(wake);
+    let none = Effects { observes: empty.clone(), changes: empty.clone(), posts: empty };
     let activates: Vec<_> = program.rules.iter().map(|rule| activated(program, rule, wake)).collect();
     let mut bodies = vec![none.clone(); program.rules.len()];
-    for (body, rule) in bodies.iter_mut().zip(&program.rules) {
+    for ((body, rule), targets) in bodies.iter_mut().zip(&program.rules).zip(&activates) {
+        body.posts.extend(targets.iter().copied().filter(|&target| target != wake));
         body.observes.extend(looked_up(immediate(rule).into_iter().flat_map(Goal::code)));
     }
 
     let (mut nodes, mut edges) = (vec![none.clone(); wake + 1], Vec::new());
-    for (id, storage) in plan.constraints.iter_mut().enumerate() {
+    for (id, storage) in plan.constraints.iter().enumerate() {
         nodes[id].changes.insert(id);
-        let first_edge = edges.len();
         for (occurrence, _) in storage.live() {
             let rule = &program.rules[occurrence.rule];
             for (_, partner) in rule.heads.iter().enumerate().filter(|(head, _)| *head != occurrence.head) {
@@ -76,7 +79,6 @@ pub fn of_bodies(program: &Program, plan: &mut Plan) -> Vec<Effects> {
             nodes[id].add(&bodies[occurrence.rule]);
             edges.extend(activates[occurrence.rule].iter().map(|&target| (id, target)));
         }
-        storage.recurses = edges.len() > first_edge;
         let has_variables =
             program.constraints[id].columns.iter().any(|column| column.kind.may_hold_variables());
         nodes[wake].changes.set(id, has_variables);
@@ -121,4 +123,33 @@ pub fn loops(program: &Program, constraints: &mut [Storage]) -> Vec<Vec<Constrai
         members.iter().for_each(|&id| constraints[id].in_loop = Some(position));
     }
     loops
+}
+
+/// The longest chain of posts that may run on what the stack has in reserve.
+const UNCHECKED_DEPTH: usize = 8;
+
+/// Marks the constraints below which posts can nest without bound, or deeply. Waking checks the
+/// stack by itself.
+pub fn find_recursion(program: &Program, constraints: &mut [Storage]) {
+    let (wake, mut edges) = (constraints.len(), Vec::new());
+    for (id, storage) in constraints.iter().enumerate() {
+        let targets = storage
+            .live()
+            .flat_map(|(occurrence, _)| activated(program, &program.rules[occurrence.rule], wake));
+        edges.extend(targets.filter(|&target| target != wake).map(|target| (id, target)));
+    }
+    let (graph, mut depths) = (graph(wake, edges), vec![0; wake]);
+    for component in kosaraju_scc(&graph) {
+        let below = component
+            .iter()
+            .flat_map(|&node| graph.neighbors(node))
+            .map(|next| depths[next.index()] + 1)
+            .max()
+            .unwrap_or(0);
+        let is_cycle = component.len() > 1 || graph.contains_edge(component[0], component[0]);
+        for node in component {
+            constraints[node.index()].recurses = is_cycle || below >= UNCHECKED_DEPTH;
+            depths[node.index()] = if constraints[node.index()].recurses { 0 } else { below };
+        }
+    }
 }

@@ -24,7 +24,7 @@ fn needed(rule: &Rule) -> Vec<VariableId> {
     let mut needed: Vec<_> = all_code(&rule.body).flat_map(|code| code.uses.clone()).collect();
     for conjunct in rule.guard.iter().rev() {
         if let Goal::Let { value, binds, .. } = conjunct
-            && !value.is_volatile()
+            && !conjunct.is_captured()
             && binds.iter().any(|id| needed.contains(id))
         {
             needed.extend(&value.uses);

@@ -36,7 +36,7 @@ pub struct Storage {
     pub occurrences: Vec<Occurrence>,
     /// Its place in [`Plan::loops`].
     pub in_loop: Option<usize>,
-    /// Its rules can activate other constraints, so it checks the stack.
+    /// Posts can nest deeply below it, so it checks the stack.
     pub recurses: bool,
 }
 
@@ -179,10 +179,11 @@ pub fn plan(program: &Program) -> Plan {
         wakes_both_sides: storage::wakes_both_sides(program),
     };
     let effects = occurrences::prune(program, &mut plan);
-    storage::reuse_places(program, &mut plan);
+    storage::reuse_places(program, &mut plan, &effects);
     occurrences::schedule(program, &mut plan, &effects);
     storage::index(program, &mut plan);
     plan.loops = effects::loops(program, &mut plan.constraints);
+    effects::find_recursion(program, &mut plan.constraints);
     plan
 }
 

@@ -2,8 +2,11 @@
 
 use std::cmp::Reverse;
 
+use super::effects::Effects;
 use super::{Plan, Watch};
-use crate::program::{Goal, Kind, Program, Rule, Site, all_code, goals_within, is_irrefutable};
+use crate::program::{
+    Code, ConstraintId, Goal, Kind, Program, Rule, Site, all_code, goals_within, is_irrefutable,
+};
 
 /// Watches the columns on whose variables a match can depend.
 pub fn watch(program: &Program, plan: &mut Plan) {
@@ -45,33 +48,37 @@ fn dependence(rule: &Rule, head: usize, column: usize) -> (bool, bool) {
     (on_value || on_alias, on_alias)
 }
 
-/// For each constraint that a body posts, the removed head that is most like it keeps its place.
-pub fn reuse_places(program: &Program, plan: &mut Plan) {
-    for (rule, rule_plan) in program.rules.iter().zip(&mut plan.rules) {
-        let mut seen = Vec::new();
-        for goal in goals_within(&rule.body, |goal| !goal.is_choice()) {
-            let Goal::Post { constraint, arguments, .. } = goal else { continue };
-            if seen.contains(constraint)
-                || !plan.constraints[*constraint].stored
-                || program.constraints[*constraint].deferred
-            {
-                continue;
-            }
-            seen.push(*constraint);
+/// For each constraint that a body may post, itself or through other rules, the removed head that
+/// is most like the post keeps its place.
+pub fn reuse_places(program: &Program, plan: &mut Plan, effects: &[Effects]) {
+    for ((rule, rule_plan), effects) in program.rules.iter().zip(&mut plan.rules).zip(effects) {
+        for id in rule.heads.iter().map(|head| head.constraint) {
             let likeness = |&head: &usize| {
-                let unchanged = |&column: &usize| {
-                    arguments[column].bare().is_some_and(|id| rule.variable_at(head, column) == Some(id))
+                let arguments = posts(rule)
+                    .find(|(constraint, _)| *constraint == id)
+                    .map_or(&[][..], |(_, arguments)| arguments);
+                let is_unchanged = |(column, code): &(usize, &Code)| {
+                    code.bare().is_some_and(|it| rule.variable_at(head, *column) == Some(it))
                 };
-                ((0..arguments.len()).filter(unchanged).count(), Reverse(head))
+                (arguments.iter().enumerate().filter(is_unchanged).count(), Reverse(head))
             };
             let removed = (0..rule.heads.len())
-                .filter(|&head| rule.heads[head].removed && rule.heads[head].constraint == *constraint);
-            if let Some(head) = removed.max_by_key(likeness) {
+                .filter(|&head| rule.heads[head].removed && rule.heads[head].constraint == id);
+            let comes_back =
+                plan.constraints[id].stored && effects.posts[id] && !program.constraints[id].deferred;
+            if let Some(head) = removed.max_by_key(likeness).filter(|_| comes_back) {
                 rule_plan.vacates |= 1 << head;
-                plan.constraints[*constraint].refills = true;
+                plan.constraints[id].refills = true;
             }
         }
     }
+}
+
+fn posts(rule: &Rule) -> impl Iterator<Item = (ConstraintId, &[Code])> {
+    goals_within(&rule.body, |goal| !goal.is_choice()).into_iter().filter_map(|goal| match goal {
+        Goal::Post { constraint, arguments, .. } => Some((*constraint, &arguments[..])),
+        _ => None,
+    })
 }
 
 /// The columns of `{ c(K, _) &/& c(K, _) } <=> …`, which leaves no two rows that agree on them.

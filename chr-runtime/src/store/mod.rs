@@ -125,7 +125,7 @@ impl<R: Clone, const N: usize> Store<R, N> {
     }
 
     /// [`insert`](Self::insert), in place if the vacant slot ends just the right chains.
-    #[inline]
+    #[inline(always)]
     pub fn refill(&mut self, row: R, codes: [u32; N], clock: &mut Clock) -> Handle {
         let slot = self.vacant;
         if let Some(entry) = self.slots.get_mut(slot as usize)
@@ -179,7 +179,7 @@ impl<R: Clone, const N: usize> Store<R, N> {
     }
 
     /// Removes a row that is alive, and keeps its place for [`refill`](Self::refill).
-    #[inline]
+    #[inline(always)]
     pub fn vacate(&mut self, slot: u32, clock: &mut Clock) {
         self.open_log(clock);
         self.empty(slot);
@@ -237,7 +237,7 @@ impl<R: Clone, const N: usize> Store<R, N> {
     }
 
     /// Empties a slot, and returns its row unless the log needs that.
-    #[inline]
+    #[inline(always)]
     fn empty(&mut self, slot: u32) -> Option<R> {
         let content = &mut self.slots[slot as usize].content;
         match std::mem::replace(content, Content::Free { next: NONE }) {
