@@ -1,5 +1,6 @@
 //! N queens, of which none attacks another, in three models.
 
+use chr::Report;
 use chr::fd::{Int, Model, Strength, label, vars};
 use chr::prelude::*;
 use chr::search::Search;
@@ -55,6 +56,7 @@ fn model(size: u16, style: Style) -> Result<(Queens, Vec<Int>), chr::Error> {
 
 /// Places queens so that none attacks another
 #[derive(Parser)]
+#[command(after_help = Report::HELP)]
 struct Options {
     #[arg(default_value_t = 8)]
     size: u16,
@@ -65,9 +67,11 @@ struct Options {
     first: bool,
 }
 
-fn main() -> Result<(), chr::Error> {
-    let options = Options::parse();
+fn main() -> Result<(), Box<dyn std::error::Error>> {
+    let (report, rest) = Report::from_command_line()?;
+    let options = Options::parse_from(rest);
     let (mut board, queens) = model(options.size, options.model)?;
+    report.start(&mut board);
     let mut search = Search::new(&mut board).branch(label(&queens));
     if let Some(solution) = search.next_solution()? {
         for queen in solution.values(&queens) {
@@ -83,7 +87,8 @@ fn main() -> Result<(), chr::Error> {
         while search.next_solution()?.is_some() {}
         println!("{} solutions in {} nodes", search.statistics().solutions, search.statistics().nodes);
     }
-    Ok(())
+    drop(search);
+    Ok(report.write(&board, &mut std::io::stdout())?)
 }
 
 #[test]

@@ -5,11 +5,11 @@ use std::process::ExitCode;
 
 use chr_runtime::__private::{Goal, Rules};
 
-use crate::Handler;
+use crate::{Handler, Report};
 
 /// A whole `main`: runs the handler's goals, each on a new handler, and prints their answers.
 ///
-/// With no names on the command line it runs them all. The exit code is 1 if a goal fails, and 2
+/// With no names on the command line it runs them all. It takes the flags of [`Report`] too. The exit code is 1 if a goal fails, and 2
 /// if the command line is wrong.
 ///
 /// ```no_run
@@ -20,9 +20,23 @@ use crate::Handler;
 /// }
 /// ```
 pub fn run_goals<H: Handler + Default>() -> ExitCode {
-    let arguments = std::env::args_os().skip(1).map(|argument| argument.to_string_lossy().into_owned());
     let outcome =
-        select::<H>(arguments).and_then(|goals| run::<H>(&goals).map_err(|error| error.to_string()));
+        Report::from_command_line().map_err(|error| error.to_string()).and_then(|(report, rest)| {
+            if rest.iter().any(|argument| argument == "--help" || argument == "-h") {
+                let goals: Vec<_> = H::Rules::GOALS.iter().map(|goal| goal.0).collect();
+                println!(
+                    "Runs the goals that are named, or all of them: {}\n\n{}",
+                    goals.join(", "),
+                    Report::HELP
+                );
+                return Ok(true);
+            }
+            let goals = select::<H>(rest.into_iter().skip(1))?;
+            if goals.len() > 1 && report.writes_file() {
+                return Err("a file holds the trace of one goal; name it on the command line".to_owned());
+            }
+            run::<H>(&goals, &report).map_err(|error| error.to_string())
+        });
     match outcome {
         Ok(true) => ExitCode::SUCCESS,
         Ok(false) => ExitCode::FAILURE,
@@ -48,14 +62,16 @@ fn select<H: Handler>(names: impl Iterator<Item = String>) -> Result<Vec<Goal<H:
 }
 
 /// Whether every goal has an answer.
-fn run<H: Handler + Default>(goals: &[Goal<H::Rules>]) -> io::Result<bool> {
+fn run<H: Handler + Default>(goals: &[Goal<H::Rules>], report: &Report) -> io::Result<bool> {
     let (mut out, mut all_hold) = (io::stdout(), true);
     for (name, goal) in goals {
         if goals.len() > 1 {
             writeln!(out, "goal {name}:")?;
         }
         let mut handler = H::default();
+        report.start(&mut handler);
         let result = H::machine(&mut handler).call(goal);
+        report.write(&handler, &mut out)?;
         all_hold &= result.is_ok();
         match result {
             Ok(()) => writeln!(out, "{}", *handler)?,

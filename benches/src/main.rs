@@ -1,5 +1,7 @@
 //! Times chr-kit beside its peers, checks that the answers agree, and prints Markdown tables.
 
+mod builds;
+mod finite;
 mod measure;
 mod rules;
 
@@ -13,7 +15,7 @@ use rules::{PROGRAMS, Program};
 #[derive(Parser)]
 #[command(about)]
 struct Options {
-    /// The programs to run; all of them by default
+    /// The programs to run, or the groups `rules`, `fd` and `builds`; all but `builds` by default
     names: Vec<String>,
     /// How many runs each median is taken from
     #[arg(long, default_value_t = 5, value_parser = clap::value_parser!(u16).range(1..))]
@@ -37,8 +39,9 @@ enum Variant {
 }
 
 impl Options {
-    fn wants(&self, name: &str) -> bool {
-        self.names.is_empty() || self.names.iter().any(|wanted| wanted == name)
+    fn wants(&self, group: &str, name: &str) -> bool {
+        self.names.is_empty() && group != "builds"
+            || self.names.iter().any(|wanted| wanted == name || wanted == group)
     }
 
     fn has_peer(&self, program: &str) -> bool {
@@ -61,14 +64,18 @@ fn main() -> ExitCode {
 }
 
 fn run(options: &Options) -> Outcome<()> {
-    let known: Vec<_> = PROGRAMS.iter().map(|program| program.name).collect();
+    let programs = PROGRAMS.iter().map(|program| program.name).chain(finite::MODELS.map(|model| model.0));
+    let known: Vec<_> = programs.chain(["no_attack", "threads", "rules", "fd", "builds"]).collect();
     if let Some(name) = options.names.iter().find(|name| !known.contains(&name.as_str())) {
         return Err(format!("there is no benchmark `{name}`; there are: {}", known.join(", ")).into());
     }
-    let programs: Vec<_> = PROGRAMS.iter().filter(|program| options.wants(program.name)).collect();
+    let programs: Vec<_> = PROGRAMS.iter().filter(|program| options.wants("rules", program.name)).collect();
     match options.only {
+        Some(_) if options.names == ["no_attack"] => finite::count_queens(),
         Some(variant) => programs.iter().try_for_each(|program| run_here(program, variant, options)),
-        None => rules_table(&programs, options),
+        None => rules_table(&programs, options)
+            .and_then(|()| finite::tables(options))
+            .and_then(|()| builds::table(options)),
     }
 }
 

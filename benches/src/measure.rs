@@ -13,6 +13,8 @@ pub struct Measurement {
     pub answer: String,
     pub seconds: f64,
     pub megabytes: f64,
+    /// The end of what it printed.
+    pub output: String,
 }
 
 pub struct Contestant {
@@ -40,7 +42,8 @@ impl Contestant {
         let usage = child.wait4()?;
         let result = (self.read)(&output).filter(|_| usage.status.success());
         let (answer, seconds) = result.ok_or_else(|| format!("{:?} gave no result", self.command))?;
-        Ok(Measurement { answer, seconds, megabytes: usage.rusage.maxrss as f64 / 1e6 })
+        let output = output.lines().rev().take(20).collect::<Vec<_>>().join("\n");
+        Ok(Measurement { answer, output, seconds, megabytes: usage.rusage.maxrss as f64 / 1e6 })
     }
 }
 
@@ -69,4 +72,14 @@ pub fn compare<const N: usize>(
 /// A cell of a table, which is empty for a contestant that did not run.
 pub fn cell(result: &Option<Measurement>, text: impl Fn(&Measurement) -> String) -> String {
     result.as_ref().map(text).unwrap_or_default()
+}
+
+/// Runs a step that prepares a measurement.
+pub fn prepare(command: &mut Command) -> Outcome<()> {
+    let output = command.output()?;
+    if output.status.success() {
+        Ok(())
+    } else {
+        Err(format!("{command:?}: {}", String::from_utf8_lossy(&output.stderr)).into())
+    }
 }

@@ -366,7 +366,13 @@ impl FromIterator<RangeInclusive<i64>> for Domain {
 /// Like a Rust pattern: `2..=4 | 6`.
 impl fmt::Debug for Domain {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let run = |(low, high): Run| if low == high { low.to_string() } else { format!("{low}..={high}") };
+        let run = |run: Run| match run {
+            (low, high) if low == high => low.to_string(),
+            (i64::MIN, i64::MAX) => "_".to_owned(),
+            (i64::MIN, high) => format!("..={high}"),
+            (low, i64::MAX) => format!("{low}.."),
+            (low, high) => format!("{low}..={high}"),
+        };
         f.write_str(&if self.is_empty() {
             "nothing".to_owned()
         } else {

@@ -7,9 +7,6 @@ use chr_runtime::{Error, Var, chr};
 use crate::filter::{Filter, Next};
 use crate::{Cost, Domain, Event, Propagator};
 
-/// Who has narrowed a domain, where it is no propagator that may sleep through the change.
-const ANYONE: u32 = u32::MAX;
-
 chr! {
     /// The core of [`Fd`](crate::Fd): domains, events and propagators.
     pub handler kernel {
@@ -31,8 +28,9 @@ chr! {
         constraint declare(name: String, x: Var<i64>, #[plain] values: Domain);
 
         #[private] constraint name(String);
-        #[private] constraint narrow(Var<i64>, #[plain] Domain, by: u32);
-        #[private] constraint moved(Var<i64>, #[plain] Event, by: u32);
+        // `by` is the propagator that makes a change, if it need not hear of it.
+        #[private] constraint narrow(Var<i64>, #[plain] Domain, by: Option<u32>);
+        #[private] constraint moved(Var<i64>, #[plain] Event, by: Option<u32>);
 
         // Those who wait for a variable do so by a number. Unlike the variable, that does not
         // become equal to others when they are bound to the same value.
@@ -40,7 +38,7 @@ chr! {
         #[private] constraint needs_number(Var<i64>);
         #[private] constraint variables(u32);
         #[private] constraint renumber(from: u32, to: u32);
-        #[private] constraint changed(number: u32, #[plain] Event, by: u32);
+        #[private] constraint changed(number: u32, #[plain] Event, by: Option<u32>);
         #[private] constraint fixed(number: u32, value: i64);
         #[private] constraint retest(number: u32, #[plain] Domain);
         #[private] constraint waits(#[key] number: u32, #[plain] Event, propagator: u32, #[plain] Cost);
@@ -51,71 +49,79 @@ chr! {
         #[private] constraint retire(u32, Next);
         #[private] #[deferred(priority = rank, once_per = propagator)] constraint run(propagator: u32, rank: i32);
 
+        // Domains.
         rules {
             variable Domain New;
             variable Event E;
 
-            { name(N) &/& declare(N, _, _) } <=> { Err(Error::invalid(format!("there is a variable named `{N}` already"))) };
-            if D.is_empty() { declare(N, _, D) } <=> { Err(Error::invalid(format!("the domain of `{N}` is empty"))) };
-            { declare(N, X, D) } <=> { name(N) && dom(X, D) };
+            { name(N) &/& declare(N, _, _) }     <=> { Err(Error::invalid(format!("there is a variable named `{N}` already"))) } name_taken;
+            if D.is_empty() { declare(N, _, D) } <=> { Err(Error::invalid(format!("the domain of `{N}` is empty"))) } no_values;
+            { declare(N, X, D) }                 <=> { name(N) && dom(X, D) } declare;
 
-            // Domains.
             if D.is_empty() { dom(_, D) }   <=> { false } empty;
             if bound(X) { dom(X, D) }       <=> { D.contains(value(X)) } member;
-            { dom(X, _) &/& dom(X, Other) } <=> { narrow(X, Other, self::ANYONE) } intersect;
+            { dom(X, _) &/& dom(X, Other) } <=> { narrow(X, Other, None) } intersect;
 
             if let Some(V) = D.single() { dom(X, D) && number(X, N) } <=> { X = V && fixed(N, V) } fix_and_tell;
             if let Some(V) = D.single() { dom(X, D) }                 <=> { X = V } fix;
 
-            if bound(X) { exclude(X, V) }                        <=> { value(X) != V } excluded;
-            if !D.contains(V) { dom(X, D) &/& exclude(X, V) }    <=> { true } absent;
+            if bound(X) { exclude(X, V) }                     <=> { value(X) != V } differs;
+            if !D.contains(V) { dom(X, D) &/& exclude(X, V) } <=> { true } absent;
             if New = D.without(V) && E = Event::between(&D, &New)
-            { exclude(X, V) && dom(X, D) }                       <=> { dom(X, New) && moved(X, E, self::ANYONE) } exclude;
-            { exclude(X, V) }                                    <=> { dom(X, Domain::ALL.without(V)) };
+            { exclude(X, V) && dom(X, D) }                    <=> { dom(X, New) && moved(X, E, None) } exclude;
+            { exclude(X, V) }                                 <=> { dom(X, Domain::ALL.without(V)) } first_hole;
 
-            { between(X, Low, High) } <=> { narrow(X, Domain::between(Low, High), self::ANYONE) };
+            { between(X, Low, High) } <=> { narrow(X, Domain::between(Low, High), None) } between;
 
             if New = D.intersection(&Allowed) && New != D && E = Event::between(&D, &New)
             { narrow(X, Allowed, By) && dom(X, D) } <=> { dom(X, New) && moved(X, E, By) } narrow;
             { dom(X, _) &/& narrow(X, _, _) }       <=> { true } no_change;
-            { narrow(X, Allowed, _) }               <=> { dom(X, Allowed) };
+            { narrow(X, Allowed, _) }               <=> { dom(X, Allowed) } first_domain;
+        }
 
-            // Events.
-            { moved(_, Event::Fixed, _) } <=> { true };
+        // Events.
+        rules {
+            { moved(_, Event::Fixed, _) } <=> { true } told_already;
             { number(X, N) &/& moved(X, E, By) } <=> {
-                changed(N, E, By) && if lookup().value_test(N).next().is_some() { for (_, d) in lookup().dom(X) { retest(N, d) } }
+                changed(N, E, By)
+                && if lookup().value_test(N).next().is_some() { for (_, d) in lookup().dom(X) { retest(N, d) } }
             } raise;
-            { moved(_, _, _) } <=> { true };
+            { moved(_, _, _) } <=> { true } unheard;
 
-            if bound(X) { number(X, N) } <=> { fixed(N, value(X)) } bound;
-            { fixed(N, V) }              <=> { changed(N, Event::Fixed, self::ANYONE) && retest(N, V.into()) };
+            if bound(X) { number(X, N) } <=> { fixed(N, value(X)) } unified;
+            { fixed(N, V) }              <=> { changed(N, Event::Fixed, None) && retest(N, V.into()) } raise_fixed;
 
-            if Happened >= Awaited && P != By
+            if Happened >= Awaited && By != Some(P)
             { changed(N, Happened, By) && #[passive] waits(N, Awaited, P, C) } ==> { run(P, C as i32) } schedule;
-            { changed(_, _, _) } <=> { true };
+            { changed(_, _, _) } <=> { true } scheduled;
+
+            { number(X, _) &/& needs_number(X) } <=> { true } numbered;
+            { needs_number(X) && variables(N) }  <=> { variables(N + 1) && number(X, N) && narrow(X, Domain::ALL, None) } next_number;
+            { needs_number(X) }                  <=> { variables(0) && needs_number(X) } first_number;
+
+            { number(X, N) &/& number(X, M) }                          <=> { renumber(M, N) } merge;
+            { renumber(From, To) &/& waits(From, E, P, C) }            <=> { waits(To, E, P, C) && run(P, C as i32) } move_waiter;
+            { renumber(From, _) &/& value_test(B, X, V, Holds, From) } <=> { is_value(B, X, V, Holds) } move_test;
+            { renumber(_, _) }                                         <=> { true } merged;
+        }
+
+        // Tests for one value are so common that they do without a propagator.
+        rules {
+            if bound(X) { is_value(B, X, V, Holds) }                     <=> { B = i64::from((value(X) == V) == Holds) } test_now;
+            if !D.contains(V) { dom(X, D) &/& is_value(B, X, V, Holds) } <=> { B = i64::from(!Holds) } test_absent;
+            { number(X, N) &/& is_value(B, X, V, Holds) }                <=> { value_test(B, X, V, Holds, N) && between(B, 0, 1) } test_later;
+            { is_value(B, X, V, Holds) }                                 <=> { needs_number(X) && is_value(B, X, V, Holds) } test_new;
+
+            if bound(B) { value_test(B, X, V, Holds, _) } <=> {
+                if (value(B) == 1) == Holds { X = V } else { exclude(X, V) }
+            } enforce;
 
             if !D.contains(V) || D.single().is_some()
             { retest(N, D) &/& #[passive] value_test(B, _, V, Holds, N) } <=> { B = i64::from(D.contains(V) == Holds) } decide;
-            { retest(_, _) } <=> { true };
-
-            { number(X, N) &/& number(X, M) }                          <=> { renumber(M, N) } merge;
-            { renumber(From, To) &/& waits(From, E, P, C) }            <=> { waits(To, E, P, C) && run(P, C as i32) };
-            { renumber(From, _) &/& value_test(B, X, V, Holds, From) } <=> { is_value(B, X, V, Holds) };
-            { renumber(_, _) }                                         <=> { true };
-
-            { number(X, _) &/& needs_number(X) }       <=> { true };
-            { needs_number(X) && variables(N) }        <=> { variables(N + 1) && number(X, N) && between(X, i64::MIN, i64::MAX) };
-            { needs_number(X) }                        <=> { variables(0) && needs_number(X) };
-
-            // Tests for one value are so common that they do without a propagator.
-            if bound(B) { value_test(B, X, V, Holds, _) } <=> { if (value(B) == 1) == Holds { X = V } else { exclude(X, V) } } enforce;
-
-            if bound(X) { is_value(B, X, V, Holds) } <=> { B = i64::from((value(X) == V) == Holds) };
-            if !D.contains(V) { dom(X, D) &/& is_value(B, X, V, Holds) } <=> { B = i64::from(!Holds) };
-            { number(X, N) &/& is_value(B, X, V, Holds) } <=> { value_test(B, X, V, Holds, N) && between(B, 0, 1) };
-            { is_value(B, X, V, Holds) } <=> { needs_number(X) && is_value(B, X, V, Holds) };
+            { retest(_, _) } <=> { true } retested;
         }
 
+        // Propagators.
         rules {
             // A new propagator runs before all others, and the newest first: a chain that is posted
             // in order and in one batch then settles in a single pass.
@@ -128,19 +134,21 @@ chr! {
                 && propagator(P, F)
                 && run(P, -1 - P as i32)
             } install;
-            { propagate(Xs, Algorithm) } <=> { propagators(0) && propagate(Xs, Algorithm) };
+            { propagate(Xs, Algorithm) } <=> { propagators(0) && propagate(Xs, Algorithm) } first_propagator;
 
-            if let Outcome = F.run(|x| if bound(x) { value(x).into() } else { lookup().dom(x).next().map_or(Domain::ALL, |(_, d)| d.clone()) })
+            if let Outcome = F.run(|x| match bound(x) {
+                true => value(x).into(),
+                false => lookup().dom(x).next().map_or(Domain::ALL, |(_, d)| d.clone()),
+            })
             { propagator(P, F) &/& run(P, _) } <=> {
                 let Some(Found) = Outcome
                 && if !matches!(Found.next, Next::Same) { retire(P, Found.next) }
-                && let By = if Found.is_stable { P } else { self::ANYONE }
-                && for (x, values) in Found.domains.into_changes() { narrow(x, values, By) }
+                && for (x, values) in Found.domains.into_changes() { narrow(x, values, Found.is_stable.then_some(P)) }
             } filter;
-            { run(_, _) } <=> { true };
+            { run(_, _) } <=> { true } retired;
 
             { retire(P, Successor) && propagator(P, _) } <=> { if let Next::Other(F) = Successor { propagator(P, *F) } } retire;
-            { retire(_, _) } <=> { true };
+            { retire(_, _) }                             <=> { true } gone_already;
         }
     }
 }

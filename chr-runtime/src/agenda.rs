@@ -102,9 +102,9 @@ impl<T> Agenda<T> {
         self.heap.push(Entry { priority, waiting: Waiting { serial: self.posted, once, item } });
     }
 
-    /// The entry with the lowest priority, and the oldest among equals.
+    /// The entry with the lowest priority, and the oldest among equals, with its serial.
     #[inline(always)]
-    pub(crate) fn pop(&mut self) -> Option<T> {
+    pub(crate) fn pop(&mut self) -> Option<(u64, T)> {
         let waiting = if self.occupied == 0 || self.heap.peek().is_some_and(|entry| entry.priority < 0) {
             self.heap.pop()?.waiting
         } else {
@@ -115,7 +115,7 @@ impl<T> Agenda<T> {
             queue.pop_front()?
         };
         waiting.leave(&mut self.present);
-        Some(waiting.item)
+        Some((waiting.serial, waiting.item))
     }
 
     #[inline]

@@ -81,6 +81,19 @@ impl<'a> Printer<'a> {
         self.expand(&format!("{}({})", row.name(), arguments.join(", ")), REPEATS)
     }
 
+    /// The equation that has just bound or linked a root.
+    pub fn change(&mut self, changed: u32) -> String {
+        let (bindings, (root, value)) = (self.bindings, self.bindings.root_at(changed));
+        let passes = |var: &RawVar, index: u32| bindings.path(var.index).any(|(step, _)| step == index);
+        let name = |index: u32, test: &dyn Fn(&RawVar) -> bool| {
+            let oldest = bindings.names.iter().find(|(var, _)| passes(var, index) && test(var));
+            oldest.map_or_else(|| format!("_{index}"), |(_, name)| name.clone())
+        };
+        let right =
+            value.debug().map_or_else(|| name(root, &|var| !passes(var, changed)), |value| self.value(value));
+        format!("{} = {right}", name(changed, &|_| true))
+    }
+
     fn expand(&mut self, text: &str, mut repeats: usize) -> String {
         if !text.contains(MARKER) {
             return text.to_owned();
@@ -139,7 +152,7 @@ pub(crate) fn lines<S: Rules>(machine: &Machine<S>, with_private: bool) -> Vec<S
         }
     }
     let mut constraints = Vec::new();
-    machine.rules.each(&mut |handle, row| {
+    machine.rules.each(&mut |_, handle, row| {
         if with_private || !row.is_private() {
             constraints.push((handle.id, printer.constraint(row)));
         }

@@ -115,6 +115,15 @@ impl Bindings {
         }
     }
 
+    /// The cells from a variable up to its root.
+    pub(crate) fn path(&self, index: u32) -> impl Iterator<Item = (u32, &Value)> {
+        let cell = |index: u32| Some((index, &self.cells.get(index as usize)?.value));
+        std::iter::successors(
+            cell(index),
+            move |(_, value)| if let Value::Link(parent) = value { cell(*parent) } else { None },
+        )
+    }
+
     #[inline]
     pub fn value<T: Term>(&self, var: &Var<T>) -> Option<&T> {
         T::unwrap(self.root(var.raw).1)

@@ -14,6 +14,8 @@ pub struct Choice<S: Rules> {
     pub rule: &'static Rule,
     pub branches: usize,
     run: Arc<Branches<S>>,
+    /// The firing that left it, in a trace.
+    cause: Option<usize>,
 }
 
 #[derive(Clone)]
@@ -57,7 +59,8 @@ impl<S: Rules> Machine<S> {
         if branches == 0 {
             return Err(Halt::Failure);
         }
-        self.choices.all.push(Choice { rule, branches, run: Arc::new(run) });
+        let cause = self.trace_choice(branches);
+        self.choices.all.push(Choice { rule, branches, run: Arc::new(run), cause });
         Ok(())
     }
 
@@ -73,6 +76,7 @@ impl<S: Rules> Machine<S> {
         let choice = choice.ok_or_else(|| Error::invalid("no pending choice has such a branch"))?;
         self.call(|machine| {
             machine.choices.taken += 1;
+            machine.trace_branch(choice.cause);
             (choice.run)(machine, branch).map_err(|halt| machine.blame.on(choice.rule, halt))
         })
     }

@@ -4,6 +4,7 @@ use std::ops::Deref;
 
 use crate::machine::{self, Machine};
 use crate::rules::{Rules, Wraps};
+use crate::trace::Trace;
 use crate::{Checkpoint, Error, IntoVar, State, Term, Var};
 
 /// What every struct that `chr!` makes can do, besides posting its constraints.
@@ -89,6 +90,17 @@ pub trait Handler: Deref<Target = State<Self::Rules>> + Sized {
     /// Keeps the present state, and gives up a checkpoint and all later ones.
     fn commit(&mut self, checkpoint: Checkpoint) -> Result<(), Error> {
         Self::machine(self).commit(&checkpoint)
+    }
+
+    /// Starts a new trace, which keeps up to `limit` events; with 0 it makes only the profile.
+    /// What is in the store now counts as posted by the host.
+    fn start_trace(&mut self, limit: usize) {
+        Self::machine(self).start_trace(limit);
+    }
+
+    /// Stops tracing, and hands over the trace.
+    fn take_trace(&mut self) -> Option<Trace> {
+        Self::machine(self).take_trace()
     }
 
     /// Limits the firings of each later call. At first there is no limit.

@@ -3,10 +3,11 @@
 use crate::agenda::Agenda;
 use crate::bindings::{Bindings, FOREIGN};
 use crate::choice::Choices;
-use crate::error::{Blame, Halt, Step};
+use crate::error::{Blame, Step};
 use crate::rules::{Holds, Row, Rules};
 use crate::stack::Stack;
 use crate::store::Handle;
+use crate::trace::recorder::Recorder;
 use crate::trail::{Clock, Level};
 use crate::var::{RawVar, Side};
 use crate::watchers::{Watcher, Watchers};
@@ -34,7 +35,8 @@ pub struct Machine<S: Rules> {
     pub(crate) batch: Option<usize>,
     pub(crate) budget: u64,
     /// The firings that this call has left.
-    fuel: u64,
+    pub(crate) fuel: u64,
+    pub(crate) recorder: Option<Box<Recorder>>,
 }
 
 impl<S: Rules> Machine<S> {
@@ -55,20 +57,18 @@ impl<S: Rules> Machine<S> {
             batch: None,
             budget: u64::MAX,
             fuel: 0,
+            recorder: None,
         }
     }
 
-    /// Counts a firing.
-    #[inline]
-    pub fn fire(&mut self, rule: &'static Rule) -> Step {
-        match self.fuel.checked_sub(1) {
-            Some(fuel) => self.fuel = fuel,
-            None => return Err(self.blame.on(rule, Halt::Budget)),
-        }
-        Ok(())
+    /// Counts a firing. If there is no fuel for it, the caller goes on to `fire_slowly`.
+    #[inline(always)]
+    pub fn has_fuel(&mut self) -> bool {
+        self.fuel.checked_sub(1).map(|fuel| self.fuel = fuel).is_some()
     }
 
     pub fn run_goal(&mut self, goal: &'static Rule, body: impl FnOnce(&mut Self) -> Step) -> Step {
+        self.trace_goal(goal);
         body(self).map_err(|halt| self.blame.on(goal, halt))
     }
 
@@ -86,7 +86,13 @@ impl<S: Rules> Machine<S> {
                 call.level.take().inspect(|level| machine.merge(level));
                 Ok(())
             }
-            Err(halt) => Err(machine.blame.explain(halt)),
+            Err(halt) => {
+                let error = machine.blame.explain(halt);
+                if machine.is_traced() {
+                    machine.trace_error(&error);
+                }
+                Err(error)
+            }
         }
     }
 
@@ -94,7 +100,7 @@ impl<S: Rules> Machine<S> {
     #[inline]
     fn refuel(&mut self) {
         if self.batch.is_none() {
-            self.fuel = self.budget;
+            *self.recorder.as_mut().map_or(&mut self.fuel, |recorder| &mut recorder.fuel) = self.budget;
         }
     }
 
@@ -141,8 +147,11 @@ impl<S: Rules> Machine<S> {
     #[inline]
     fn drain_agenda(&mut self) -> Step {
         while S::DEFERS
-            && let Some(deferred) = self.agenda.pop()
+            && let Some((serial, deferred)) = self.agenda.pop()
         {
+            if self.is_traced() {
+                self.trace_turn(serial);
+            }
             S::activate(self, deferred)?;
         }
         Ok(())

@@ -72,6 +72,9 @@ pub trait Rules: Clone + 'static {
 
     const NAME: &'static str;
     const PLAN: &'static str;
+    const RULES: &'static [&'static Rule];
+    /// The name of each constraint, and the rule of each occurrence that it tries.
+    const CONSTRAINTS: &'static [(&'static str, &'static [usize])];
     const GOALS: &'static [Goal<Self>];
     /// Whether an equation can concern a stored constraint.
     const WATCHES: bool;
@@ -82,10 +85,15 @@ pub trait Rules: Clone + 'static {
 
     fn store(&mut self, number: u32) -> &mut dyn AnyStore;
 
-    fn holds(&self, store: u32, handle: Handle) -> bool;
+    fn row(&self, store: u32, handle: Handle) -> Option<&dyn Row>;
+
+    #[inline]
+    fn holds(&self, store: u32, handle: Handle) -> bool {
+        self.row(store, handle).is_some()
+    }
 
     /// Visits the stored constraints, store by store.
-    fn each(&self, visit: &mut dyn FnMut(Handle, &dyn Row));
+    fn each(&self, visit: &mut dyn FnMut(u32, Handle, &dyn Row));
 
     /// Adds the constraints that an index files under an unbound variable.
     fn indexed_under(&self, var: u32, found: &mut Vec<Watcher>);

@@ -5,6 +5,7 @@ use std::fmt;
 use crate::bindings::FOREIGN;
 use crate::machine::Machine;
 use crate::rules::{Rules, Wraps};
+use crate::trace::Trace;
 use crate::{Handler, Term, Var, answer};
 
 /// What a handler knows. Every handler dereferences to this, so write `h.value(x)`.
@@ -61,6 +62,17 @@ impl<S: Rules> State<S> {
     #[inline]
     pub fn lookup_of<Base: Handler>(&self) -> <Base::Rules as Rules>::Lookup<'_, S> {
         (&self.0).into()
+    }
+
+    /// The trace so far, if one has been started.
+    pub fn trace(&self) -> Option<&Trace> {
+        self.0.recorder.as_ref().map(|recorder| &recorder.trace)
+    }
+
+    /// How a stored constraint, written as the answer prints it, came about. `None` if there is no
+    /// such constraint, or if the trace does not have its post.
+    pub fn why(&self, constraint: &str) -> Option<String> {
+        self.0.why(constraint)
     }
 
     /// The handler's `context`.

@@ -75,7 +75,7 @@ impl<S: Rules> Machine<S> {
     #[inline(always)]
     pub(crate) fn open_level(&mut self) -> Level {
         let watchers = self.watchers.len();
-        Level {
+        let level = Level {
             outer: (self.clock.mark(), std::mem::replace(&mut self.watchers.floor, watchers)),
             mark: self.clock.open(),
             stores: self.clock.changed.len(),
@@ -83,7 +83,11 @@ impl<S: Rules> Machine<S> {
             watchers,
             agenda: self.agenda.posted(),
             choices: self.choices.extent(),
+        };
+        if self.is_traced() {
+            self.trace_level(level.mark);
         }
+        level
     }
 
     /// Returns to the start of a level, which stays open.
@@ -97,11 +101,17 @@ impl<S: Rules> Machine<S> {
         self.agenda.undo(level.agenda);
         self.choices.undo(level.choices);
         self.clock.reopen(level.mark);
+        if self.is_traced() {
+            self.trace_undo(level.mark);
+        }
     }
 
     /// Ends the newest level, and keeps its changes.
     #[inline(always)]
     pub(crate) fn merge(&mut self, level: &Level) {
+        if self.is_traced() {
+            self.trace_merge(level.mark);
+        }
         let (mark, watchers) = level.outer;
         let mut end = level.stores;
         for position in level.stores..self.clock.changed.len() {

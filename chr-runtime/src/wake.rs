@@ -56,6 +56,9 @@ impl<S: Rules> Machine<S> {
         if !self.bindings.unify(a, b) {
             return Err(Halt::Failure);
         }
+        if self.is_traced() {
+            self.trace_bindings(start);
+        }
         if S::WATCHES && self.bindings.changed.len() > start { self.wake(start) } else { Ok(()) }
     }
 
@@ -86,7 +89,12 @@ impl<S: Rules> Machine<S> {
         while self.woken.len() > base {
             if let Some(watcher) = self.woken.pop().filter(|watcher| watcher.on_value && watcher.id != last) {
                 last = watcher.id;
-                S::resume(self, watcher.store, watcher.handle())?;
+                let (store, handle) = (watcher.store, watcher.handle());
+                if self.is_traced() {
+                    self.traced_resume(store, handle)
+                } else {
+                    S::resume(self, store, handle)
+                }?;
             }
         }
         Ok(())

@@ -13,6 +13,7 @@ mod limits;
 mod plans;
 mod semantics;
 mod terms;
+mod tracing;
 
 /// The lines of an answer, joined by commas.
 fn answer(handler: &impl std::fmt::Display) -> String {

@@ -80,6 +80,11 @@ fn a_constraint_wakes_only_for_what_can_help() {
 fn removing_and_posting_again_updates_in_place() {
     let other = plan!({ c(K) && a(K, V) } <=> { b(K, V + 1) };);
     only_first_has("update a(K, V) in place", plan!({ c(K) && a(K, V) } <=> { a(K, V + 1) };), other);
+    only_first_has(
+        "update a(K, V) in place",
+        plan!({ c(K) && a(K, V) } <=> { b(K, V + 1) }; { b(K, V) } <=> { a(K, V) };),
+        other,
+    );
 }
 
 #[test]

@@ -1,5 +1,6 @@
 //! Weighted sums. The factors add up to less than 2⁶³, so every sum fits an `i128`.
 
+use std::fmt;
 use std::sync::Arc;
 
 use chr_runtime::{Error, Var};
@@ -49,7 +50,6 @@ pub fn fits(terms: &[(i64, Var<i64>)]) -> Result<(), Error> {
 const FAR: i128 = 1 << 126;
 
 /// The terms, and then the flag if it is reified.
-#[derive(Debug)]
 struct Linear {
     factors: Vec<i64>,
     /// The sum lies between these, or, if `outside`, it is not the one number that they both are.
@@ -57,6 +57,18 @@ struct Linear {
     high: i128,
     outside: bool,
     reified: bool,
+}
+
+impl fmt::Debug for Linear {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let (sign, limit) = match self.outside {
+            true => ('≠', self.low),
+            false if self.low == self.high => ('=', self.low),
+            false if self.low == -FAR => ('≤', self.high),
+            false => ('≥', self.low),
+        };
+        write!(f, "{}({:?} {sign} {limit})", if self.reified { "SumIf" } else { "Sum" }, self.factors)
+    }
 }
 
 fn gcd(a: i64, b: i64) -> i64 {

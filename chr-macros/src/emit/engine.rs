@@ -2,6 +2,7 @@
 
 use proc_macro2::{Ident, TokenStream};
 use quote::{format_ident, quote};
+use syn::ext::IdentExt;
 
 use super::matcher::Matcher;
 use super::{Emitter, hash_column, number};
@@ -56,8 +57,8 @@ impl Emitter<'_> {
         let (deferred_enum, deferred_type) =
             (self.enumeration("__Deferred", deferred(), &quote!()), self.own_type("__Deferred"));
         let activations = deferred().map(|id| {
-            let (variant, activate) = (variant(id), format_ident!("activate_{id}"));
-            quote!(__Deferred::#variant(row) => Self::#activate(machine, row, #rt::Handle::UNSTORED),)
+            let (variant, activate) = (variant(id), self.activate(id));
+            quote!(__Deferred::#variant(row) => #activate,)
         });
         let loops = self.plan.loops.iter().enumerate().map(|(position, members)| {
             self.enumeration(&format!("__Next{position}"), members.iter().copied(), &quote!(#rt::Handle))
@@ -78,6 +79,15 @@ impl Emitter<'_> {
         });
         let (context, marker, arguments, waking) =
             (self.context_type(), &self.marker, &self.arguments, self.waking());
+        let (chr, infos) = (self.chr, program.rules.iter().map(|rule| self.rule_info(rule)));
+        let constraints =
+            program.constraints.iter().zip(&self.plan.constraints).map(|(constraint, storage)| {
+                let (name, rules) = (
+                    constraint.name.unraw().to_string(),
+                    storage.live().map(|(occurrence, _)| occurrence.rule),
+                );
+                quote!((#name, &[#(#rules),*]))
+            });
         let defers = deferred().next().is_some();
         let (name, plan) = (self.name.to_string(), describe(program, self.plan));
         quote! {
@@ -96,6 +106,8 @@ impl Emitter<'_> {
                 const DEFERS: bool = #defers;
                 const NAME: &'static str = #name;
                 const PLAN: &'static str = #plan;
+                const RULES: &'static [&'static #chr::Rule] = &[#(#infos),*];
+                const CONSTRAINTS: &'static [(&'static str, &'static [usize])] = &[#(#constraints),*];
                 const GOALS: &'static [#rt::Goal<Self>] = &[#(#goals),*];
                 fn new() -> Self {
                     Self { #(#names: <#types>::new(#numbers),)* marker: ::core::marker::PhantomData }
@@ -108,10 +120,10 @@ impl Emitter<'_> {
                     }
                 }
                 #[inline]
-                fn holds(&self, store: u32, handle: #rt::Handle) -> bool {
-                    match store { #(#stored_numbers => self.#stored.get(handle).is_some(),)* _ => false }
+                fn row(&self, store: u32, handle: #rt::Handle) -> #rt::Option<&dyn #rt::Row> {
+                    match store { #(#stored_numbers => self.#stored.row(handle),)* _ => #rt::None }
                 }
-                fn each(&self, visit: &mut dyn ::core::ops::FnMut(#rt::Handle, &dyn #rt::Row)) {
+                fn each(&self, visit: &mut dyn ::core::ops::FnMut(u32, #rt::Handle, &dyn #rt::Row)) {
                     #(self.#stored.each(visit);)*
                 }
                 #[inline]
@@ -155,7 +167,7 @@ impl Emitter<'_> {
         let (constraint, rules) = (&self.program.constraints[id], self.own_type("__Rules"));
         let (holds, row, store, field) =
             (self.holds(id), self.row_type(id), self.store_type(id), store_field(id));
-        let (variant, activate) = (variant(id), format_ident!("activate_{id}"));
+        let (variant, activate) = (variant(id), self.activate(id));
         let priority = if constraint.priority.is_some() { quote!(row.priority()) } else { quote!(0) };
         let earlier =
             self.program.constraints[..id].iter().filter(|other| other.once_per.is_some()).count() as u32;
@@ -166,12 +178,16 @@ impl Emitter<'_> {
         };
         let inline = if constraint.deferred { quote!(#[inline(always)]) } else { quote!(#[inline]) };
         let post = match constraint.deferred {
-            true => quote!(machine.agenda.push(#priority, #key, || __Deferred::#variant(row)); #rt::Ok(())),
+            true => quote! {
+                machine.agenda.push(#priority, #key, || __Deferred::#variant(row));
+                if machine.is_traced() { machine.trace_deferral(); }
+                #rt::Ok(())
+            },
             false if self.plan.constraints[id].recurses => quote! {
                 if machine.stack.is_low() { return machine.on_new_stack(row, <Self as #holds>::post); }
-                Self::#activate(machine, row, #rt::Handle::UNSTORED)
+                #activate
             },
-            false => quote!(Self::#activate(machine, row, #rt::Handle::UNSTORED)),
+            false => activate,
         };
         quote! {
             impl<#parameters> #holds for #rules where #predicates {
@@ -182,6 +198,14 @@ impl Emitter<'_> {
                 #inline
                 fn post(machine: &mut #rt::Machine<Self>, row: Self::Row) -> #rt::Step { #post }
             }
+        }
+    }
+
+    /// Makes the new constraint `row` active.
+    fn activate(&self, id: ConstraintId) -> TokenStream {
+        let (rt, activate) = (&self.rt, format_ident!("activate_{id}"));
+        quote! {
+            if machine.is_traced() { machine.traced_post(#id, row, Self::#activate) } else { Self::#activate(machine, row, #rt::Handle::UNSTORED) }
         }
     }
 
@@ -201,7 +225,10 @@ impl Emitter<'_> {
             .in_loop
             .filter(|&position| self.plan.constraints[next].in_loop == Some(position))?;
         let (rt, name, variant) = (&self.rt, format_ident!("__Next{position}"), variant(next));
-        Some(quote!(#rt::Ok(#rt::Some(#name::#variant(next, #rt::Handle::UNSTORED)))))
+        Some(quote!({
+            let next = if machine.is_traced() { machine.trace_last_post(#next, next) } else { next };
+            #rt::Ok(#rt::Some(#name::#variant(next, #rt::Handle::UNSTORED)))
+        }))
     }
 
     fn activation(&self, id: ConstraintId, storage: &Storage) -> TokenStream {
@@ -307,6 +334,7 @@ impl Emitter<'_> {
                 let codes = [#(#codes),*];
                 let handle = machine.rules.#field.#insert(row, codes, &mut machine.clock);
                 #(#after)*
+                if machine.is_traced() { machine.trace_stored(handle); }
                 handle
             }
         }

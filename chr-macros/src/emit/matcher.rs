@@ -9,7 +9,7 @@ use super::body::Body;
 use super::engine::{history_field, store_field};
 use super::{Emitter, hash_column, number, row_name};
 use crate::plan::{Heads, Join, KeySource, Occurrence, Repetition, RulePlan, Search, Traversal, members};
-use crate::program::{ConstraintId, Rule, all_code};
+use crate::program::{ConstraintId, Head, Rule, all_code};
 
 pub struct Matcher<'a> {
     emitter: &'a Emitter<'a>,
@@ -208,11 +208,18 @@ impl<'a> Matcher<'a> {
             }
             () => quote!(),
         };
+        let mut occurrences = emitter.plan.constraints[self.id].live();
+        let (number, tried) =
+            (self.occurrence.rule, occurrences.position(|(other, _)| std::ptr::eq(other, self.occurrence)));
+        let heads = rule.heads.iter().enumerate().map(|(head, Head { constraint, removed, .. })| {
+            let handle = self.handle(head);
+            quote!((#constraint, #handle, #removed))
+        });
         let fired = self.search.repeats.then(|| quote!(fired = true;));
         // After the removals, so that it can take the place of a partner.
         let store_first = self.search.stores_first.then(|| self.store_active());
         let firing = quote! {
-            machine.fire(#info)?;
+            if !machine.has_fuel() { machine.fire_slowly([#number, #tried, #active], &[#(#heads),*])?; }
             #(#removals)*
             #store_first
             let step = match body(machine, #(#consumed),*) {
@@ -227,8 +234,10 @@ impl<'a> Matcher<'a> {
         if self.plan.repetition != Repetition::History {
             return firing;
         }
-        let (history, stores) =
-            (history_field(self.occurrence.rule), rule.heads.iter().map(|head| number(head.constraint)));
+        let (history, stores) = (
+            history_field(self.occurrence.rule),
+            rule.heads.iter().map(|head| super::number(head.constraint)),
+        );
         let handles = (0..rule.heads.len()).map(|head| self.handle(head));
         quote!(#store_first if machine.first_time(|rules| &mut rules.#history, [#(#stores),*], [#(#handles),*]) { #firing })
     }

@@ -13,7 +13,7 @@ pub struct Effects {
     pub observes: FixedBitSet,
     /// The stores that it can add to, remove from or reorder.
     pub changes: FixedBitSet,
-    /// The constraints that it can post.
+    /// The constraints that it can post, leaving aside those that it wakes.
     pub posts: FixedBitSet,
 }
 
@@ -54,6 +54,20 @@ fn graph(nodes: usize, edges: impl IntoIterator<Item = (usize, usize)>) -> DiGra
     graph
 }
 
+/// Gives each node the effects of all that it leads to.
+fn spread(mut nodes: Vec<Effects>, edges: impl IntoIterator<Item = (usize, usize)>) -> Vec<Effects> {
+    let graph = graph(nodes.len(), edges);
+    // Components come after all that they lead to.
+    for component in kosaraju_scc(&graph) {
+        let mut total = nodes[component[0].index()].clone();
+        for reached in component.iter().flat_map(|&node| graph.neighbors(node).chain([node])) {
+            total.add(&nodes[reached.index()]);
+        }
+        component.iter().for_each(|node| nodes[node.index()] = total.clone());
+    }
+    nodes
+}
+
 /// For each rule.
 pub fn of_bodies(program: &Program, plan: &Plan) -> Vec<Effects> {
     let wake = program.constraints.len();
@@ -86,15 +100,10 @@ pub fn of_bodies(program: &Program, plan: &Plan) -> Vec<Effects> {
         edges.extend((storage.stored && storage.wakes()).then_some((wake, id)));
     }
 
-    // Components come after all that they lead to.
-    let graph = graph(wake + 1, edges);
-    for component in kosaraju_scc(&graph) {
-        let mut total = none.clone();
-        for reached in component.iter().flat_map(|&node| graph.neighbors(node).chain([node])) {
-            total.add(&nodes[reached.index()]);
-        }
-        component.iter().for_each(|node| nodes[node.index()] = total.clone());
-    }
+    let without_waking =
+        spread(nodes.clone(), edges.iter().copied().filter(|&(from, to)| from != wake && to != wake));
+    let mut nodes = spread(nodes, edges);
+    nodes.iter_mut().zip(without_waking).for_each(|(node, direct)| node.posts = direct.posts);
     for (body, targets) in bodies.iter_mut().zip(&activates) {
         targets.iter().for_each(|&target| body.add(&nodes[target]));
     }

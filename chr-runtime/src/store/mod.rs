@@ -109,11 +109,19 @@ impl<R: Clone, const N: usize> Store<R, N> {
         })
     }
 
-    pub fn each(&self, visit: &mut dyn FnMut(Handle, &dyn Row))
+    pub fn each(&self, visit: &mut dyn FnMut(u32, Handle, &dyn Row))
     where
         R: Row,
     {
-        self.iter().for_each(|(handle, row)| visit(handle, row));
+        self.iter().for_each(|(handle, row)| visit(self.log.number, handle, row));
+    }
+
+    #[inline]
+    pub fn row(&self, handle: Handle) -> Option<&dyn Row>
+    where
+        R: Row,
+    {
+        self.get(handle).map(|row| row as _)
     }
 
     #[inline]

@@ -9,7 +9,7 @@ use crate::trail::Clock;
 
 #[derive(Clone)]
 pub(super) struct Log<R, const N: usize> {
-    number: u32,
+    pub number: u32,
     /// The mark of the newest level in which the store has changed.
     mark: u64,
     levels: Vec<Level>,

@@ -1,0 +1,158 @@
+//! A record of what the rules did. See [`Handler::start_trace`](crate::Handler::start_trace).
+
+mod profile;
+pub(crate) mod recorder;
+mod why;
+
+use std::fmt;
+
+use crate::Rule;
+pub use profile::Profile;
+
+/// The events of a run, in order. It prints as text, an event to a line.
+///
+/// Events refer to earlier ones by position: a constraint is known by its [`Event::Post`].
+#[derive(Clone, Debug)]
+pub struct Trace {
+    handler: &'static str,
+    events: Vec<Event>,
+    limit: usize,
+    is_cut: bool,
+    profile: Profile,
+}
+
+/// One thing that happened. A `cause` is the [`Event::Fire`] whose body did it, or none for the host.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Event {
+    /// A constraint has entered the store. For a deferred one, that is when its turn comes.
+    #[non_exhaustive]
+    Post { name: &'static str, is_private: bool, text: String, cause: Option<usize> },
+    /// A rule has fired on these constraints, or a goal has started. `bindings` are the
+    /// [`Event::Bind`]s behind their variables, and `heads` is how they read now.
+    #[non_exhaustive]
+    Fire { rule: &'static Rule, kept: Vec<usize>, removed: Vec<usize>, bindings: Vec<usize>, heads: String },
+    /// A variable has got a value or become equal to another.
+    #[non_exhaustive]
+    Bind { text: String, cause: Option<usize> },
+    /// A constraint is active again, and now reads like this.
+    #[non_exhaustive]
+    Wake { constraint: usize, text: String },
+    /// A call has ended in an error.
+    #[non_exhaustive]
+    Fail { message: String, cause: Option<usize> },
+    /// A body has left a choice.
+    #[non_exhaustive]
+    Choice { branches: usize, cause: Option<usize> },
+    /// The state is again what it was before the event at `to`.
+    #[non_exhaustive]
+    Backtrack { to: usize },
+    /// A search visits a node, below the one that the event at `parent` began.
+    #[non_exhaustive]
+    Node { parent: Option<usize>, decision: String },
+    /// What the search has found that node to be.
+    Verdict(Verdict),
+}
+
+/// What a node of a search is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Verdict {
+    /// It has children.
+    Branched,
+    /// It is a solution.
+    Solved,
+    /// Its decision has failed.
+    Failed,
+    /// It cannot improve on the best solution so far.
+    Pruned,
+}
+
+impl Trace {
+    /// The name of the handler's struct.
+    pub fn handler(&self) -> &'static str {
+        self.handler
+    }
+
+    /// What happened, up to the limit.
+    pub fn events(&self) -> &[Event] {
+        &self.events
+    }
+
+    /// Whether more happened than the limit on events allows.
+    pub fn is_cut(&self) -> bool {
+        self.is_cut
+    }
+
+    /// Counts over the whole run, whether or not the events were cut.
+    pub fn profile(&self) -> &Profile {
+        &self.profile
+    }
+
+    /// A constraint or an equation as it was made, or else the event in words.
+    pub fn text(&self, event: usize) -> String {
+        match self.events.get(event) {
+            Some(
+                Event::Post { text, .. }
+                | Event::Bind { text, .. }
+                | Event::Wake { text, .. }
+                | Event::Fail { message: text, .. },
+            ) => text.clone(),
+            Some(Event::Fire { rule, heads, .. }) => {
+                format!("{rule}{}{heads}", if heads.is_empty() { "" } else { " " })
+            }
+            Some(Event::Choice { branches, .. }) => format!("of {branches} branches"),
+            Some(Event::Backtrack { to }) => format!("to before {to}"),
+            Some(Event::Node { decision, .. }) => decision.clone(),
+            Some(Event::Verdict(verdict)) => format!("{verdict:?}").to_lowercase(),
+            None => String::new(),
+        }
+    }
+}
+
+impl Event {
+    /// A word for its kind: `post`, `fire` and so on.
+    pub fn kind(&self) -> &'static str {
+        match self {
+            Self::Post { .. } => "post",
+            Self::Fire { .. } => "fire",
+            Self::Bind { .. } => "bind",
+            Self::Wake { .. } => "wake",
+            Self::Fail { .. } => "fail",
+            Self::Choice { .. } => "choice",
+            Self::Backtrack { .. } => "backtrack",
+            Self::Node { .. } => "node",
+            Self::Verdict(_) => "verdict",
+        }
+    }
+
+    /// The events that this one directly follows from.
+    pub fn premises(&self) -> Vec<usize> {
+        match self {
+            Self::Post { cause, .. }
+            | Self::Bind { cause, .. }
+            | Self::Fail { cause, .. }
+            | Self::Choice { cause, .. } => Vec::from_iter(*cause),
+            Self::Fire { kept, removed, bindings, .. } => [&kept[..], removed, bindings].concat(),
+            _ => Vec::new(),
+        }
+    }
+}
+
+impl fmt::Display for Trace {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        for (position, event) in self.events.iter().enumerate() {
+            writeln!(f, "{position:>5}  {:<10}{}", event.kind(), self.text(position))?;
+            if let Event::Fire { rule, kept, removed, .. } = event
+                && kept.len() + removed.len() > 0
+            {
+                writeln!(f, "{:19}{}", "", rule.source())?;
+            }
+        }
+        if self.is_cut {
+            writeln!(f, "The trace was cut here, at its limit of {} events.", self.limit)
+        } else {
+            Ok(())
+        }
+    }
+}
