@@ -46,7 +46,9 @@ fn main() -> Result<(), chr::Error> {
 fn the_rulers_are_the_known_ones() {
     assert_eq!(solve(5).unwrap(), [[0, 1, 4, 9, 11], [0, 2, 7, 8, 11]]);
     assert_eq!(solve(8).unwrap(), [[0, 1, 4, 9, 15, 22, 32, 34]]);
-    for (marks, count, length) in [(6, 4, 17), (7, 5, 25), (10, 1, 55)] {
+    // Ten marks take most of a minute without optimisation.
+    let ten = (!cfg!(debug_assertions)).then_some((10, 1, 55));
+    for (marks, count, length) in [(6, 4, 17), (7, 5, 25)].into_iter().chain(ten) {
         let rulers = solve(marks).unwrap();
         assert_eq!((rulers.len(), rulers[0].last()), (count, Some(&length)));
     }

@@ -28,7 +28,8 @@ fn many_rules(count: usize) -> String {
     let posts: String = (0..constraints).map(|it| format!("h.c{it}(n, n, n).ok();\n")).collect();
     let rules: String = (0..count).map(rule).collect();
     format!(
-        "chr::chr! {{ handler many {{ {declarations} rules {{ {rules} }} }} }}
+        "use chr::prelude::*;
+        chr! {{ handler many {{ {declarations} rules {{ {rules} }} }} }}
         fn main() {{ let (mut h, n) = (Many::default(), std::env::args().count() as i64); {posts} println!(\"{{h}}\"); }}"
     )
 }

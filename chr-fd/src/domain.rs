@@ -176,7 +176,7 @@ impl Domain {
     pub fn values(&self) -> impl Iterator<Item = i64> {
         let (mut bits, mut base) = (self.bits, self.min);
         let is_whole = !self.is_narrow() && self.runs.is_none();
-        let mut run = if is_whole { self.min..=self.max } else { Self::EMPTY.min..=Self::EMPTY.max };
+        let mut run = is_whole.then_some(self.min..=self.max);
         let mut runs = self.runs.as_ref().map_or(&[][..], |runs| runs).iter();
         std::iter::from_fn(move || {
             if bits[0] == 0 && bits[1] != 0 {
@@ -187,9 +187,9 @@ impl Domain {
                 bits[0] &= bits[0] - 1;
                 return Some(base + i64::from(offset));
             }
-            run.next().or_else(|| {
-                run = runs.next().map(|&(low, high)| low..=high)?;
-                run.next()
+            run.as_mut().and_then(Iterator::next).or_else(|| {
+                run = runs.next().map(|&(low, high)| low..=high);
+                run.as_mut()?.next()
             })
         })
     }

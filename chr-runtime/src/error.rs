@@ -78,7 +78,7 @@ impl fmt::Debug for Error {
 
 impl std::error::Error for Error {}
 
-/// An error on its way out through the rules: one byte, with the details left in [`Blame`].
+/// An error on its way out through the rules: one byte, with the details left in `Blame`.
 #[derive(Clone, Copy, Debug)]
 pub enum Halt {
     Failure,

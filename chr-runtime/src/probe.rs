@@ -109,7 +109,7 @@ pub trait Plain<'a, T: ?Sized + 'a>: Sized {
     }
 
     #[inline]
-    fn is_seen(self, _: impl Sees) {}
+    fn must_be_seen(self, _: impl Sees) {}
 
     /// What a pattern is matched against.
     #[inline]

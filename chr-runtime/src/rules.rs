@@ -87,10 +87,7 @@ pub trait Rules: Clone + 'static {
 
     fn row(&self, store: u32, handle: Handle) -> Option<&dyn Row>;
 
-    #[inline]
-    fn holds(&self, store: u32, handle: Handle) -> bool {
-        self.row(store, handle).is_some()
-    }
+    fn holds(&self, store: u32, handle: Handle) -> bool;
 
     /// Visits the stored constraints, store by store.
     fn each(&self, visit: &mut dyn FnMut(u32, Handle, &dyn Row));

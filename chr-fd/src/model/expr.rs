@@ -39,6 +39,8 @@ enum Function {
     Maximum,
 }
 
+type Terms = Vec<(i64, Var<i64>)>;
+
 pub(super) fn overflow() -> Error {
     Error::invalid("overflow: a number in an expression does not fit an `i64`")
 }
@@ -56,8 +58,8 @@ impl Expr {
     }
 
     /// As a weighted sum with each variable once, and a constant.
-    pub(super) fn flatten(self, model: &mut impl Model) -> Result<(Vec<(i64, Var<i64>)>, i64), Error> {
-        let (mut terms, mut places) = (Vec::<(i64, Var<i64>)>::new(), HashMap::new());
+    pub(super) fn flatten(self, model: &mut impl Model) -> Result<(Terms, i64), Error> {
+        let (mut terms, mut places) = (Terms::new(), HashMap::new());
         for (factor, term) in self.terms {
             let var = term.variable(model)?;
             let place = *places.entry(raw(var).index()).or_insert(terms.len());

@@ -14,15 +14,18 @@ const VALUE_ORDERS: [ValueOrder; 6] = {
     [Least, Greatest, Median, Split, ReverseSplit, Random]
 };
 
+type Solution = (Vec<i64>, i64);
+type Definition<'a> = &'a dyn Fn(&[i64]) -> bool;
+
 /// A model on four variables, its objective, and its solutions with their objectives.
-fn random_model(random: &mut Rng) -> (Fd, Vec<Int>, Int, Vec<(Vec<i64>, i64)>) {
+fn random_model(random: &mut Rng) -> (Fd, Vec<Int>, Int, Vec<Solution>) {
     let mut h = Fd::default();
     let x = h.ints("x", 4, -2..=2).unwrap();
     let mut rows: Vec<Vec<i64>> =
         (0..625).map(|n| [1, 5, 25, 125].map(|place| n / place % 5 - 2).into()).collect();
     for _ in 0..4 {
         let ([a, b, c], k) = ([(); 3].map(|()| random.usize(..4)), random.i64(-2..3));
-        let (posted, holds): (_, &dyn Fn(&[i64]) -> bool) = match random.u8(..4) {
+        let (posted, holds): (_, Definition<'_>) = match random.u8(..4) {
             0 => (h.require((x[a] + 2 * x[b]).le(x[c] + k)), &|v| v[a] + 2 * v[b] <= v[c] + k),
             1 => (h.require((x[a] * x[b]).ne(k) & (x[a].lt(x[c]) | x[b].eq(k))), &|v| {
                 v[a] * v[b] != k && (v[a] < v[c] || v[b] == k)

@@ -119,7 +119,10 @@ impl Emitter<'_> {
                         _ => ::core::unreachable!("a store has the number that it was made with"),
                     }
                 }
-                #[inline]
+                #[inline(always)]
+                fn holds(&self, store: u32, handle: #rt::Handle) -> bool {
+                    match store { #(#stored_numbers => self.#stored.get(handle).is_some(),)* _ => false }
+                }
                 fn row(&self, store: u32, handle: #rt::Handle) -> #rt::Option<&dyn #rt::Row> {
                     match store { #(#stored_numbers => self.#stored.row(handle),)* _ => #rt::None }
                 }
@@ -289,7 +292,8 @@ impl Emitter<'_> {
         let (variants, functions): (Vec<_>, Vec<_>) =
             self.plan.loops[position].iter().map(|&id| (variant(id), format_ident!("try_{id}_0"))).unzip();
         quote! {
-            fn #run(machine: &mut #rt::Machine<Self>, mut next: #next) -> #rt::Step {
+            fn #run(machine: &mut #rt::Machine<Self>, first: #next) -> #rt::Step {
+                let mut next = first;
                 loop {
                     let step = match next {
                         #(#name::#variants(row, active) => Self::#functions(machine, row, active),)*

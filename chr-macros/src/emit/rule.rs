@@ -197,7 +197,9 @@ impl Emitter<'_> {
                     part.set_span(span);
                     if column.kind == Kind::Unknown && (is_compared_inside || inspected.contains(&id)) {
                         let sight = super::relocate(matching.sight.clone(), span);
-                        matching.statements.extend(quote_spanned!(span=> #rt::Probe(#part).is_seen(#sight);));
+                        matching
+                            .statements
+                            .extend(quote_spanned!(span=> #rt::Probe(#part).must_be_seen(#sight);));
                     }
                     matching.statements.extend(match bound.get(&id) {
                         Some(first) => {

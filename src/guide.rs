@@ -1,0 +1,24 @@
+//! The manual. Start with the [`tutorial`].
+
+macro_rules! pages {
+    ($($name:ident $file:literal)*) => {$(
+        #[doc = include_str!(concat!("../docs/", $file, ".md"))]
+        pub mod $name {}
+    )*};
+}
+
+pages! {
+    tutorial "tutorial"
+    language "language"
+    messages "messages"
+    porting "porting"
+    finite_domains "finite-domains"
+    minizinc "minizinc"
+    debugging "debugging"
+    performance "performance"
+    architecture "architecture"
+}
+
+#[cfg(doctest)]
+#[doc = include_str!("../README.md")]
+mod readme {}
