@@ -22,9 +22,9 @@ const REPEATS: usize = 1000;
 
 pub(crate) fn write_variable(var: RawVar, f: &mut fmt::Formatter<'_>) -> fmt::Result {
     if f.fill() == MARKER {
-        write!(f, "{MARKER}{}:{}{MARKER}", var.index, var.tag)
+        write!(f, "{MARKER}{}:{}{MARKER}", var.index(), var.tag())
     } else {
-        write!(f, "_{}", var.index)
+        write!(f, "_{}", var.index())
     }
 }
 
@@ -40,7 +40,7 @@ enum Piece {
 fn pieces(marked: &str) -> impl Iterator<Item = Piece> {
     let var = |text: &str| {
         let (index, tag) = text.split_once(':')?;
-        Some(Piece::Var(RawVar { index: index.parse().ok()?, tag: tag.parse().ok()? }))
+        Some(Piece::Var(RawVar::new(index.parse().ok()?, tag.parse().ok()?)))
     };
     let piece = move |(position, text): (usize, &str)| {
         (position % 2 == 1).then(|| var(text)).flatten().unwrap_or_else(|| Piece::Text(text.to_owned()))
@@ -60,7 +60,7 @@ pub(crate) struct Printer<'a> {
 impl<'a> Printer<'a> {
     pub fn new(bindings: &'a Bindings) -> Self {
         let oldest_last = bindings.names.iter().rev();
-        let names = oldest_last.map(|(var, name)| (bindings.root(*var).0, (var.index, name.as_str())));
+        let names = oldest_last.map(|(var, name)| (bindings.root(*var).0, (var.index(), name.as_str())));
         Self { bindings, names: names.collect(), abbreviated: HashSet::new(), undefined: Vec::new() }
     }
 
@@ -84,7 +84,7 @@ impl<'a> Printer<'a> {
     /// The equation that has just bound or linked a root.
     pub fn change(&mut self, changed: u32) -> String {
         let (bindings, (root, value)) = (self.bindings, self.bindings.root_at(changed));
-        let passes = |var: &RawVar, index: u32| bindings.path(var.index).any(|(step, _)| step == index);
+        let passes = |var: &RawVar, index: u32| bindings.path(var.index()).any(|(step, _)| step == index);
         let name = |index: u32, test: &dyn Fn(&RawVar) -> bool| {
             let oldest = bindings.names.iter().find(|(var, _)| passes(var, index) && test(var));
             oldest.map_or_else(|| format!("_{index}"), |(_, name)| name.clone())
@@ -147,7 +147,7 @@ pub(crate) fn lines<S: Rules>(machine: &Machine<S>, with_private: bool) -> Vec<S
         let (root, value) = machine.bindings.root(*var);
         match (value.debug(), printer.names[&root]) {
             (Some(value), _) => lines.push(format!("{name} = {}", printer.value(value))),
-            (None, (oldest, other)) if oldest != var.index => lines.push(format!("{name} = {other}")),
+            (None, (oldest, other)) if oldest != var.index() => lines.push(format!("{name} = {other}")),
             (None, _) => {}
         }
     }

@@ -69,16 +69,16 @@ pub(crate) struct Extent {
 
 impl Bindings {
     #[inline(always)]
-    fn push<T>(&mut self, value: Value) -> Var<T> {
+    fn push<T>(&mut self, value: impl FnOnce() -> Value) -> Var<T> {
         assert!(self.cells.len() < MAX_VARIABLES, "a handler holds at most 2^30 variables");
-        let raw = RawVar { index: self.cells.len() as u32, tag: self.tags.next() as u32 };
-        push_with(&mut self.cells, || Cell { value, tag: raw.tag, size: 1 });
+        let raw = RawVar::new(self.cells.len() as u32, self.tags.next() as u32);
+        push_with(&mut self.cells, || Cell { value: value(), tag: raw.tag(), size: 1 });
         Var::new(raw)
     }
 
     #[inline]
     pub fn fresh<T>(&mut self) -> Var<T> {
-        self.push(Value::Unbound)
+        self.push(|| Value::Unbound)
     }
 
     pub fn named<T>(&mut self, name: &str) -> Var<T> {
@@ -90,19 +90,19 @@ impl Bindings {
     #[inline]
     pub fn constant<T: Term>(&mut self, value: T) -> Var<T> {
         self.mark_nested(&value);
-        self.push(value.wrap())
+        self.push(|| value.wrap())
     }
 
     #[inline]
     pub(crate) fn owns(&self, var: RawVar) -> bool {
-        self.cells.get(var.index as usize).is_some_and(|cell| cell.tag == var.tag)
+        self.cells.get(var.index() as usize).is_some_and(|cell| cell.tag == var.tag())
     }
 
     /// The representative of the variable's class, and what it holds.
     #[inline]
     pub(crate) fn root(&self, var: RawVar) -> (u32, &Value) {
         assert!(self.owns(var), "{FOREIGN}");
-        self.root_at(var.index)
+        self.root_at(var.index())
     }
 
     #[inline]
@@ -221,7 +221,7 @@ impl Bindings {
             }
         }
         self.cells.truncate(extent.cells);
-        while self.names.pop_if(|(var, _)| var.index as usize >= extent.cells).is_some() {}
+        while self.names.pop_if(|(var, _)| var.index() as usize >= extent.cells).is_some() {}
     }
 }
 

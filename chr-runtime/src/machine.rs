@@ -75,7 +75,7 @@ impl<S: Rules> Machine<S> {
     /// Runs a call from the host to its end, or leaves no trace of it.
     #[inline]
     pub fn call(&mut self, run: impl FnOnce(&mut Self) -> Step) -> Result<(), Error> {
-        self.stack.enter(0);
+        self.stack.enter();
         self.refuel();
         let mut call = Call { level: Some(self.open_level()), machine: self };
         let machine = &mut *call.machine;
@@ -172,7 +172,10 @@ impl Admit<'_> {
 
     #[inline]
     pub fn var<T>(&mut self, argument: impl IntoVar<T>) -> Var<T> {
-        argument.variables(&mut |var| self.check(var));
+        // A value is stored at once, so its variables cannot wait for the check of the whole row.
+        if let Side::Value(_) = argument.as_side() {
+            argument.variables(&mut |var| self.check(var));
+        }
         if self.foreign { self.bindings.fresh() } else { argument.into_var(self.bindings) }
     }
 

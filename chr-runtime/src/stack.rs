@@ -7,6 +7,8 @@ use crate::rules::Rules;
 /// Stack that is left free for the code in guards and bodies: at first, and at least.
 const RESERVE: usize = 128 << 10;
 const LEAST_RESERVE: usize = 64 << 10;
+/// Most calls never come this deep, and so are spared measuring the stack.
+const UNMEASURED: usize = 2 << 10;
 const FIRST_SEGMENT: usize = 1 << 20;
 const LARGEST_SEGMENT: usize = 64 << 20;
 const DEFAULT_LIMIT: usize = if usize::BITS > 32 { 2 << 30 } else { 512 << 20 };
@@ -15,6 +17,7 @@ const DEFAULT_LIMIT: usize = if usize::BITS > 32 { 2 << 30 } else { 512 << 20 };
 pub struct Stack {
     /// The address below which recursion moves to a new segment.
     floor: usize,
+    is_measured: bool,
     /// How much further the floor may sink.
     slack: usize,
     /// The bytes in segments on the heap.
@@ -30,14 +33,20 @@ fn here() -> usize {
 
 impl Stack {
     pub(crate) fn new() -> Self {
-        Self { floor: 0, slack: 0, used: 0, limit: DEFAULT_LIMIT }
+        Self { floor: 0, is_measured: false, slack: 0, used: 0, limit: DEFAULT_LIMIT }
+    }
+
+    /// Starts a call, which may be on any thread.
+    #[inline(always)]
+    pub(crate) fn enter(&mut self) {
+        (self.floor, self.is_measured) = (here().saturating_sub(UNMEASURED), false);
     }
 
     /// Measures the stack that we are on, below segments of `used` bytes.
-    #[inline]
-    pub(crate) fn enter(&mut self, used: usize) {
+    fn measure(&mut self, used: usize) {
         let end = here().saturating_sub(stacker::remaining_stack().unwrap_or(0));
-        *self = Self { floor: end + RESERVE, slack: RESERVE - LEAST_RESERVE, used, ..*self };
+        *self =
+            Self { floor: end + RESERVE, is_measured: true, slack: RESERVE - LEAST_RESERVE, used, ..*self };
     }
 
     #[inline(always)]
@@ -55,13 +64,19 @@ impl<S: Rules> Machine<S> {
     }
 
     fn grow(&mut self, run: &mut dyn FnMut(&mut Self) -> Step) -> Step {
+        if !self.stack.is_measured {
+            self.stack.measure(0);
+            if !self.stack.is_low() {
+                return run(self);
+            }
+        }
         let outer = self.stack;
         let size = outer.used.clamp(FIRST_SEGMENT, LARGEST_SEGMENT);
         if outer.used + size > outer.limit {
             return Err(Halt::Recursion);
         }
         let step = stacker::grow(size, || {
-            self.stack.enter(outer.used + size);
+            self.stack.measure(outer.used + size);
             run(self)
         });
         // A loop right at the floor would map a segment on every turn, so the floor gives way.

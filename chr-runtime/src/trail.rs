@@ -81,7 +81,7 @@ impl<S: Rules> Machine<S> {
             stores: self.clock.changed.len(),
             bindings: self.bindings.extent(),
             watchers,
-            agenda: self.agenda.posted(),
+            agenda: if S::DEFERS { self.agenda.posted() } else { 0 },
             choices: self.choices.extent(),
         };
         if self.is_traced() {

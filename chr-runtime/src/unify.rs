@@ -12,7 +12,7 @@ impl Bindings {
     /// Whether two variables are equal already.
     #[inline(always)]
     pub fn same_var<T>(&self, a: &Var<T>, b: &Var<T>) -> bool {
-        a.raw.index == b.raw.index
+        a.raw.index() == b.raw.index()
             || match (self.root(a.raw), self.root(b.raw)) {
                 ((a, Value::Unbound), (b, _)) | ((a, _), (b, Value::Unbound)) => a == b,
                 ((_, Value::I64(left)), (_, Value::I64(right))) => left == right,
@@ -79,8 +79,9 @@ impl Bindings {
         let ((a, left), (b, right)) = (self.root(a), self.root(b));
         match (T::unwrap(left), T::unwrap(right)) {
             (Some(left), Some(right)) => return self.same(left, right),
-            (None, Some(_)) => self.link(a, b),
-            (Some(_), None) => self.link(b, a),
+            // A copy of the value is found sooner than a link to it.
+            (None, Some(_)) => self.bind(a, right.clone()),
+            (Some(_), None) => self.bind(b, left.clone()),
             (None, None) if a == b => {}
             (None, None) => self.join(a, b),
         }

@@ -17,18 +17,26 @@ pub struct Var<T> {
     value: PhantomData<T>,
 }
 
-/// A variable of any type.
+/// A variable of any type: its index and its tag, in one word so that they move as one.
 #[derive(Clone, Copy)]
-pub struct RawVar {
-    pub(crate) index: u32,
-    /// Tells this variable from others that had, or have elsewhere, the same index.
-    pub(crate) tag: u32,
-}
+pub struct RawVar(u64);
 
 impl RawVar {
+    #[inline]
+    pub(crate) fn new(index: u32, tag: u32) -> Self {
+        Self(u64::from(tag) << 32 | u64::from(index))
+    }
+
     /// Tells apart the handles of one handler, whether or not their variables are equal.
+    #[inline]
     pub fn index(self) -> u32 {
-        self.index
+        self.0 as u32
+    }
+
+    /// Tells this variable from others that had, or have elsewhere, the same index.
+    #[inline]
+    pub(crate) fn tag(self) -> u32 {
+        (self.0 >> 32) as u32
     }
 }
 

@@ -64,16 +64,12 @@ impl<S: Rules> Machine<S> {
 
     /// Wakes the constraints on the variables that have changed since `start`, oldest first.
     fn wake(&mut self, start: usize) -> Step {
+        if self.stack.is_low() {
+            return self.on_new_stack(start, Self::wake);
+        }
         let base = self.woken.len();
         for position in start..self.bindings.changed.len() {
             self.gather(self.bindings.changed[position]);
-        }
-        if self.woken.len() == base { Ok(()) } else { self.resume_all(base) }
-    }
-
-    fn resume_all(&mut self, base: usize) -> Step {
-        if self.stack.is_low() {
-            return self.on_new_stack(base, Self::resume_all);
         }
         // The oldest goes last, to be popped first. Watchers come in that order as a rule.
         let woken = &mut self.woken[base..];
@@ -82,12 +78,15 @@ impl<S: Rules> Machine<S> {
         }
         // Every index must be right again before any rule runs.
         for position in (base..self.woken.len()).rev() {
-            let watcher = self.woken[position];
-            S::relink(self, watcher.store, watcher.handle());
+            if let Some(&watcher) = self.woken.get(position) {
+                S::relink(self, watcher.store, watcher.handle());
+            }
         }
         let mut last = 0;
         while self.woken.len() > base {
-            if let Some(watcher) = self.woken.pop().filter(|watcher| watcher.on_value && watcher.id != last) {
+            if let Some(watcher) =
+                self.woken.pop().filter(|watcher| watcher.is_concerned() && watcher.id != last)
+            {
                 last = watcher.id;
                 let (store, handle) = (watcher.store, watcher.handle());
                 if self.is_traced() {
@@ -100,8 +99,8 @@ impl<S: Rules> Machine<S> {
         Ok(())
     }
 
-    /// Adds the constraints on a variable that has just changed to `woken`, where `on_value`
-    /// then says whether to activate them, and passes its watchers on to what it has become.
+    /// Adds the constraints on a variable that has just changed to `woken`, and passes its
+    /// watchers on to what it has become.
     #[inline]
     fn gather(&mut self, var: u32) {
         let base = self.woken.len();
@@ -117,7 +116,7 @@ impl<S: Rules> Machine<S> {
                     self.gather_watchers(root);
                     self.rules.indexed_under(root, &mut self.woken);
                 }
-                self.woken[base..].iter_mut().for_each(|watcher| watcher.on_value = watcher.on_alias);
+                self.woken[base..].iter_mut().for_each(Watcher::hear_of_alias);
             }
             (root, Value::Boxed(_)) => {
                 watchers.rev().for_each(|position| self.watch_within(root, self.woken[position]))

@@ -1,28 +1,45 @@
 //! Which constraints to tell when a variable changes: a list for each variable, in one arena.
 //!
 //! The arena only grows, so undoing is popping. Nothing is done when a constraint dies; its nodes
-//! are swept out when the newest level's share of the arena has doubled.
+//! are swept out when the newest level's share of the arena has grown fourfold.
 
 use crate::push_with;
 use crate::store::Handle;
 
 const NONE: u32 = u32::MAX;
+const SAMPLE_STEP: usize = 61;
 
 #[derive(Clone, Copy)]
 pub struct Watcher {
     pub(crate) id: u64,
     slot: u32,
     pub(crate) store: u16,
-    /// Whether the variable's getting a value can make a match.
-    pub(crate) on_value: bool,
-    /// Whether its becoming equal to another unbound variable can.
-    pub(crate) on_alias: bool,
+    /// Which changes can make a match. As bits, since two `bool`s would be copied byte by byte.
+    wakes: u16,
 }
+
+/// The variable gets a value.
+const ON_VALUE: u16 = 1;
+/// It becomes equal to another unbound variable.
+const ON_ALIAS: u16 = 2;
 
 impl Watcher {
     #[inline]
     pub fn new(store: u16, handle: Handle, on_value: bool, on_alias: bool) -> Self {
-        Self { id: handle.id, slot: handle.slot, store, on_value, on_alias }
+        let wakes = u16::from(on_value) * ON_VALUE + u16::from(on_alias) * ON_ALIAS;
+        Self { id: handle.id, slot: handle.slot, store, wakes }
+    }
+
+    /// Notes that the variable has got an alias, and not a value.
+    #[inline]
+    pub(crate) fn hear_of_alias(&mut self) {
+        self.wakes /= ON_ALIAS;
+    }
+
+    /// Whether the change that has happened can make a match.
+    #[inline]
+    pub(crate) fn is_concerned(self) -> bool {
+        self.wakes & ON_VALUE != 0
     }
 
     #[inline]
@@ -94,7 +111,13 @@ impl Watchers {
 
     #[cold]
     pub fn sweep(&mut self, mut keep: impl FnMut(u32, Watcher) -> bool) {
-        for node in self.nodes[self.floor..].iter().rev() {
+        // While constraints are only being added, a sweep would find nothing.
+        let level = &self.nodes[self.floor..];
+        if level.iter().step_by(SAMPLE_STEP).all(|node| keep(node.var, node.watcher)) {
+            self.sweep_at = 4 * level.len();
+            return;
+        }
+        for node in level.iter().rev() {
             self.newest[node.var as usize] = node.older;
         }
         let mut end = self.floor;

@@ -104,6 +104,27 @@ fn partners_are_listed_only_if_a_body_can_disturb_them() {
 }
 
 #[test]
+fn a_look_up_is_shared_until_a_body_may_have_run() {
+    let keeps = plan!({ c(X) && a(X, Y) } ==> { a(Y, Y) }; { c(X) && a(X, _) } <=> { true };);
+    let removes = plan!(if Y > 0 { c(X) && a(X, Y) } <=> { a(Y, Y) }; { c(X) && a(X, _) } <=> { true };);
+    only_first_has("shared", removes, keeps);
+}
+
+#[test]
+fn a_key_that_comes_from_the_last_partner_makes_a_walk() {
+    let computed = plan!({ a(X, Y) &/& c(X) } <=> { c(X + Y) };);
+    only_first_has("as a walk", plan!({ a(X, Y) &/& c(X) } <=> { c(Y) };), computed);
+}
+
+#[test]
+fn a_kept_constraint_is_done_early_only_at_its_last_occurrence() {
+    let last = plan!(if N <= M { c(N) &/& c(M) } <=> { c(M - N) };);
+    let more = plan!(if N <= M { c(N) &/& c(M) } <=> { c(M - N) }; { c(N) } ==> { a(N, N) };);
+    only_first_has("done before", last, more);
+    only_first_has("done before", last, plan!({ c(N) && c(M) } ==> { c(M - N) };));
+}
+
+#[test]
 fn whole_plans() {
     insta::assert_snapshot!("leq", crate::semantics::Leq::plan());
     insta::assert_snapshot!("types", crate::terms::Types::plan());

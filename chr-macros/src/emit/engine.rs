@@ -20,6 +20,10 @@ pub fn history_field(rule: usize) -> Ident {
     format_ident!("history{rule}")
 }
 
+pub fn shared_lookup(number: usize) -> Ident {
+    format_ident!("shared{number}")
+}
+
 fn variant(id: ConstraintId) -> Ident {
     format_ident!("C{id}")
 }
@@ -280,8 +284,15 @@ impl Emitter<'_> {
             };
             // Only what has one caller is offered for inlining, or each user would compile it all again.
             let inline = (name != activate).then(|| quote!(#[inline]));
-            functions
-                .extend(quote!(#inline fn #name(#parameters) -> #result { #is_new #(#occurrences)* #end }));
+            let shared = (0..storage.shared_lookups).map(shared_lookup);
+            functions.extend(quote! {
+                #inline fn #name(#parameters) -> #result {
+                    #is_new
+                    #(let mut #shared = #rt::Option::<u32>::None;)*
+                    #(#occurrences)*
+                    #end
+                }
+            });
         }
         functions
     }

@@ -6,7 +6,7 @@ use quote::{format_ident, quote};
 use syn::Lifetime;
 
 use super::body::Body;
-use super::engine::{history_field, store_field};
+use super::engine::{history_field, shared_lookup, store_field};
 use super::{Emitter, hash_column, number, row_name};
 use crate::plan::{Heads, Join, KeySource, Occurrence, Repetition, RulePlan, Search, Traversal, members};
 use crate::program::{ConstraintId, Head, Rule, all_code};
@@ -91,7 +91,14 @@ impl<'a> Matcher<'a> {
             });
         let (store, index, code) =
             (self.store(step.head), number(index), emitter.key_code(&quote!(&machine.bindings), parts));
-        quote!('key: { #store.first(#index, #code) })
+        let method = if self.search.lookups[position].walks { quote!(step) } else { quote!(first) };
+        let first = quote!('key: { let code = #code; #store.#method(#index, code) });
+        match self.search.lookups[position].shared.map(shared_lookup) {
+            Some(shared) => {
+                quote!(match #shared { #rt::Some(first) => first, #rt::None => *#shared.insert(#first) })
+            }
+            None => first,
+        }
     }
 
     /// Takes the next candidate for a step that is not ruled out yet, inside a `loop`.
@@ -189,12 +196,21 @@ impl<'a> Matcher<'a> {
             (0..rule.heads.len()).filter(|&head| rule.heads[head].removed).map(|head| self.remove(head));
         let consumed = members(self.plan.joins.consumed)
             .map(|head| if head == active { format_ident!("row") } else { row_name(head) });
-        let last_posts = rule.last_posts(emitter.program);
+        let (last_posts, store_active) = (rule.last_posts(emitter.program), self.store_active());
         let arms = last_posts.iter().enumerate().map(|(position, &next)| {
             let (pattern, holds) = (Body::last(rt, position, Some(&quote!(next))), emitter.holds(next));
-            match emitter.continuation(self.id, next).filter(|_| is_removed) {
-                Some(continuation) => quote!(#rt::Ok(#pattern) => return #continuation,),
-                None => quote!(#rt::Ok(#pattern) => <Self as #holds>::post(machine, next),),
+            let post = quote!(#rt::Ok(#pattern) => <Self as #holds>::post(machine, next),);
+            match emitter.continuation(self.id, next) {
+                Some(continuation) if is_removed => quote!(#rt::Ok(#pattern) => return #continuation,),
+                Some(continuation) if self.search.finishes => quote! {
+                    #rt::Ok(#pattern) if position + 1 == machine.partners.len() => {
+                        machine.partners.truncate(listed);
+                        #store_active
+                        return #continuation;
+                    }
+                    #post
+                },
+                _ => post,
             }
         });
         let nothing = Body::last(rt, last_posts.len(), None);
@@ -217,7 +233,7 @@ impl<'a> Matcher<'a> {
         });
         let fired = self.search.repeats.then(|| quote!(fired = true;));
         // After the removals, so that it can take the place of a partner.
-        let store_first = self.search.stores_first.then(|| self.store_active());
+        let store_first = self.search.stores_first.then_some(&store_active);
         let firing = quote! {
             if !machine.has_fuel() { machine.fire_slowly([#number, #tried, #active], &[#(#heads),*])?; }
             #(#removals)*

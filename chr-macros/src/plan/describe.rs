@@ -97,15 +97,24 @@ fn steps(program: &Program, plan: &Plan, occurrence: &Occurrence, search: &Searc
                 format!("take {wanted}: {how}")
             }
             0 => format!("SCAN for {wanted}: {how}"),
-            _ => format!("look up {wanted} by {}: {how}", columns(&program.constraints[partner], index)),
+            _ => {
+                let shared = if lookup.shared.is_some() { ", shared" } else { "" };
+                let walks = if lookup.walks { ", as a walk" } else { "" };
+                format!(
+                    "look up {wanted} by {}: {how}{shared}{walks}",
+                    columns(&program.constraints[partner], index)
+                )
+            }
         });
         steps.extend(test(step.filter).filter(|_| position + 1 < join.steps.len()));
     }
+    let is_in_loop = plan.constraints[rule.heads[occurrence.head].constraint].in_loop.is_some();
     let notes = [
         (rule_plan.repetition == Repetition::History, "check the history"),
         (rule_plan.repetition == Repetition::NewestFires, "no history: only older partners"),
         (search.stores_first, "store before the body"),
         (search.repeats, "search again after a firing"),
+        (search.finishes && is_in_loop, "done before the last partner's last post"),
     ];
     steps.extend(notes.into_iter().filter(|(applies, _)| *applies).map(|(_, note)| note.to_owned()));
     steps.extend(

@@ -110,13 +110,13 @@ pub fn of_bodies(program: &Program, plan: &Plan) -> Vec<Effects> {
     bodies
 }
 
-/// The cycles of last posts by rules that have removed the active constraint.
+/// The cycles of last posts after which the active constraint has nothing left to do.
 pub fn loops(program: &Program, constraints: &mut [Storage]) -> Vec<Vec<ConstraintId>> {
     let mut edges = Vec::new();
     for (id, storage) in constraints.iter().enumerate() {
-        for (occurrence, _) in storage.live() {
+        for (occurrence, search) in storage.live() {
             let rule = &program.rules[occurrence.rule];
-            if rule.heads[occurrence.head].removed {
+            if rule.heads[occurrence.head].removed || search.finishes {
                 edges.extend(rule.last_posts(program).into_iter().map(|next| (id, next)));
             }
         }

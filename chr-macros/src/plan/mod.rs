@@ -3,6 +3,7 @@
 mod describe;
 mod effects;
 mod join;
+mod lookups;
 mod occurrences;
 mod storage;
 
@@ -38,6 +39,8 @@ pub struct Storage {
     pub in_loop: Option<usize>,
     /// Posts can nest deeply below it, so it checks the stack.
     pub recurses: bool,
+    /// How many numbers its [`Lookup::shared`] have.
+    pub shared_lookups: usize,
 }
 
 /// A column whose variables concern the constraint.
@@ -78,11 +81,17 @@ pub struct Search {
     pub may_be_removed: bool,
     /// The body can make matches that nothing else would find.
     pub repeats: bool,
+    /// It is kept, but has nothing to do after its last partner: that body's last post is a tail call.
+    pub finishes: bool,
 }
 
 pub struct Lookup {
     pub index: usize,
     pub traversal: Traversal,
+    /// The look-ups of a constraint that have the same number here start at the same row.
+    pub shared: Option<usize>,
+    /// Its key comes from the row that it found the time before.
+    pub walks: bool,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -182,6 +191,7 @@ pub fn plan(program: &Program) -> Plan {
     storage::reuse_places(program, &mut plan, &effects);
     occurrences::schedule(program, &mut plan, &effects);
     storage::index(program, &mut plan);
+    lookups::speed_up(program, &mut plan);
     plan.loops = effects::loops(program, &mut plan.constraints);
     effects::find_recursion(program, &mut plan.constraints);
     plan

@@ -63,7 +63,7 @@ fn is_mirror(rule: &Rule, earlier: usize, later: usize) -> bool {
 }
 
 /// Whether a guard looks the constraint up, so that it must be stored from the start.
-fn is_looked_up(rule: &Rule, constraint: ConstraintId) -> bool {
+pub fn is_looked_up(rule: &Rule, constraint: ConstraintId) -> bool {
     all_code(&rule.guard).any(|code| code.lookups.contains(&constraint))
 }
 
@@ -142,7 +142,7 @@ pub fn schedule(program: &Program, plan: &mut Plan, effects: &[Effects]) {
                     true => Traversal::InPlace,
                 };
                 iterates &= !partner.removed;
-                Lookup { index: 0, traversal }
+                Lookup { index: 0, traversal, shared: None, walks: false }
             });
             let lookups = lookups.collect();
             let may_be_removed = (may_be_stored || stores_first) && effects.changes[id];
@@ -152,11 +152,26 @@ pub fn schedule(program: &Program, plan: &mut Plan, effects: &[Effects]) {
                 stores_first,
                 may_be_removed,
                 repeats: kept && repeats(rule, effects),
+                finishes: false,
             };
             may_be_stored |= stores_first;
         }
         storage.stored |= may_be_stored;
+        let mut backwards = storage.occurrences.iter_mut().rev();
+        if let Some((rule, search)) = backwards.find_map(|it| Some((it.rule, it.search.as_mut().ok()?))) {
+            search.finishes = finishes(program, &program.rules[rule], search);
+        }
     }
+}
+
+/// For the last occurrence. Propagation is left out, so that a rule which feeds itself for ever
+/// meets the limit on recursion before it has filled the memory.
+fn finishes(program: &Program, rule: &Rule, search: &Search) -> bool {
+    let iterating = search.lookups.iter().map(|it| it.traversal).filter(|&it| it != Traversal::First);
+    iterating.eq([Traversal::Listed])
+        && !search.repeats
+        && !rule.is_propagation()
+        && !rule.last_posts(program).is_empty()
 }
 
 /// A new partner normally finds its own matches. A passive one does not, and nothing does when a

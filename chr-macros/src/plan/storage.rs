@@ -74,7 +74,7 @@ pub fn reuse_places(program: &Program, plan: &mut Plan, effects: &[Effects]) {
     }
 }
 
-fn posts(rule: &Rule) -> impl Iterator<Item = (ConstraintId, &[Code])> {
+pub fn posts(rule: &Rule) -> impl Iterator<Item = (ConstraintId, &[Code])> {
     goals_within(&rule.body, |goal| !goal.is_choice()).into_iter().filter_map(|goal| match goal {
         Goal::Post { constraint, arguments, .. } => Some((*constraint, &arguments[..])),
         _ => None,

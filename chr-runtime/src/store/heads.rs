@@ -22,10 +22,13 @@ fn hash(code: u32) -> u64 {
 impl Heads {
     #[inline]
     pub fn get(&self, code: u32) -> u32 {
-        match self.dense.get(code as usize) {
-            Some(&slot) => slot,
-            None => self.sparse.find(hash(code), |entry| entry.0 == code).map_or(NONE, |entry| entry.1),
-        }
+        let hashed = || self.sparse.find(hash(code), |entry| entry.0 == code).map_or(NONE, |entry| entry.1);
+        self.in_array(code).unwrap_or_else(hashed)
+    }
+
+    #[inline]
+    pub fn in_array(&self, code: u32) -> Option<u32> {
+        self.dense.get(code as usize).copied()
     }
 
     /// The head for a code; [`NONE`] if there was no chain, and the caller must then set it.

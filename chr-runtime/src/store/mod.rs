@@ -5,6 +5,7 @@
 
 mod heads;
 mod undo;
+mod walk;
 
 use std::num::NonZeroU64;
 
@@ -14,6 +15,7 @@ use crate::trail::Clock;
 pub use heads::Heads;
 pub use undo::AnyStore;
 use undo::Log;
+use walk::Footprints;
 
 const NONE: u32 = u32::MAX;
 /// A cursor that is at its end.
@@ -67,13 +69,21 @@ pub struct Store<R, const N: usize> {
     /// An empty slot that is still in its chains, in the hope of a row with the same keys.
     vacant: u32,
     log: Log<R, N>,
+    footprints: Footprints,
 }
 
 impl<R: Clone, const N: usize> Store<R, N> {
     /// `number` is how [`Rules::store`](crate::rules::Rules::store) finds this store again.
     pub fn new(number: u32) -> Self {
         let heads = std::array::from_fn(|_| Heads::default());
-        Self { slots: Vec::new(), heads, free: NONE, vacant: NONE, log: Log::new(number) }
+        Self {
+            slots: Vec::new(),
+            heads,
+            free: NONE,
+            vacant: NONE,
+            log: Log::new(number),
+            footprints: Footprints::new(),
+        }
     }
 
     /// The cursor at the start of a chain.

@@ -46,6 +46,9 @@ fn a_store_agrees_with_a_list_through_changes_undoing_and_merging() {
                 _ => {}
             }
             assert_eq!(chains(&store, &codes), expected(&rows, &codes), "seed {seed}");
+            for code in codes {
+                assert_eq!(store.step(0, code), store.first(0, code), "seed {seed}");
+            }
         }
     }
 }

@@ -68,7 +68,7 @@ impl Recorder {
             text: Printer::new(bindings).constraint(row),
             cause: this.cause,
         })?;
-        row.variables(&mut |var| self.variables.entry(post).or_default().push(var.index));
+        row.variables(&mut |var| self.variables.entry(post).or_default().push(var.index()));
         Some(post)
     }
 
