@@ -14,8 +14,25 @@ pub struct Domain {
     max: i64,
     /// For a narrow domain, bit `i` stands for `min + i`. Two words, since `u128` would pad.
     bits: [u64; 2],
-    /// For a wide domain with holes, its intervals in order.
-    runs: Option<Arc<Vec<Run>>>,
+    runs: Runs,
+}
+
+/// For a wide domain with holes, its intervals in order.
+#[derive(Clone, PartialEq, Eq, Hash)]
+struct Runs(Option<Arc<Vec<Run>>>);
+
+// `Arc` would pass on the address of the domain, which then could not live in registers.
+impl Drop for Runs {
+    #[inline(always)]
+    fn drop(&mut self) {
+        #[cold]
+        #[inline(never)]
+        fn release(_: Arc<Vec<Run>>) {}
+
+        if let Some(runs) = self.0.take() {
+            release(runs);
+        }
+    }
 }
 
 type Run = (i64, i64);
@@ -31,32 +48,45 @@ fn covers(runs: &[Run], value: i64) -> bool {
 
 impl Domain {
     /// No value.
-    pub const EMPTY: Self = Self { min: i64::MAX, max: i64::MIN, bits: [0; 2], runs: None };
+    pub const EMPTY: Self = Self { min: i64::MAX, max: i64::MIN, bits: [0; 2], runs: Runs(None) };
     /// Every `i64`.
-    pub const ALL: Self = Self { min: i64::MIN, max: i64::MAX, bits: [0; 2], runs: None };
+    pub const ALL: Self = Self { min: i64::MIN, max: i64::MAX, bits: [0; 2], runs: Runs(None) };
 
     #[inline(always)]
     pub(crate) fn between(min: i64, max: i64) -> Self {
         match max.abs_diff(min) {
             _ if min > max => Self::EMPTY,
             span @ ..128 => Self::narrow(min, max, ones(span + 1)),
-            _ => Self { min, max, ..Self::ALL },
+            _ => Self { min, max, bits: [0; 2], runs: Runs(None) },
         }
     }
 
     #[inline(always)]
     fn narrow(min: i64, max: i64, bits: u128) -> Self {
-        Self { min, max, bits: [bits as u64, (bits >> 64) as u64], runs: None }
+        Self { min, max, bits: [bits as u64, (bits >> 64) as u64], runs: Runs(None) }
+    }
+
+    /// The same domain. If a rare path hands its result over whole, then the common paths beside it
+    /// must build theirs in memory too.
+    #[inline(always)]
+    fn by_parts(mut self) -> Self {
+        Self {
+            min: self.min,
+            max: self.max,
+            bits: [self.bits[0], self.bits[1]],
+            runs: Runs(self.runs.0.take()),
+        }
     }
 
     /// The values `base + i` for each bit `i`.
     #[inline(always)]
     pub(crate) fn from_bits(base: i64, bits: u128) -> Self {
-        if bits == 0 {
-            return Self::EMPTY;
-        }
-        let (first, last) = (bits.trailing_zeros(), bits.ilog2());
-        Self::narrow(base + i64::from(first), base + i64::from(last), bits >> first)
+        let (first, last, bits) = match u64::try_from(bits) {
+            Ok(0) => return Self::EMPTY,
+            Ok(word) => (word.trailing_zeros(), word.ilog2(), (word >> word.trailing_zeros()).into()),
+            Err(_) => (bits.trailing_zeros(), bits.ilog2(), bits >> bits.trailing_zeros()),
+        };
+        Self::narrow(base + i64::from(first), base + i64::from(last), bits)
     }
 
     /// From intervals in order of their starts, which may touch or overlap.
@@ -74,7 +104,7 @@ impl Domain {
                 max,
                 runs.iter().fold(0, |bits, &(low, high)| bits | ones(high.abs_diff(low) + 1) << (low - min)),
             ),
-            [(min, _), .., (_, max)] => Self { min, max, bits: [0; 2], runs: Some(Arc::new(runs)) },
+            [(min, _), .., (_, max)] => Self { min, max, bits: [0; 2], runs: Runs(Some(Arc::new(runs))) },
         }
     }
 
@@ -150,7 +180,7 @@ impl Domain {
                 && offset < 128
                 && self.bits[offset as usize / 64] >> (offset % 64) & 1 == 1;
         }
-        (self.min..=self.max).contains(&value) && self.runs.as_ref().is_none_or(|runs| covers(runs, value))
+        (self.min..=self.max).contains(&value) && self.runs.0.as_ref().is_none_or(|runs| covers(runs, value))
     }
 
     fn runs(&self) -> impl Iterator<Item = Run> {
@@ -162,8 +192,8 @@ impl Domain {
             Some((self.min + i64::from(start), self.min + i64::from(start + length - 1)))
         });
         let whole =
-            (!self.is_narrow() && !self.is_empty() && self.runs.is_none()).then_some((self.min, self.max));
-        narrow.chain(whole).chain(self.runs.iter().flat_map(|runs| runs.iter().copied()))
+            (!self.is_narrow() && !self.is_empty() && self.runs.0.is_none()).then_some((self.min, self.max));
+        narrow.chain(whole).chain(self.runs.0.iter().flat_map(|runs| runs.iter().copied()))
     }
 
     /// The domain as the fewest intervals, in order.
@@ -175,9 +205,9 @@ impl Domain {
     #[inline]
     pub fn values(&self) -> impl Iterator<Item = i64> {
         let (mut bits, mut base) = (self.bits, self.min);
-        let is_whole = !self.is_narrow() && self.runs.is_none();
+        let is_whole = !self.is_narrow() && self.runs.0.is_none();
         let mut run = is_whole.then_some(self.min..=self.max);
-        let mut runs = self.runs.as_ref().map_or(&[][..], |runs| runs).iter();
+        let mut runs = self.runs.0.as_ref().map_or(&[][..], |runs| runs).iter();
         std::iter::from_fn(move || {
             if bits[0] == 0 && bits[1] != 0 {
                 (bits, base) = ([bits[1], 0], base + 64);
@@ -207,13 +237,13 @@ impl Domain {
     #[inline(always)]
     pub(crate) fn clamped(&self, low: i64, high: i64) -> Self {
         let (low, high) = (low.max(self.min), high.min(self.max));
-        match &self.runs {
+        match &self.runs.0 {
             _ if low > high => Self::EMPTY,
             None if self.is_narrow() => {
                 Self::from_bits(low, self.bits() >> (low - self.min) & ones(high.abs_diff(low) + 1))
             }
             None => Self::between(low, high),
-            Some(_) => self.common(&Self::between(low, high)),
+            Some(_) => self.common(&Self::between(low, high)).by_parts(),
         }
     }
 
@@ -233,7 +263,7 @@ impl Domain {
         match self.contains(value) {
             false => self.clone(),
             true if self.is_narrow() => Self::from_bits(self.min, self.bits() & !(1 << (value - self.min))),
-            true => self.wide_without(value),
+            true => self.wide_without(value).by_parts(),
         }
     }
 
@@ -251,8 +281,8 @@ impl Domain {
         match (self.is_narrow(), other.is_narrow()) {
             (true, _) => Self::from_bits(self.min, self.bits() & other.window(self.min)),
             (_, true) => Self::from_bits(other.min, other.bits() & self.window(other.min)),
-            _ if other.runs.is_none() => self.clamped(other.min, other.max),
-            _ => self.common(other),
+            _ if other.runs.0.is_none() => self.clamped(other.min, other.max),
+            _ => self.common(other).by_parts(),
         }
     }
 
@@ -286,8 +316,8 @@ impl Domain {
     pub(crate) fn shifted(&self, offset: i128) -> Self {
         let moved = |value: i64| i128::from(value) + offset;
         match (i64::try_from(moved(self.min)), i64::try_from(moved(self.max))) {
-            (Ok(min), Ok(max)) if self.runs.is_none() && !self.is_empty() => {
-                Self { min, max, bits: self.bits, runs: None }
+            (Ok(min), Ok(max)) if self.runs.0.is_none() && !self.is_empty() => {
+                Self { min, max, bits: self.bits, runs: Runs(None) }
             }
             _ => self.mapped(moved),
         }

@@ -27,7 +27,14 @@ pub(crate) struct Run {
     pub next: Next,
     /// Its own changes need not wake it.
     pub is_stable: bool,
-    pub domains: Domains,
+    entries: Vec<Entry>,
+}
+
+impl Run {
+    #[inline]
+    pub(crate) fn changes(&self) -> impl Iterator<Item = (Var<i64>, &Domain)> {
+        self.entries.iter().filter(|entry| entry.has_changed).map(|entry| (entry.var, &entry.domain))
+    }
 }
 
 /// What takes the place of a filter.
@@ -60,7 +67,7 @@ impl Filter {
     }
 
     /// `None` is failure.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn run(&self, domain: impl Fn(Var<i64>) -> Domain) -> Option<Run> {
         let entries =
             self.scope.variables.iter().map(|&var| Entry { domain: domain(var), var, has_changed: false });
@@ -75,7 +82,7 @@ impl Filter {
             Status::Entailed => Next::Nothing,
             Status::Becomes(propagator) => self.successor(propagator, &domains.still_needed),
         };
-        Some(Run { next, is_stable, domains })
+        Some(Run { next, is_stable, entries: domains.entries })
     }
 
     fn successor(&self, propagator: Arc<dyn Propagator>, positions: &[usize]) -> Next {

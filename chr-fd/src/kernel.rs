@@ -18,6 +18,8 @@ chr! {
         constraint dom(#[key] x: Var<i64>, #[plain] values: Domain);
         /// `low` ≤ `x` ≤ `high`.
         constraint between(x: Var<i64>, low: i64, high: i64);
+        /// `x` = `value`. It does what `=` does, but faster.
+        constraint assign(x: Var<i64>, value: i64);
         /// `x` ≠ `value`.
         constraint exclude(x: Var<i64>, value: i64);
         /// `flag` is 1 if `x` = `value`, and otherwise 0; the other way round if `holds` is false.
@@ -61,9 +63,12 @@ chr! {
             if D.is_empty() { dom(_, D) }   <=> { false } empty;
             if bound(X) { dom(X, D) }       <=> { D.contains(value(X)) } member;
             { dom(X, _) &/& dom(X, Other) } <=> { narrow(X, Other, None) } intersect;
+            if let Some(V) = D.single() { dom(X, D) } <=> { assign(X, V) } single;
 
-            if let Some(V) = D.single() { dom(X, D) && number(X, N) } <=> { X = V && fixed(N, V) } fix_and_tell;
-            if let Some(V) = D.single() { dom(X, D) }                 <=> { X = V } fix;
+            if bound(X) { assign(X, V) }     <=> { value(X) == V } assigned;
+            { assign(X, V) &/& dom(X, D) }   <=> { D.contains(V) } allowed;
+            { assign(X, V) && number(X, N) } <=> { X = V && fixed(N, V) } fix_and_tell;
+            { assign(X, V) }                 <=> { X = V } fix;
 
             if bound(X) { exclude(X, V) }                     <=> { value(X) != V } differs;
             if !D.contains(V) { dom(X, D) &/& exclude(X, V) } <=> { true } absent;
@@ -107,17 +112,17 @@ chr! {
 
         // Tests for one value are so common that they do without a propagator.
         rules {
-            if bound(X) { is_value(B, X, V, Holds) }                     <=> { B = i64::from((value(X) == V) == Holds) } test_now;
-            if !D.contains(V) { dom(X, D) &/& is_value(B, X, V, Holds) } <=> { B = i64::from(!Holds) } test_absent;
+            if bound(X) { is_value(B, X, V, Holds) }                     <=> { assign(B, i64::from((value(X) == V) == Holds)) } test_now;
+            if !D.contains(V) { dom(X, D) &/& is_value(B, X, V, Holds) } <=> { assign(B, i64::from(!Holds)) } test_absent;
             { number(X, N) &/& is_value(B, X, V, Holds) }                <=> { value_test(B, X, V, Holds, N) && between(B, 0, 1) } test_later;
             { is_value(B, X, V, Holds) }                                 <=> { needs_number(X) && is_value(B, X, V, Holds) } test_new;
 
             if bound(B) { value_test(B, X, V, Holds, _) } <=> {
-                if (value(B) == 1) == Holds { X = V } else { exclude(X, V) }
+                if (value(B) == 1) == Holds { assign(X, V) } else { exclude(X, V) }
             } enforce;
 
             if !D.contains(V) || D.single().is_some()
-            { retest(N, D) &/& #[passive] value_test(B, _, V, Holds, N) } <=> { B = i64::from(D.contains(V) == Holds) } decide;
+            { retest(N, D) &/& #[passive] value_test(B, _, V, Holds, N) } <=> { assign(B, i64::from(D.contains(V) == Holds)) } decide;
             { retest(_, _) } <=> { true } retested;
         }
 
@@ -142,8 +147,8 @@ chr! {
             })
             { propagator(P, F) &/& run(P, _) } <=> {
                 let Some(Found) = Outcome
-                && if !matches!(Found.next, Next::Same) { retire(P, Found.next) }
-                && for (x, values) in Found.domains.into_changes() { narrow(x, values, Found.is_stable.then_some(P)) }
+                && if !matches!(Found.next, Next::Same) { retire(P, Found.next.clone()) }
+                && for (x, values) in Found.changes() { narrow(x, values, Found.is_stable.then_some(P)) }
             } filter;
             { run(_, _) } <=> { true } retired;
 

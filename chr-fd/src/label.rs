@@ -142,7 +142,7 @@ impl Decision {
     #[inline]
     pub(crate) fn apply<M: Model>(&self, model: &mut M) -> Result<(), Error> {
         match self.test {
-            Test::Is(value) => M::between(model, self.var, value, value),
+            Test::Is(value) => M::assign(model, self.var, value),
             Test::IsNot(value) => M::exclude(model, self.var, value),
             Test::AtMost(value) => M::between(model, self.var, i64::MIN, value),
             Test::AtLeast(value) => M::between(model, self.var, value, i64::MAX),

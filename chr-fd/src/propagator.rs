@@ -194,11 +194,6 @@ impl Domains {
     }
 
     #[inline]
-    pub(crate) fn into_changes(self) -> impl Iterator<Item = (Var<i64>, Domain)> {
-        self.entries.into_iter().filter(|entry| entry.has_changed).map(|entry| (entry.var, entry.domain))
-    }
-
-    #[inline]
     pub(crate) fn at_least(&mut self, position: usize, low: impl Into<i128>) -> Result<(), Empty> {
         self.narrow(position, low.into(), i128::MAX)
     }

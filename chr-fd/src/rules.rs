@@ -36,7 +36,7 @@ fn last_index<T>(items: &[T]) -> i64 {
 }
 
 chr! {
-    /// Constraints over integers. It extends [`Kernel`], which has `dom`, `between` and `exclude`.
+    /// Constraints over integers. It extends [`Kernel`], which has `dom`, `between`, `assign` and `exclude`.
     ///
     /// A *flag* is a variable that is 1 for true and 0 for false. Positions count from 0.
     /// Arithmetic is exact: a result that is no `i64` is no solution.
@@ -196,8 +196,8 @@ chr! {
 
             { either_flag(1, _) }   <=> { true };
             { either_flag(_, 1) }   <=> { true };
-            { either_flag(0, B) }   <=> { B = 1 };
-            { either_flag(A, 0) }   <=> { A = 1 };
+            { either_flag(0, B) }   <=> { assign(B, 1) };
+            { either_flag(A, 0) }   <=> { assign(A, 1) };
             { any_of([A, B], []) }  <=> { flags(vec![A, B]) && either_flag(A, B) };
             { any_of(Yes, No) }     <=> { any_if(1, Yes, No) };
             { any_if(B, Yes, No) }  <=> { let Filter = filters::clause(Yes.len()) && let All = with(with(Yes, No), [B]) && flags(All) && propagate(All, Filter) };

@@ -20,7 +20,7 @@ const REACH: u32 = 32;
 /// A lone integer or unbound variable is its own code, so that dense keys index an array.
 pub struct Key<'a> {
     bindings: &'a Bindings,
-    state: u64,
+    state: u32,
     flags: u32,
     reach: u32,
 }
@@ -72,8 +72,7 @@ impl<'a> Key<'a> {
 
     #[inline]
     pub fn code(&self) -> u32 {
-        let (low, high) = (self.state as u32, (self.state >> 32) as u32);
-        (low ^ high.wrapping_mul(MIX as u32)) & (u32::MAX >> 1) | self.flags
+        self.state & (u32::MAX >> 1) | self.flags
     }
 }
 
@@ -89,7 +88,8 @@ macro_rules! widen {
 impl Hasher for Key<'_> {
     #[inline]
     fn write_u64(&mut self, word: u64) {
-        self.state = (self.state ^ (self.state >> 32)).wrapping_mul(MIX).wrapping_add(word);
+        let folded = word as u32 ^ ((word >> 32) as u32).wrapping_mul(MIX as u32);
+        self.state = (self.state ^ (self.state >> 16)).wrapping_mul((MIX >> 32) as u32).wrapping_add(folded);
     }
 
     widen!(write_u8(u8), write_u16(u16), write_u32(u32), write_usize(usize));
@@ -103,6 +103,6 @@ impl Hasher for Key<'_> {
     }
 
     fn finish(&self) -> u64 {
-        self.state
+        self.state.into()
     }
 }

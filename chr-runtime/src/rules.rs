@@ -154,13 +154,23 @@ pub enum Last<A, B> {
 }
 
 /// The rows with a key.
-#[inline]
+#[inline(always)]
 pub fn find<'a, K: Copy, R: Keyed<K> + 'static>(
     rows: &'a impl Rows<R>,
     bindings: &'a Bindings,
     key: K,
 ) -> impl Iterator<Item = &'a R> {
-    rows.keyed(R::code(key, bindings)).filter(move |row| row.has(key, bindings))
+    let mut candidates = rows.keyed(R::code(key, bindings));
+    // Not `filter`, whose closures the optimiser leaves as calls.
+    std::iter::from_fn(
+        #[inline(always)]
+        move || loop {
+            let row = candidates.next()?;
+            if row.has(key, bindings) {
+                return Some(row);
+            }
+        },
+    )
 }
 
 /// Copies of rows, for a body that goes on to change the store.

@@ -128,9 +128,11 @@ impl<S: Rules> Machine<S> {
     #[inline]
     fn gather_watchers(&mut self, var: u32) {
         for watcher in self.watchers.of(var) {
-            if self.rules.holds(watcher.store.into(), watcher.handle()) {
-                self.woken.push(watcher);
-            }
+            // Which are alive is hard to predict, so there is no branch on it.
+            let length =
+                self.woken.len() + usize::from(self.rules.holds(watcher.store.into(), watcher.handle()));
+            self.woken.push(watcher);
+            self.woken.truncate(length);
         }
     }
 }

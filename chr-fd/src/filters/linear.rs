@@ -134,7 +134,7 @@ impl Linear {
         })
     }
 
-    /// Keeps the sum from `low` to `high`, and returns whether it always is.
+    /// Keeps the sum from `low` to `high`, and returns whether it is known always to be.
     fn within(&self, low: i128, high: i128, domains: &mut Domains) -> Result<bool, Empty> {
         loop {
             let (least, most, widest) = self.survey(domains);
@@ -146,6 +146,8 @@ impl Linear {
                 return Err(Empty);
             }
             let (up, down) = (up as u128, down as u128);
+            // One pass is enough, unless a bound is rounded or lands on a hole.
+            let mut is_exact = true;
             for (position, &factor) in self.factors.iter().enumerate() {
                 let (min, max, size) =
                     (domains[position].min(), domains[position].max(), factor.unsigned_abs());
@@ -155,12 +157,14 @@ impl Linear {
                     let reach = |room: u128| {
                         if room < width { floor(room as i128, size.into()) as u64 } else { max.abs_diff(min) }
                     };
-                    domains.clamp(
-                        position,
-                        max.wrapping_sub_unsigned(reach(below)),
-                        min.wrapping_add_unsigned(reach(above)),
-                    )?;
+                    let wanted =
+                        (max.wrapping_sub_unsigned(reach(below)), min.wrapping_add_unsigned(reach(above)));
+                    domains.clamp(position, wanted.0, wanted.1)?;
+                    is_exact &= size == 1 && (domains[position].min(), domains[position].max()) == wanted;
                 }
+            }
+            if is_exact {
+                return Ok(false);
             }
         }
     }

@@ -12,6 +12,12 @@ fn difference(x: &[i64]) -> i128 {
 }
 
 #[test]
+fn one_value() {
+    check(Claim::Domain, &[SIGNED], offset, |h, x, &c| h.assign(x[0], c), |x, &c| x[0] == c);
+    check(Claim::Domain, &[SIGNED], offset, |h, x, &c| h.exclude(x[0], c), |x, &c| x[0] != c);
+}
+
+#[test]
 fn comparisons() {
     let two = &[SIGNED; 2];
     check(Claim::Domain, two, offset, |h, x, &c| h.le(x[0], x[1], c), |x, &c| difference(x) <= c.into());

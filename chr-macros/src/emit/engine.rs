@@ -125,7 +125,7 @@ impl Emitter<'_> {
                 }
                 #[inline(always)]
                 fn holds(&self, store: u32, handle: #rt::Handle) -> bool {
-                    match store { #(#stored_numbers => self.#stored.get(handle).is_some(),)* _ => false }
+                    match store { #(#stored_numbers => self.#stored.holds(handle),)* _ => false }
                 }
                 fn row(&self, store: u32, handle: #rt::Handle) -> #rt::Option<&dyn #rt::Row> {
                     match store { #(#stored_numbers => self.#stored.row(handle),)* _ => #rt::None }
@@ -258,7 +258,13 @@ impl Emitter<'_> {
             let entry = match is_alone {
                 true => quote!(Self::#run(machine, #name::#variant(row, active))),
                 false => {
-                    quote!(Self::#first(machine, row, active)?.map_or(#rt::Ok(()), |next| Self::#run(machine, next)))
+                    quote! {
+                        match Self::#first(machine, row, active) {
+                            #rt::Ok(#rt::Some(next)) => Self::#run(machine, next),
+                            #rt::Ok(#rt::None) => #rt::Ok(()),
+                            #rt::Err(halt) => #rt::Err(halt),
+                        }
+                    }
                 }
             };
             functions.extend(quote!(#[inline] fn #activate(#parameters) -> #rt::Step { #entry }));

@@ -220,7 +220,7 @@ impl<'a> Matcher<'a> {
         let afterwards = match () {
             () if is_removed => quote!(return #done;),
             () if self.search.may_be_removed => {
-                quote!(if active.is_stored() && #store.get(active).is_none() { #unlist return #done; })
+                quote!(if active.is_stored() && !#store.holds(active) { #unlist return #done; })
             }
             () => quote!(),
         };

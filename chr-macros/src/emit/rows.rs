@@ -181,9 +181,9 @@ impl Emitter<'_> {
         });
         Some(quote! {
             impl<'key, #parameters> #rt::Keyed<#key> for #row where #predicates {
-                #[inline]
+                #[inline(always)]
                 fn code(wanted: #key, bindings: &#rt::Bindings) -> u32 { #code }
-                #[inline]
+                #[inline(always)]
                 fn has(&self, wanted: #key, bindings: &#rt::Bindings) -> bool { #(#tests)&&* }
             }
         })

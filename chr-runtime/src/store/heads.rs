@@ -22,8 +22,11 @@ fn hash(code: u32) -> u64 {
 impl Heads {
     #[inline]
     pub fn get(&self, code: u32) -> u32 {
-        let hashed = || self.sparse.find(hash(code), |entry| entry.0 == code).map_or(NONE, |entry| entry.1);
-        self.in_array(code).unwrap_or_else(hashed)
+        match self.in_array(code) {
+            Some(slot) => slot,
+            None if self.sparse.is_empty() => NONE,
+            None => self.sparse.find(hash(code), |entry| entry.0 == code).map_or(NONE, |entry| entry.1),
+        }
     }
 
     #[inline]

@@ -142,6 +142,13 @@ impl<R: Clone, const N: usize> Store<R, N> {
         }
     }
 
+    /// Whether [`get`](Self::get) has a row, with no branch on that.
+    #[inline(always)]
+    pub fn holds(&self, handle: Handle) -> bool {
+        let id = |entry: &Slot<R, N>| if let Content::Live { id, .. } = entry.content { id.get() } else { 0 };
+        self.slots.get(handle.slot as usize).is_some_and(|entry| id(entry) == handle.id)
+    }
+
     /// [`insert`](Self::insert), in place if the vacant slot ends just the right chains.
     #[inline(always)]
     pub fn refill(&mut self, row: R, codes: [u32; N], clock: &mut Clock) -> Handle {
@@ -269,7 +276,8 @@ impl<R: Clone, const N: usize> Store<R, N> {
             self.unlink(index, slot);
         }
         let next = std::mem::replace(&mut self.free, slot);
-        let entry = self.edit(slot);
+        // With no links to save, the log has all that it needs already.
+        let entry = if N == 0 { &mut self.slots[slot as usize] } else { self.edit(slot) };
         entry.content = Content::Free { next };
         entry.links = [UNLINKED; N];
     }
@@ -324,7 +332,7 @@ impl<R: Clone + 'static, const N: usize> Rows<R> for Store<R, N> {
         self.iter().map(|(_, row)| row)
     }
 
-    #[inline]
+    #[inline(always)]
     fn keyed(&self, code: u32) -> impl Iterator<Item = &R> {
         self.chain(0, code).map(|(_, row)| row)
     }
