@@ -5,6 +5,7 @@ mod finite;
 mod measure;
 mod rules;
 
+use std::ffi::OsString;
 use std::process::{Command, ExitCode};
 
 use clap::{Parser, ValueEnum};
@@ -29,6 +30,8 @@ struct Options {
     /// Runs one variant once, in this process, as for a profiler
     #[arg(long)]
     only: Option<Variant>,
+    #[arg(last = true, hide = true)]
+    watched: Vec<OsString>,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -64,6 +67,9 @@ fn main() -> ExitCode {
 }
 
 fn run(options: &Options) -> Outcome<()> {
+    if let [program, arguments @ ..] = &options.watched[..] {
+        return measure::watch(program, arguments);
+    }
     let programs = PROGRAMS.iter().map(|program| program.name).chain(finite::MODELS.map(|model| model.0));
     let known: Vec<_> = programs.chain(["no_attack", "threads", "rules", "fd", "builds"]).collect();
     if let Some(name) = options.names.iter().find(|name| !known.contains(&name.as_str())) {

@@ -1,7 +1,7 @@
 //! Runs each contestant in a process of its own, in turns, and takes medians.
 
 use std::error::Error;
-use std::io::Read;
+use std::ffi::{OsStr, OsString};
 use std::process::{Command, Stdio};
 
 use wait4::Wait4;
@@ -36,15 +36,29 @@ pub fn is_installed(program: &str) -> bool {
 
 impl Contestant {
     fn run(&mut self) -> Outcome<Measurement> {
-        let mut child = self.command.stdin(Stdio::null()).stdout(Stdio::piped()).spawn()?;
-        let mut output = String::new();
-        child.stdout.take().ok_or("no output")?.read_to_string(&mut output)?;
-        let usage = child.wait4()?;
-        let result = (self.read)(&output).filter(|_| usage.status.success());
-        let (answer, seconds) = result.ok_or_else(|| format!("{:?} gave no result", self.command))?;
+        let mut watcher = Command::new(std::env::current_exe()?);
+        watcher.arg("--").arg(self.command.get_program()).args(self.command.get_args());
+        let run = watcher.stdin(Stdio::null()).stderr(Stdio::inherit()).output()?;
+        let text = String::from_utf8_lossy(&run.stdout);
+        let result =
+            text.rsplit_once(PEAK).and_then(|(output, bytes)| Some((output, (self.read)(output)?, bytes)));
+        let (output, (answer, seconds), bytes) =
+            result.ok_or_else(|| format!("{:?} gave no result", self.command))?;
         let output = output.lines().rev().take(20).collect::<Vec<_>>().join("\n");
-        Ok(Measurement { answer, output, seconds, megabytes: usage.rusage.maxrss as f64 / 1e6 })
+        Ok(Measurement { answer, output, seconds, megabytes: bytes.parse::<f64>()? / 1e6 })
     }
+}
+
+const PEAK: &str = "\npeak bytes: ";
+
+/// Runs a command, and adds its peak memory to its output. The system counts a parent's memory
+/// toward its child's, so this takes a small process of its own.
+pub fn watch(program: &OsStr, arguments: &[OsString]) -> Outcome<()> {
+    let usage = Command::new(program).args(arguments).spawn()?.wait4()?;
+    if usage.status.success() {
+        print!("{PEAK}{}", usage.rusage.maxrss);
+    }
+    Ok(())
 }
 
 /// The median run of each contestant that is there. It is an error if their answers differ.

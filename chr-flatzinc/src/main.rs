@@ -3,6 +3,7 @@
 mod builtins;
 mod install;
 mod load;
+mod print;
 mod solve;
 mod strategy;
 mod syntax;

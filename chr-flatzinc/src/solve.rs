@@ -1,6 +1,5 @@
-//! Runs the search, and prints what MiniZinc expects.
+//! Runs the search.
 
-use std::io::{self, BufWriter, Stdout, Write};
 use std::path::Path;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -11,8 +10,8 @@ use chr_runtime::Handler;
 use chr_search::explore::Luby;
 use chr_search::{Statistics, Stop};
 
-use crate::load::{self, Instance};
-use crate::{Options, Problem, strategy};
+use crate::print::Printer;
+use crate::{Options, Problem, load, strategy};
 
 const FAILURES_PER_RESTART: u64 = 100;
 
@@ -79,86 +78,4 @@ fn search(
     let outcome = if options.free_search { search.explore(restarts) } else { search }
         .for_each(|solution| printer.solution(solution))?;
     Ok((outcome.stop, outcome.statistics))
-}
-
-struct Printer<'a> {
-    instance: &'a Instance,
-    options: &'a Options,
-    out: BufWriter<Stdout>,
-    /// The first error in writing, which ends the search.
-    written: io::Result<()>,
-    wanted: u64,
-    found: u64,
-    last: String,
-    /// Only the best solution is printed, at the end.
-    holds_back: bool,
-}
-
-impl<'a> Printer<'a> {
-    fn new(instance: &'a Instance, options: &'a Options) -> Self {
-        let optimises = instance.objective.is_some();
-        let wanted = match options.num_solutions {
-            None if !options.all_solutions && !optimises => 1,
-            None | Some(0) => u64::MAX,
-            Some(count) => count,
-        };
-        let holds_back = optimises && !options.all_solutions && options.num_solutions.is_none();
-        Self {
-            instance,
-            options,
-            out: BufWriter::new(io::stdout()),
-            written: Ok(()),
-            wanted,
-            found: 0,
-            last: String::new(),
-            holds_back,
-        }
-    }
-
-    /// Returns whether to go on.
-    fn solution(&mut self, solution: &Fd) -> bool {
-        let mut text = String::with_capacity(self.last.len());
-        self.instance.outputs.iter().for_each(|output| output.write(solution, &mut text));
-        text += "----------\n";
-        if text != self.last || self.instance.objective.is_some() {
-            (self.found, self.last) = (self.found + 1, text);
-            if !self.holds_back {
-                self.written = self.out.write_all(self.last.as_bytes()).and_then(|()| self.out.flush());
-            }
-        }
-        self.written.is_ok() && self.found < self.wanted
-    }
-
-    fn finish(
-        mut self,
-        stop: Stop,
-        statistics: &Statistics,
-        [loading, solving]: [Duration; 2],
-    ) -> io::Result<()> {
-        self.written?;
-        let status = match (stop, self.found) {
-            (Stop::Exhausted, 0) => "=====UNSATISFIABLE=====\n",
-            (Stop::Exhausted, _) => "==========\n",
-            (_, 0) => "=====UNKNOWN=====\n",
-            _ => "",
-        };
-        write!(self.out, "{}{status}", if self.holds_back { &self.last } else { "" })?;
-        if self.options.statistics {
-            let Statistics { nodes, failures, restarts, depth, .. } = *statistics;
-            for (name, time) in [("initTime", loading), ("solveTime", solving)] {
-                writeln!(self.out, "%%%mzn-stat: {name}={:.6}", time.as_secs_f64())?;
-            }
-            for (name, count) in [
-                ("solutions", self.found),
-                ("nodes", nodes),
-                ("failures", failures),
-                ("restarts", restarts),
-                ("peakDepth", depth as u64),
-            ] {
-                writeln!(self.out, "%%%mzn-stat: {name}={count}")?;
-            }
-            writeln!(self.out, "%%%mzn-stat-end")?;
-        }
-        self.out.flush()
-    }
 }

@@ -233,7 +233,7 @@ impl Emitter<'_> {
             .filter(|&position| self.plan.constraints[next].in_loop == Some(position))?;
         let (rt, name, variant) = (&self.rt, format_ident!("__Next{position}"), variant(next));
         Some(quote!({
-            let next = if machine.is_traced() { machine.trace_last_post(#next, next) } else { next };
+            let next = if is_traced { machine.trace_last_post(#next, next) } else { next };
             #rt::Ok(#rt::Some(#name::#variant(next, #rt::Handle::UNSTORED)))
         }))
     }
@@ -267,7 +267,8 @@ impl Emitter<'_> {
                     }
                 }
             };
-            functions.extend(quote!(#[inline] fn #activate(#parameters) -> #rt::Step { #entry }));
+            let inline = (!is_alone).then(|| quote!(#[inline]));
+            functions.extend(quote!(#inline fn #activate(#parameters) -> #rt::Step { #entry }));
             let next = self.own_type(&name.to_string());
             result = quote!(#rt::Result<#rt::Option<#next>, #rt::Halt>);
         }
@@ -308,7 +309,10 @@ impl Emitter<'_> {
         let next = self.own_type(&name.to_string());
         let (variants, functions): (Vec<_>, Vec<_>) =
             self.plan.loops[position].iter().map(|&id| (variant(id), format_ident!("try_{id}_0"))).unzip();
+        // Within its one caller, the state of the loop can stay in registers.
+        let inline = (variants.len() == 1).then(|| quote!(#[inline(always)]));
         quote! {
+            #inline
             fn #run(machine: &mut #rt::Machine<Self>, first: #next) -> #rt::Step {
                 let mut next = first;
                 loop {

@@ -235,7 +235,8 @@ impl<'a> Matcher<'a> {
         // After the removals, so that it can take the place of a partner.
         let store_first = self.search.stores_first.then_some(&store_active);
         let firing = quote! {
-            if !machine.has_fuel() { machine.fire_slowly([#number, #tried, #active], &[#(#heads),*])?; }
+            let is_traced = !machine.has_fuel();
+            if is_traced { machine.fire_slowly([#number, #tried, #active], &[#(#heads),*])?; }
             #(#removals)*
             #store_first
             let step = match body(machine, #(#consumed),*) {

@@ -1,22 +1,20 @@
 //! Cuts the top of the tree into many subtrees, and searches those on rayon's threads.
 
-use std::sync::{Mutex, MutexGuard, PoisonError};
+mod crew;
+
+use std::sync::{Mutex, OnceLock};
 use std::time::Instant;
 
 use chr_runtime::Error;
-use rayon::prelude::*;
 
 use crate::explore::{DepthFirst, Node};
 use crate::tree::{Blocked, Fork};
 use crate::{Backtrack, Exploration, Outcome, Search, Statistics, Stop};
+use crew::{Crew, Explorer, Tally, lock};
 
-/// Enough that no thread is left with much to do after the others have finished.
-const SUBTREES_PER_THREAD: usize = 64;
+/// Enough to start with. Later, a thread that runs out takes a node from another.
+const SUBTREES_PER_THREAD: usize = 16;
 const DEEPEST_CUT: usize = 24;
-/// The threads add up their statistics, and check the limits, after this many nodes each.
-const BEAT: u64 = 64;
-
-type Explorer<'a, S> = Box<dyn Fn() -> Box<dyn Exploration<S> + 'a> + Sync + 'a>;
 
 /// A [`Search`] on all the threads of the present rayon pool. It finds the same solutions, and its
 /// threads share their best cost. Limits are met to within 64 nodes a thread.
@@ -26,16 +24,6 @@ pub struct Parallel<'a, S: Backtrack> {
     explorer: Explorer<'a, S>,
     tally: Mutex<Tally>,
     started: Instant,
-}
-
-#[derive(Default)]
-struct Tally {
-    statistics: Statistics,
-    stop: Option<Stop>,
-}
-
-fn lock<T>(shared: &Mutex<T>) -> MutexGuard<'_, T> {
-    shared.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 impl<'a, S: Backtrack + Clone + Send + Sync> Search<'a, S> {
@@ -162,56 +150,24 @@ impl<'a, S: Backtrack + Clone + Send + Sync> Parallel<'a, S> {
         Ok(tops)
     }
 
-    fn run(&mut self, visit: impl FnMut(&S) -> bool + Send) -> Result<(), Error> {
-        let tops = Mutex::new(self.subtrees()?.into_iter());
-        let visit = Mutex::new(visit);
+    fn run(&mut self, mut visit: impl FnMut(&S) -> bool + Send) -> Result<(), Error> {
+        let tops = Mutex::new(self.subtrees()?.into());
         let Self { search: Search { walker, limits, bounding, ties, .. }, explorer, tally, started } = self;
-        let (state, branchings, cost, wanted) =
-            (&*walker.state, &walker.branchings, &walker.cost, &walker.wanted);
-        let settle = |before: &mut Statistics, now: &Statistics| {
-            let Tally { statistics: total, stop } = &mut *lock(tally);
-            total.nodes += now.nodes - before.nodes;
-            total.failures += now.failures - before.failures;
-            total.restarts += now.restarts - before.restarts;
-            (total.depth, total.time, *before) = (total.depth.max(now.depth), started.elapsed(), *now);
-            *stop = stop.or(limits.reached(total));
-            *stop
+        let crew = Crew {
+            branchings: &walker.branchings,
+            cost: &walker.cost,
+            wanted: &walker.wanted,
+            bounding: *bounding,
+            ties: *ties,
+            explorer,
+            limits,
+            started: *started,
+            tally,
+            tops,
+            idle: Mutex::default(),
+            visit: Mutex::new(&mut visit),
+            error: OnceLock::new(),
         };
-        let next_top = || lock(&tops).next();
-        let work = |_| -> Result<(), Error> {
-            let mut state = state.clone();
-            while let Some(top) = next_top() {
-                let settled = std::cell::RefCell::new(Statistics::default());
-                let settle = |now: &Statistics| settle(&mut settled.borrow_mut(), now);
-                if settle(&Statistics::default()).is_some() {
-                    break;
-                }
-                let mut search = Search::new(&mut state).bounding(*bounding);
-                (search.walker.branchings, search.walker.cost, search.exploration) =
-                    (branchings.clone(), cost.clone(), explorer());
-                (search.walker.wanted, search.top, search.ties) = (wanted.clone(), top, *ties);
-                search.progress = Some((BEAT, Box::new(settle)));
-                while let Some(solution) =
-                    search.next_solution().inspect_err(|_| lock(tally).stop = Some(Stop::Cancelled))?
-                {
-                    let mut visit = lock(&visit);
-                    let cost_here = cost
-                        .as_ref()
-                        .map(|cost| cost.range(solution).map(|range| *range.start()))
-                        .transpose()?;
-                    if lock(tally).stop != Some(Stop::Satisfied)
-                        && cost_here == cost.as_ref().and_then(|cost| cost.best())
-                    {
-                        let go_on = visit(solution);
-                        let mut tally = lock(tally);
-                        tally.statistics.solutions += 1;
-                        tally.stop = if go_on { tally.stop } else { Some(Stop::Satisfied) };
-                    }
-                }
-                settle(&search.statistics);
-            }
-            Ok(())
-        };
-        (0..rayon::current_num_threads()).into_par_iter().try_for_each(work)
+        crew.run(walker.state)
     }
 }

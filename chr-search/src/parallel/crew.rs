@@ -1,0 +1,131 @@
+//! The threads of a parallel search, and what they share.
+
+use std::cell::Cell;
+use std::collections::VecDeque;
+use std::ops::RangeInclusive;
+use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
+use std::time::Instant;
+
+use chr_runtime::Error;
+use rayon::Scope;
+
+use crate::branching::Branchings;
+use crate::explore::Node;
+use crate::limits::Limits;
+use crate::objective::Cost;
+use crate::{Backtrack, Bounding, Exploration, Search, Statistics, Stop};
+
+/// After this many nodes, a thread adds up its statistics, checks the limits, and shares its work.
+const BEAT: u64 = 64;
+
+pub type Explorer<'a, S> = Box<dyn Fn() -> Box<dyn Exploration<S> + 'a> + Sync + 'a>;
+
+#[derive(Default)]
+pub struct Tally {
+    pub statistics: Statistics,
+    pub stop: Option<Stop>,
+}
+
+pub fn lock<T>(shared: &Mutex<T>) -> MutexGuard<'_, T> {
+    shared.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+pub struct Crew<'run, 'a, S> {
+    pub branchings: &'run Branchings<'a, S>,
+    pub cost: &'run Option<Cost<'a, S>>,
+    pub wanted: &'run RangeInclusive<i64>,
+    pub bounding: Bounding,
+    pub ties: bool,
+    pub explorer: &'run Explorer<'a, S>,
+    pub limits: &'run Limits,
+    pub started: Instant,
+    pub tally: &'run Mutex<Tally>,
+    /// The subtrees that no thread has taken. `None` is the whole tree.
+    pub tops: Mutex<VecDeque<Option<Node>>>,
+    /// The states of the threads that have found no subtree left.
+    pub idle: Mutex<Vec<S>>,
+    pub visit: Mutex<&'run mut (dyn FnMut(&S) -> bool + Send)>,
+    pub error: OnceLock<Error>,
+}
+
+impl<S: Backtrack + Clone + Send + Sync> Crew<'_, '_, S> {
+    pub fn run(self, state: &S) -> Result<(), Error> {
+        rayon::scope(|scope| {
+            for _ in 0..rayon::current_num_threads() {
+                scope.spawn(|scope| self.work(state.clone(), scope));
+            }
+        });
+        self.error.into_inner().map_or(Ok(()), Err)
+    }
+
+    fn work<'scope>(&'scope self, mut state: S, scope: &Scope<'scope>) {
+        let next_top = || lock(&self.tops).pop_front();
+        while let Some(top) = next_top() {
+            if let Err(error) = self.search_below(top, &mut state, scope) {
+                self.error.get_or_init(|| error);
+                lock(self.tally).stop = Some(Stop::Cancelled);
+            }
+        }
+        lock(&self.idle).push(state);
+    }
+
+    fn search_below<'scope>(
+        &'scope self,
+        top: Option<Node>,
+        state: &mut S,
+        scope: &Scope<'scope>,
+    ) -> Result<(), Error> {
+        let settled = Cell::default();
+        if self.settle(&settled, &Statistics::default()).is_some() {
+            return Ok(());
+        }
+        let beat = |statistics: &Statistics, open: &mut dyn Exploration<S>| {
+            self.share(open, scope);
+            self.settle(&settled, statistics)
+        };
+        let mut search = Search::new(state).bounding(self.bounding);
+        (search.walker.branchings, search.walker.cost) = (self.branchings.clone(), self.cost.clone());
+        (search.walker.wanted, search.top, search.ties) = (self.wanted.clone(), top, self.ties);
+        search.exploration = (self.explorer)();
+        search.progress = Some((BEAT, Box::new(beat)));
+        while let Some(solution) = search.next_solution()? {
+            self.report(solution)?;
+        }
+        self.settle(&settled, &search.statistics);
+        Ok(())
+    }
+
+    fn share<'scope>(&'scope self, open: &mut dyn Exploration<S>, scope: &Scope<'scope>) {
+        let mut idle = lock(&self.idle);
+        if !idle.is_empty()
+            && let Some((node, state)) = open.spare().and_then(|node| Some((node, idle.pop()?)))
+        {
+            lock(&self.tops).push_back(Some(node));
+            scope.spawn(|scope| self.work(state, scope));
+        }
+    }
+
+    /// Adds what is new in a thread's statistics to the total, and returns why to stop.
+    fn settle(&self, settled: &Cell<Statistics>, now: &Statistics) -> Option<Stop> {
+        let (before, Tally { statistics: total, stop }) = (settled.replace(*now), &mut *lock(self.tally));
+        total.nodes += now.nodes - before.nodes;
+        total.failures += now.failures - before.failures;
+        total.restarts += now.restarts - before.restarts;
+        (total.depth, total.time) = (total.depth.max(now.depth), self.started.elapsed());
+        *stop = stop.or(self.limits.reached(total));
+        *stop
+    }
+
+    /// Hands a solution over, unless enough are found or another thread has a better one by now.
+    fn report(&self, solution: &S) -> Result<(), Error> {
+        let (mut visit, cost) = (lock(&self.visit), self.cost.as_ref());
+        let here = cost.map(|cost| cost.range(solution).map(|range| *range.start())).transpose()?;
+        if lock(self.tally).stop != Some(Stop::Satisfied) && here == cost.and_then(Cost::best) {
+            let go_on = visit(solution);
+            let mut tally = lock(self.tally);
+            tally.statistics.solutions += 1;
+            tally.stop = if go_on { tally.stop } else { Some(Stop::Satisfied) };
+        }
+        Ok(())
+    }
+}
