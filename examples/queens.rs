@@ -12,7 +12,7 @@ chr! {
         constraint no_attack(Var<i64>, Var<i64>, distance: i64);
 
         rules {
-            if bound(X) { no_attack(X, Y, D) } <=> { for step in [0, -D, D] { exclude(Y, value(X) + step) } } attacks;
+            if bound(X) { no_attack(X, Y, D) } <=> { let V = value(X) && exclude(Y, V) && exclude(Y, V - D) && exclude(Y, V + D) } attacks;
             { no_attack(X, X, _) } <=> { false } same_column;
             if bound(Y) { no_attack(X, Y, D) } <=> { no_attack(Y, X, D) } turn;
         }

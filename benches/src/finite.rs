@@ -31,7 +31,7 @@ chr! {
         constraint no_attack(Var<i64>, Var<i64>, distance: i64);
 
         rules {
-            if bound(X) { no_attack(X, Y, D) } <=> { for step in [-D, 0, D] { exclude(Y, value(X) + step) } };
+            if bound(X) { no_attack(X, Y, D) } <=> { let V = value(X) && exclude(Y, V) && exclude(Y, V - D) && exclude(Y, V + D) };
             if bound(Y) { no_attack(X, Y, D) } <=> { no_attack(Y, X, D) };
         }
     }

@@ -106,11 +106,16 @@ impl Bindings {
     }
 
     #[inline]
-    pub(crate) fn root_at(&self, mut index: u32) -> (u32, &Value) {
+    pub(crate) fn root_at(&self, index: u32) -> (u32, &Value) {
+        // The first step is outside the loop, so that rules which ask twice can share it.
+        let mut parent = match &self.cells[index as usize].value {
+            Value::Link(parent) => *parent,
+            value => return (index, value),
+        };
         loop {
-            match &self.cells[index as usize].value {
-                Value::Link(parent) => index = *parent,
-                value => return (index, value),
+            match &self.cells[parent as usize].value {
+                Value::Link(above) => parent = *above,
+                value => return (parent, value),
             }
         }
     }

@@ -37,7 +37,7 @@ impl<'a> Key<'a> {
     }
 
     /// Adds a column that is declared as a `Var`.
-    #[inline]
+    #[inline(always)]
     pub fn var<T>(&mut self, var: &Var<T>) {
         match self.bindings.root(var.raw) {
             (root, Value::Unbound) => self.write_u32(root),

@@ -8,7 +8,7 @@ use crate::rules::Rules;
 const RESERVE: usize = 128 << 10;
 const LEAST_RESERVE: usize = 64 << 10;
 /// Most calls never come this deep, and so are spared measuring the stack.
-const UNMEASURED: usize = 2 << 10;
+const UNMEASURED: usize = 8 << 10;
 const FIRST_SEGMENT: usize = 1 << 20;
 const LARGEST_SEGMENT: usize = 64 << 20;
 const DEFAULT_LIMIT: usize = if usize::BITS > 32 { 2 << 30 } else { 512 << 20 };

@@ -62,25 +62,18 @@ impl<S: Rules> Machine<S> {
         if S::WATCHES && self.bindings.changed.len() > start { self.wake(start) } else { Ok(()) }
     }
 
-    /// Wakes the constraints on the variables that have changed since `start`, oldest first.
+    /// Wakes the constraints on the variables that have changed since `start`.
     fn wake(&mut self, start: usize) -> Step {
         if self.stack.is_low() {
             return self.on_new_stack(start, Self::wake);
         }
         let base = self.woken.len();
+        let mut is_mixed = self.bindings.changed.len() > start + 1;
         for position in start..self.bindings.changed.len() {
-            self.gather(self.bindings.changed[position]);
+            is_mixed |= self.gather(self.bindings.changed[position]);
         }
-        // The oldest goes last, to be popped first. Watchers come in that order as a rule.
-        let woken = &mut self.woken[base..];
-        if !woken.is_sorted_by(|a, b| a.id >= b.id) {
-            woken.sort_unstable_by_key(|watcher| std::cmp::Reverse(watcher.id));
-        }
-        // Every index must be right again before any rule runs.
-        for position in (base..self.woken.len()).rev() {
-            if let Some(&watcher) = self.woken.get(position) {
-                S::relink(self, watcher.store, watcher.handle());
-            }
+        if is_mixed {
+            self.arrange(base);
         }
         let mut last = 0;
         while self.woken.len() > base {
@@ -99,17 +92,32 @@ impl<S: Rules> Machine<S> {
         Ok(())
     }
 
+    /// Puts the oldest last, to be popped first, and every index right before any rule runs.
+    fn arrange(&mut self, base: usize) {
+        let woken = &mut self.woken[base..];
+        if !woken.is_sorted_by(|a, b| a.id >= b.id) {
+            woken.sort_unstable_by_key(|watcher| std::cmp::Reverse(watcher.id));
+        }
+        for position in (base..self.woken.len()).rev() {
+            let watcher = self.woken[position];
+            S::relink(self, watcher.store, watcher.handle());
+        }
+    }
+
     /// Adds the constraints on a variable that has just changed to `woken`, and passes its
-    /// watchers on to what it has become.
+    /// watchers on to what it has become. Returns whether they need [`arrange`](Self::arrange).
     #[inline]
-    fn gather(&mut self, var: u32) {
+    fn gather(&mut self, var: u32) -> bool {
         let base = self.woken.len();
-        self.gather_watchers(var);
+        let moves = self.gather_watchers(var);
         let watchers = base..self.woken.len();
         self.rules.indexed_under(var, &mut self.woken);
         match self.bindings.root_at(var) {
             (root, Value::Unbound) => {
-                self.woken[watchers].iter().rev().for_each(|&watcher| self.watchers.add(root, watcher));
+                self.woken[watchers.clone()]
+                    .iter()
+                    .rev()
+                    .for_each(|&watcher| self.watchers.add(root, watcher));
                 // A new match has a constraint from each side, so one side is enough, unless that
                 // one's head is passive.
                 if S::WAKES_BOTH_SIDES {
@@ -119,20 +127,23 @@ impl<S: Rules> Machine<S> {
                 self.woken[base..].iter_mut().for_each(Watcher::hear_of_alias);
             }
             (root, Value::Boxed(_)) => {
-                watchers.rev().for_each(|position| self.watch_within(root, self.woken[position]))
+                watchers.clone().rev().for_each(|position| self.watch_within(root, self.woken[position]))
             }
             _ => {}
         }
+        moves || self.woken.len() > watchers.end
     }
 
+    /// Returns whether an index may have gone stale.
     #[inline]
-    fn gather_watchers(&mut self, var: u32) {
+    fn gather_watchers(&mut self, var: u32) -> bool {
+        let mut moves = false;
         for watcher in self.watchers.of(var) {
-            // Which are alive is hard to predict, so there is no branch on it.
-            let length =
-                self.woken.len() + usize::from(self.rules.holds(watcher.store.into(), watcher.handle()));
-            self.woken.push(watcher);
-            self.woken.truncate(length);
+            if self.rules.holds(watcher.store.into(), watcher.handle()) {
+                moves |= watcher.moves();
+                self.woken.push(*watcher);
+            }
         }
+        moves
     }
 }

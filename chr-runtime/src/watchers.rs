@@ -14,32 +14,42 @@ pub struct Watcher {
     pub(crate) id: u64,
     slot: u32,
     pub(crate) store: u16,
-    /// Which changes can make a match. As bits, since two `bool`s would be copied byte by byte.
-    wakes: u16,
+    /// As bits, since `bool`s would be copied byte by byte.
+    flags: u16,
 }
 
-/// The variable gets a value.
+/// The variable's getting a value can make a match.
 const ON_VALUE: u16 = 1;
-/// It becomes equal to another unbound variable.
+/// So can its becoming equal to another unbound variable.
 const ON_ALIAS: u16 = 2;
+/// The constraint's place in some index depends on a variable.
+const MOVES: u16 = 4;
 
 impl Watcher {
     #[inline]
-    pub fn new(store: u16, handle: Handle, on_value: bool, on_alias: bool) -> Self {
-        let wakes = u16::from(on_value) * ON_VALUE + u16::from(on_alias) * ON_ALIAS;
-        Self { id: handle.id, slot: handle.slot, store, wakes }
+    pub fn new(store: u16, handle: Handle, [on_value, on_alias, moves]: [bool; 3]) -> Self {
+        let flags =
+            u16::from(on_value) * ON_VALUE + u16::from(on_alias) * ON_ALIAS + u16::from(moves) * MOVES;
+        Self { id: handle.id, slot: handle.slot, store, flags }
     }
 
     /// Notes that the variable has got an alias, and not a value.
     #[inline]
     pub(crate) fn hear_of_alias(&mut self) {
-        self.wakes /= ON_ALIAS;
+        if self.flags & ON_ALIAS == 0 {
+            self.flags &= !ON_VALUE;
+        }
     }
 
     /// Whether the change that has happened can make a match.
     #[inline]
     pub(crate) fn is_concerned(self) -> bool {
-        self.wakes & ON_VALUE != 0
+        self.flags & ON_VALUE != 0
+    }
+
+    #[inline]
+    pub(crate) fn moves(self) -> bool {
+        self.flags & MOVES != 0
     }
 
     #[inline]
@@ -91,10 +101,13 @@ impl Watchers {
 
     /// Newest first.
     #[inline]
-    pub fn of(&self, var: u32) -> impl Iterator<Item = Watcher> {
-        let node = |position: u32| self.nodes.get(position as usize);
-        let newest = self.newest.get(var as usize).and_then(|&position| node(position));
-        std::iter::successors(newest, move |newer| node(newer.older)).map(|node| node.watcher)
+    pub fn of(&self, var: u32) -> impl Iterator<Item = &Watcher> {
+        let mut position = self.newest.get(var as usize).copied().unwrap_or(NONE);
+        std::iter::from_fn(move || {
+            let node = self.nodes.get(position as usize)?;
+            position = node.older;
+            Some(&node.watcher)
+        })
     }
 
     #[inline]

@@ -337,6 +337,17 @@ impl Emitter<'_> {
         )
     }
 
+    /// The indexes whose keys may hold variables.
+    fn open_indexes(&self, id: ConstraintId) -> impl Iterator<Item = (usize, &Vec<usize>)> {
+        let is_open =
+            move |&column: &usize| self.program.constraints[id].columns[column].kind.may_hold_variables();
+        self.plan.constraints[id]
+            .indexes
+            .iter()
+            .enumerate()
+            .filter(move |(_, index)| index.iter().any(is_open))
+    }
+
     fn storing(&self, id: ConstraintId, storage: &Storage) -> TokenStream {
         let (rt, row, name, field) =
             (&self.rt, self.row_type(id), format_ident!("store_{id}"), store_field(id));
@@ -345,9 +356,10 @@ impl Emitter<'_> {
         }
         let codes = storage.indexes.iter().map(|index| self.index_code(index));
         let insert = if storage.refills { quote!(refill) } else { quote!(insert) };
+        let moves = self.open_indexes(id).next().is_some();
         let watch = |&Watch { column, on_value, on_alias, .. }: &Watch| {
             let (variables, store) = (format_ident!("variables{column}"), number(id));
-            let watcher = quote!(#rt::Watcher::new(#store, handle, #on_value, #on_alias));
+            let watcher = quote!(#rt::Watcher::new(#store, handle, [#on_value, #on_alias, #moves]));
             (quote!(let #variables = row.#variables();), quote!(machine.watch(&#variables, #watcher);))
         };
         let (before, after): (Vec<_>, Vec<_>) =
@@ -373,16 +385,11 @@ impl Emitter<'_> {
             for watch in &storage.watches {
                 let (on_value, on_alias) = (watch.on_value, watch.on_alias);
                 indexed.extend(watch.index.map(number).map(|index| {
-                    quote!(for (handle, _) in self.#field.chain(#index, var) { found.push(#rt::Watcher::new(#store, handle, #on_value, #on_alias)); })
+                    quote!(for (handle, _) in self.#field.chain(#index, var) { found.push(#rt::Watcher::new(#store, handle, [#on_value, #on_alias, true])); })
                 }));
             }
             let fetch = quote!(let #rt::Some(row) = machine.rules.#field.get(handle));
-            let is_open = |index: &&Vec<usize>| {
-                index
-                    .iter()
-                    .any(|&column| self.program.constraints[id].columns[column].kind.may_hold_variables())
-            };
-            let open = storage.indexes.iter().enumerate().filter(|(_, index)| is_open(index));
+            let open = self.open_indexes(id);
             let (indexes, codes): (Vec<_>, Vec<_>) =
                 open.map(|(position, index)| (number(position), self.index_code(index))).unzip();
             relinks.extend((!indexes.is_empty()).then(|| quote! {

@@ -142,7 +142,7 @@ impl<R: Clone, const N: usize> Store<R, N> {
         }
     }
 
-    /// Whether [`get`](Self::get) has a row, with no branch on that.
+    /// Whether [`get`](Self::get) has a row, in one comparison.
     #[inline(always)]
     pub fn holds(&self, handle: Handle) -> bool {
         let id = |entry: &Slot<R, N>| if let Content::Live { id, .. } = entry.content { id.get() } else { 0 };
