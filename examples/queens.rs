@@ -85,7 +85,7 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     }
     if !options.first {
         while search.next_solution()?.is_some() {}
-        println!("{} solutions in {} nodes", search.statistics().solutions, search.statistics().nodes);
+        println!("solutions: {}, nodes: {}", search.statistics().solutions, search.statistics().nodes);
     }
     drop(search);
     Ok(report.write(&board, &mut std::io::stdout())?)

@@ -30,7 +30,7 @@ fn main() -> Result<(), chr::Error> {
             );
         }
     }
-    println!("{} solutions", solutions.len());
+    println!("solutions: {}", solutions.len());
     Ok(())
 }
 

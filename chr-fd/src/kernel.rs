@@ -49,7 +49,9 @@ chr! {
         #[private] constraint propagator(#[key] u32, #[plain] Filter);
         #[private] constraint propagators(u32);
         #[private] constraint retire(u32, Next);
-        #[private] #[deferred(priority = rank, once_per = propagator)] constraint run(propagator: u32, rank: i32);
+        #[private] constraint filter(u32);
+        #[private] #[deferred(priority = turn)] constraint start(propagator: u32, turn: i64);
+        #[private] #[deferred(priority = cost as u8, once_per = propagator)] constraint run(propagator: u32, #[plain] cost: Cost);
 
         // Domains.
         rules {
@@ -97,7 +99,7 @@ chr! {
             { fixed(N, V) }              <=> { changed(N, Event::Fixed, None) && retest(N, V.into()) } raise_fixed;
 
             if Happened >= Awaited && By != Some(P)
-            { changed(N, Happened, By) && #[passive] waits(N, Awaited, P, C) } ==> { run(P, C as i32) } schedule;
+            { changed(N, Happened, By) && #[passive] waits(N, Awaited, P, C) } ==> { run(P, C) } schedule;
             { changed(_, _, _) } <=> { true } scheduled;
 
             { number(X, _) &/& needs_number(X) } <=> { true } numbered;
@@ -105,7 +107,7 @@ chr! {
             { needs_number(X) }                  <=> { variables(0) && needs_number(X) } first_number;
 
             { number(X, N) &/& number(X, M) }                          <=> { renumber(M, N) } merge;
-            { renumber(From, To) &/& waits(From, E, P, C) }            <=> { waits(To, E, P, C) && run(P, C as i32) } move_waiter;
+            { renumber(From, To) &/& waits(From, E, P, C) }            <=> { waits(To, E, P, C) && run(P, C) } move_waiter;
             { renumber(From, _) &/& value_test(B, X, V, Holds, From) } <=> { is_value(B, X, V, Holds) } move_test;
             { renumber(_, _) }                                         <=> { true } merged;
         }
@@ -128,8 +130,8 @@ chr! {
 
         // Propagators.
         rules {
-            // A new propagator runs before all others, and the newest first: a chain that is posted
-            // in order and in one batch then settles in a single pass.
+            // New propagators run before all others, from the newest to the oldest and back. A chain that
+            // is posted in order and in one batch then settles in linear time.
             { propagate(Xs, Algorithm) && propagators(P) } <=> {
                 let F = Filter::new(Xs, Algorithm)
                 && propagators(P + 1)
@@ -137,20 +139,23 @@ chr! {
                     if !bound(x) { needs_number(x) && for (_, n) in lookup().number(x) { waits(n, awaited, P, F.cost()) } }
                 }
                 && propagator(P, F)
-                && run(P, -1 - P as i32)
+                && start(P, -2 - i64::from(P)) && start(P, -1)
             } install;
             { propagate(Xs, Algorithm) } <=> { propagators(0) && propagate(Xs, Algorithm) } first_propagator;
+
+            { start(P, _) } <=> { filter(P) } start;
+            { run(P, _) }   <=> { filter(P) } run;
 
             if let Outcome = F.run(|x| match bound(x) {
                 true => value(x).into(),
                 false => lookup().dom(x).next().map_or(Domain::ALL, |(_, d)| d.clone()),
             })
-            { propagator(P, F) &/& run(P, _) } <=> {
+            { propagator(P, F) &/& filter(P) } <=> {
                 let Some(Found) = Outcome
                 && if !matches!(Found.next, Next::Same) { retire(P, Found.next.clone()) }
                 && for (x, values) in Found.changes() { narrow(x, values, Found.is_stable.then_some(P)) }
             } filter;
-            { run(_, _) } <=> { true } retired;
+            { filter(_) } <=> { true } retired;
 
             { retire(P, Successor) && propagator(P, _) } <=> { if let Next::Other(F) = Successor { propagator(P, *F) } } retire;
             { retire(_, _) }                             <=> { true } gone_already;

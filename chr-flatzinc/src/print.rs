@@ -4,112 +4,102 @@ use std::io::{self, BufWriter, Stdout, Write};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
-use chr_fd::Fd;
 use chr_search::{Statistics, Stop};
 
-use crate::Options;
-use crate::load::Instance;
+/// How often the output is flushed. A system call for each solution can take longer than finding it.
+const TICK: Duration = Duration::from_millis(10);
+/// How many ticks a search has to stop by itself.
+const PATIENCE: usize = 25;
 
-/// Standard output, flushed at short intervals: a system call can take longer than a solution.
 #[derive(Clone)]
-struct Output(Arc<Mutex<BufWriter<Stdout>>>);
+pub struct Printer(Arc<Mutex<Page>>);
 
-impl Output {
-    fn new() -> Self {
-        let output = Self(Arc::new(Mutex::new(BufWriter::new(io::stdout()))));
-        let shared = output.clone();
-        std::thread::spawn(move || {
-            while shared.lock().flush().is_ok() {
-                std::thread::sleep(Duration::from_millis(10));
-            }
-        });
-        output
-    }
-
-    fn lock(&self) -> MutexGuard<'_, BufWriter<Stdout>> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner)
-    }
-}
-
-pub struct Printer<'a> {
-    pub instance: &'a Instance,
-    pub options: &'a Options,
-    out: Output,
+struct Page {
+    out: BufWriter<Stdout>,
     /// The first error in writing, which ends the search.
     written: io::Result<()>,
-    wanted: u64,
     found: u64,
-    last: String,
-    /// Only the best solution is printed, at the end.
-    holds_back: bool,
+    /// The best solution so far, if only the last is to be printed.
+    held_back: String,
+    is_finished: bool,
 }
 
-impl<'a> Printer<'a> {
-    pub fn new(instance: &'a Instance, options: &'a Options) -> Self {
-        let optimises = instance.objective.is_some();
-        let wanted = match options.num_solutions {
-            None if !options.all_solutions && !optimises => 1,
-            None | Some(0) => u64::MAX,
-            Some(count) => count,
-        };
-        let holds_back = optimises && !options.all_solutions && options.num_solutions.is_none();
-        Self {
-            instance,
-            options,
-            out: Output::new(),
-            written: Ok(()),
-            wanted,
-            found: 0,
-            last: String::new(),
-            holds_back,
-        }
-    }
-
-    /// Returns whether to go on.
-    pub fn solution(&mut self, solution: &Fd) -> bool {
-        let mut text = String::with_capacity(self.last.len());
-        self.instance.outputs.iter().for_each(|output| output.write(solution, &mut text));
-        text += "----------\n";
-        if text != self.last || self.instance.objective.is_some() {
-            (self.found, self.last) = (self.found + 1, text);
-            if !self.holds_back {
-                self.written = self.out.lock().write_all(self.last.as_bytes());
+impl Printer {
+    /// A search stops only between nodes, and one node can take very long. So, soon after
+    /// `must_stop`, the printer ends the output and the program by itself.
+    pub fn start(must_stop: impl Fn() -> bool + Send + 'static) -> Self {
+        let out = BufWriter::new(io::stdout());
+        let page = Page { out, written: Ok(()), found: 0, held_back: String::new(), is_finished: false };
+        let printer = Self(Arc::new(Mutex::new(page)));
+        let shared = printer.clone();
+        std::thread::spawn(move || {
+            let mut overdue = 0;
+            while overdue < PATIENCE {
+                std::thread::sleep(TICK);
+                overdue += usize::from(must_stop());
+                shared.page().write(Write::flush);
             }
-        }
-        self.written.is_ok() && self.found < self.wanted
+            let mut page = shared.page();
+            if !page.is_finished {
+                std::process::exit(page.finish(Stop::Cancelled, "").is_err().into());
+            }
+        });
+        printer
     }
 
-    pub fn finish(
-        self,
-        stop: Stop,
-        statistics: &Statistics,
-        [loading, solving]: [Duration; 2],
-    ) -> io::Result<()> {
-        self.written?;
+    fn page(&self) -> MutexGuard<'_, Page> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// Returns how many solutions there have been, unless the output is closed.
+    pub fn solution(&self, text: &str, hold_back: bool) -> Option<u64> {
+        let mut page = self.page();
+        if hold_back {
+            text.clone_into(&mut page.held_back);
+        } else {
+            page.write(|out| out.write_all(text.as_bytes()));
+        }
+        page.found += 1;
+        page.written.is_ok().then_some(page.found)
+    }
+
+    /// `statistics` comes with the times of loading and of solving.
+    pub fn finish(&self, stop: Stop, statistics: Option<(Statistics, [Duration; 2])>) -> io::Result<()> {
+        let mut page = self.page();
+        let lines = statistics.map(|(statistics, [loading, solving])| {
+            let Statistics { nodes, failures, restarts, depth, .. } = statistics;
+            let lines = [
+                format!("initTime={:.6}", loading.as_secs_f64()),
+                format!("solveTime={:.6}", solving.as_secs_f64()),
+                format!("solutions={}", page.found),
+                format!("nodes={nodes}"),
+                format!("failures={failures}"),
+                format!("restarts={restarts}"),
+                format!("peakDepth={depth}"),
+            ];
+            lines.map(|line| format!("%%%mzn-stat: {line}\n")).concat() + "%%%mzn-stat-end\n"
+        });
+        page.finish(stop, &lines.unwrap_or_default())
+    }
+}
+
+impl Page {
+    fn write(&mut self, write: impl FnOnce(&mut BufWriter<Stdout>) -> io::Result<()>) {
+        if self.written.is_ok() {
+            self.written = write(&mut self.out);
+        }
+    }
+
+    fn finish(&mut self, stop: Stop, statistics: &str) -> io::Result<()> {
+        self.is_finished = true;
+        std::mem::replace(&mut self.written, Ok(()))?;
         let status = match (stop, self.found) {
             (Stop::Exhausted, 0) => "=====UNSATISFIABLE=====\n",
             (Stop::Exhausted, _) => "==========\n",
             (_, 0) => "=====UNKNOWN=====\n",
             _ => "",
         };
-        let mut out = self.out.lock();
-        write!(out, "{}{status}", if self.holds_back { &self.last } else { "" })?;
-        if self.options.statistics {
-            let Statistics { nodes, failures, restarts, depth, .. } = *statistics;
-            for (name, time) in [("initTime", loading), ("solveTime", solving)] {
-                writeln!(out, "%%%mzn-stat: {name}={:.6}", time.as_secs_f64())?;
-            }
-            for (name, count) in [
-                ("solutions", self.found),
-                ("nodes", nodes),
-                ("failures", failures),
-                ("restarts", restarts),
-                ("peakDepth", depth as u64),
-            ] {
-                writeln!(out, "%%%mzn-stat: {name}={count}")?;
-            }
-            writeln!(out, "%%%mzn-stat-end")?;
-        }
-        out.flush()
+        write!(self.out, "{}{status}{statistics}", self.held_back)?;
+        self.out.flush()
     }
 }

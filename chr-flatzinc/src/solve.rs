@@ -1,4 +1,4 @@
-//! Runs the search.
+//! Runs a file, from reading it to its last solution.
 
 use std::path::Path;
 use std::sync::Arc;
@@ -8,28 +8,28 @@ use std::time::{Duration, Instant};
 use chr_fd::Fd;
 use chr_runtime::Handler;
 use chr_search::explore::Luby;
-use chr_search::{Statistics, Stop};
+use chr_search::{Search, Statistics, Stop};
 
+use crate::load::{self, Instance};
 use crate::print::Printer;
-use crate::{Options, Problem, load, strategy};
+use crate::{Options, Problem, strategy};
 
 const FAILURES_PER_RESTART: u64 = 100;
 
 pub fn run(file: &Path, options: &Options) -> Result<(), Problem> {
     let started = Instant::now();
-    let interrupted = Arc::new(AtomicBool::new(false));
-    let flag = interrupted.clone();
-    // A second signal ends the program even in the middle of a node.
-    ctrlc::set_handler(move || {
-        if flag.swap(true, Ordering::Relaxed) {
-            std::process::exit(130);
-        }
-    })?;
+    let limit = options.time_limit.filter(|&limit| limit > 0).map(Duration::from_millis);
+    let cancelled = Arc::new(AtomicBool::new(false));
+    let [on_signal, on_tick] = [cancelled.clone(), cancelled.clone()];
+    ctrlc::set_handler(move || on_signal.store(true, Ordering::Relaxed))?;
+    let printer = Printer::start(move || {
+        on_tick.fetch_or(limit.is_some_and(|limit| started.elapsed() >= limit), Ordering::Relaxed)
+    });
 
-    let bytes = std::fs::read(file)?;
+    let text = decode(std::fs::read(file)?);
     let (mut solver, mut loaded) = (Fd::default(), None);
     let propagated = solver.batch(|solver| {
-        let instance = load::load(&String::from_utf8_lossy(&bytes), solver);
+        let instance = load::load(&text, solver);
         let go_on = instance.as_ref().is_ok_and(|instance| !instance.failed);
         loaded = Some((instance, Instant::now()));
         if go_on { Ok(()) } else { Err(chr_runtime::Error::failure()) }
@@ -37,45 +37,66 @@ pub fn run(file: &Path, options: &Options) -> Result<(), Problem> {
     let (instance, solving) = loaded.ok_or("the model was not loaded")?;
     let instance = instance?;
 
-    let mut printer = Printer::new(&instance, options);
     let (stop, statistics) = match propagated {
         Err(error) if error.is_failure() => (Stop::Exhausted, Statistics::default()),
         Err(error) => return Err(error.into()),
         Ok(()) => {
-            let time = options
-                .time_limit
-                .filter(|&limit| limit > 0)
-                .map(|limit| Duration::from_millis(limit).saturating_sub(started.elapsed()));
-            search(&mut solver, &mut printer, time, interrupted)?
+            let search = strategy::search(&mut solver, &instance, options).cancel_on(cancelled);
+            explore(search, options, reporter(&instance, options, &printer))?
         }
     };
     let times = [solving - started, solving.elapsed()];
     // Freeing a large model takes time, and the process is about to end.
     std::mem::forget(solver);
-    Ok(printer.finish(stop, &statistics, times)?)
+    Ok(printer.finish(stop, options.statistics.then_some((statistics, times)))?)
 }
 
-fn search(
-    solver: &mut Fd,
-    printer: &mut Printer<'_>,
-    time: Option<Duration>,
-    interrupted: Arc<AtomicBool>,
-) -> Result<(Stop, Statistics), Problem> {
-    let (instance, options) = (printer.instance, printer.options);
-    let restarts = || Luby::new(FAILURES_PER_RESTART);
-    let prepare = |solver| {
-        let search = strategy::search(solver, instance, options).cancel_on(interrupted);
-        if let Some(time) = time { search.time_limit(time) } else { search }
+/// UTF-8, or UTF-16 with a byte-order mark, as PowerShell's `>` writes.
+fn decode(bytes: Vec<u8>) -> String {
+    let unit = match bytes[..] {
+        [0xff, 0xfe, ..] => u16::from_le_bytes,
+        [0xfe, 0xff, ..] => u16::from_be_bytes,
+        _ => {
+            return String::from_utf8(bytes)
+                .unwrap_or_else(|it| String::from_utf8_lossy(it.as_bytes()).into());
+        }
     };
+    String::from_utf16_lossy(&Vec::from_iter(bytes.as_chunks().0.iter().copied().map(unit)))
+}
+
+/// Prints a solution, and says whether to go on.
+fn reporter(instance: &Instance, options: &Options, printer: &Printer) -> impl FnMut(&Fd) -> bool + Send {
+    let optimises = instance.objective.is_some();
+    let wanted = match options.num_solutions {
+        None if !options.all_solutions && !optimises => 1,
+        None | Some(0) => u64::MAX,
+        Some(count) => count,
+    };
+    let hold_back = optimises && !options.all_solutions && options.num_solutions.is_none();
+    let mut last = String::new();
+    move |solution| {
+        let mut text = String::with_capacity(last.len());
+        instance.outputs.iter().for_each(|output| output.write(solution, &mut text));
+        text += "----------\n";
+        let is_new = optimises || text != last;
+        last = text;
+        !is_new || printer.solution(&last, hold_back).is_some_and(|found| found < wanted)
+    }
+}
+
+fn explore(
+    search: Search<'_, Fd>,
+    options: &Options,
+    mut report: impl FnMut(&Fd) -> bool + Send,
+) -> Result<(Stop, Statistics), Problem> {
+    let restarts = || Luby::new(FAILURES_PER_RESTART);
     if options.parallel == 1 {
-        let mut search =
-            if options.free_search { prepare(solver).explore(restarts()) } else { prepare(solver) };
-        while search.next_solution()?.is_some_and(|solution| printer.solution(solution)) {}
+        let mut search = if options.free_search { search.explore(restarts()) } else { search };
+        while search.next_solution()?.is_some_and(&mut report) {}
         return Ok((search.stop().unwrap_or(Stop::Satisfied), search.statistics()));
     }
     rayon::ThreadPoolBuilder::new().num_threads(options.parallel.into()).build_global()?;
-    let search = prepare(solver).parallel();
-    let outcome = if options.free_search { search.explore(restarts) } else { search }
-        .for_each(|solution| printer.solution(solution))?;
+    let search = search.parallel();
+    let outcome = if options.free_search { search.explore(restarts) } else { search }.for_each(report)?;
     Ok((outcome.stop, outcome.statistics))
 }

@@ -90,6 +90,15 @@ fn a_chain_in_one_batch_takes_linear_work() {
 }
 
 #[test]
+fn a_chain_whose_bounds_move_both_ways_takes_linear_work_too() {
+    let (mut h, n) = (Fd::new(), 1000);
+    let chain = h.ints("v", n as usize, 0..=2 * n).unwrap();
+    h.set_firing_budget(Some(80 * n as u64));
+    h.batch(|h| chain.windows(2).try_for_each(|pair| h.require(pair[0].lt(pair[1])))).unwrap();
+    assert!(chain.iter().zip(0..).all(|(v, i)| h.domain(v) == (i..=i + n + 1).into()));
+}
+
+#[test]
 fn an_extension_matches_domains_and_leaves_choices() {
     chr! {
         handler apart extends chr_fd::fd {

@@ -117,6 +117,20 @@ fn the_time_limit_keeps_the_best_solution() {
     }
 }
 
+#[test]
+fn the_time_limit_ends_a_propagation_that_would_take_years() {
+    let cycle = "var int: x; var int: y; var int: z; constraint int_lt(x, y); constraint int_lt(y, z); constraint int_lt(z, x); solve satisfy;";
+    assert_eq!(solve(cycle, &["-t", "50"]), "=====UNKNOWN=====\n");
+}
+
+#[test]
+fn utf_16_reads_the_same() {
+    for bytes in [u16::to_le_bytes, u16::to_be_bytes] {
+        let file: Vec<u8> = format!("\u{feff}{MODEL}").encode_utf16().flat_map(bytes).collect();
+        assert_eq!(crate::stdout(run(file, &["-a"])), solve(MODEL, &["-a"]));
+    }
+}
+
 #[cfg(unix)]
 #[test]
 fn an_interrupt_ends_the_search_cleanly() {
