@@ -125,6 +125,15 @@ fn a_kept_constraint_is_done_early_only_at_its_last_occurrence() {
 }
 
 #[test]
+fn a_candidate_is_held_only_while_no_store_can_change() {
+    let spins = plan!(if N <= M { c(N) &/& c(M) } <=> { c(M - N) };);
+    only_first_has("hold the first", spins, plan!(if N <= M { c(N) &/& c(M) } <=> { a(N, M) && c(M - N) };));
+    only_first_has("hold the first", spins, plan!(if N <= M { c(N) && c(M) } <=> { c(M - N) };));
+    let after_a_body = plan!({ c(N) && a(N, _) } <=> { true }; { c(N) } ==> { a(N, N) }; if N <= M { c(N) &/& c(M) } <=> { c(M - N) };);
+    only_first_has("hold the first", spins, after_a_body);
+}
+
+#[test]
 fn whole_plans() {
     insta::assert_snapshot!("leq", crate::semantics::Leq::plan());
     insta::assert_snapshot!("types", crate::terms::Types::plan());

@@ -6,11 +6,8 @@ use syn::ext::IdentExt;
 
 use super::matcher::Matcher;
 use super::{Emitter, hash_column, number};
-use crate::plan::{Repetition, Storage, Watch, describe};
+use crate::plan::{OCCURRENCES_PER_FUNCTION, Repetition, Storage, Watch, describe};
 use crate::program::ConstraintId;
-
-/// Rustc's time grows faster than the size of a function, and so does an unoptimised stack frame.
-const OCCURRENCES_PER_FUNCTION: usize = 12;
 
 pub fn store_field(id: ConstraintId) -> Ident {
     format_ident!("store{id}")
@@ -240,7 +237,7 @@ impl Emitter<'_> {
 
     fn activation(&self, id: ConstraintId, storage: &Storage) -> TokenStream {
         let (rt, row, done) = (&self.rt, self.row_type(id), self.done(id));
-        let parameters = quote!(machine: &mut #rt::Machine<Self>, row: #row, mut active: #rt::Handle);
+        let parameters = quote!(machine: &mut #rt::Machine<Self>, mut row: #row, mut active: #rt::Handle);
         let (activate, store) = (format_ident!("activate_{id}"), format_ident!("store_{id}"));
         let function = |chunk: usize| {
             if chunk == 0 && storage.in_loop.is_none() {
@@ -275,7 +272,7 @@ impl Emitter<'_> {
         // Saying so lets the optimiser drop the handle altogether.
         let is_new = (!storage.wakes()).then(|| quote!(active = #rt::Handle::UNSTORED;));
         let occurrences: Vec<_> =
-            storage.live().map(|(occurrence, search)| Matcher::emit(self, id, occurrence, search)).collect();
+            storage.live().map(|(occurrence, search)| Matcher::new(self, id, occurrence, search)).collect();
         let chunks = occurrences.len().div_ceil(OCCURRENCES_PER_FUNCTION).max(1);
         for chunk in 0..chunks {
             let (name, next, is_new) =
@@ -292,14 +289,12 @@ impl Emitter<'_> {
             // Only what has one caller is offered for inlining, or each user would compile it all again.
             let inline = (name != activate).then(|| quote!(#[inline]));
             let shared = (0..storage.shared_lookups).map(shared_lookup);
-            functions.extend(quote! {
-                #inline fn #name(#parameters) -> #result {
-                    #is_new
-                    #(let mut #shared = #rt::Option::<u32>::None;)*
-                    #(#occurrences)*
-                    #end
-                }
-            });
+            let (pins, occurrences) = (occurrences.clone().map(Matcher::pin), occurrences.map(Matcher::emit));
+            let mut code = quote!(#(let mut #shared = #rt::Option::<u32>::None;)* #(#occurrences)* #end);
+            if chunk == 0 && storage.live().any(|(_, search)| search.spins) {
+                code = quote!(#(#pins)* 'spin: loop { break { #code }; });
+            }
+            functions.extend(quote!(#inline fn #name(#parameters) -> #result { #is_new #code }));
         }
         functions
     }

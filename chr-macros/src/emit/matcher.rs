@@ -22,28 +22,57 @@ pub struct Matcher<'a> {
 }
 
 impl<'a> Matcher<'a> {
-    pub fn emit(
+    pub fn new(
         emitter: &'a Emitter<'a>,
         id: ConstraintId,
         occurrence: &'a Occurrence,
         search: &'a Search,
-    ) -> TokenStream {
+    ) -> Self {
         let (rule, plan) = (&emitter.program.rules[occurrence.rule], &emitter.plan.rules[occurrence.rule]);
-        let matcher =
-            Self { emitter, id, occurrence, search, rule, plan, join: &plan.joins.from[occurrence.head] };
-        let is_looked_up = all_code(&rule.guard).any(|code| code.lookups.contains(&id));
-        let store = is_looked_up.then(|| matcher.store_active());
-        let mut code = matcher.each(0);
-        if let Some(filter) = matcher.filter(matcher.join.filter) {
+        Self { emitter, id, occurrence, search, rule, plan, join: &plan.joins.from[occurrence.head] }
+    }
+
+    pub fn emit(&self) -> TokenStream {
+        let is_looked_up = all_code(&self.rule.guard).any(|code| code.lookups.contains(&self.id));
+        let store = is_looked_up.then(|| self.store_active());
+        let mut code = self.spin_on_pin().into_iter().chain([self.each(0)]).collect();
+        if let Some(filter) = self.filter(self.join.filter) {
             code = quote!(if #filter { #code });
         }
-        if search.lookups.iter().any(|lookup| lookup.traversal == Traversal::Listed) {
+        if self.search.lookups.iter().any(|lookup| lookup.traversal == Traversal::Listed) {
             code = quote!(let listed = machine.partners.len(); #code);
         }
-        if search.repeats {
+        if self.search.repeats {
             code = quote!(loop { let mut fired = false; #code if !fired { break; } });
         }
         quote!({ #store #code })
+    }
+
+    /// The partner of a spin, and the name of the copy of its first candidate.
+    fn pinned(&self) -> Option<(usize, Ident)> {
+        let step = self.join.steps.first().filter(|_| self.search.spins)?;
+        Some((step.head, format_ident!("pinned{}_{}", self.occurrence.rule, step.head)))
+    }
+
+    /// Makes that copy, before the loop.
+    pub fn pin(&self) -> Option<TokenStream> {
+        let (head, pinned) = self.pinned()?;
+        let (store, index, first) = (self.store(head), number(self.search.lookups[0].index), self.first(0));
+        Some(quote! {
+            let mut cursor = #first;
+            let #pinned = #store.next(#index, &mut cursor).map(|(handle, row)| (handle, ::core::clone::Clone::clone(row)));
+        })
+    }
+
+    fn spin_on_pin(&self) -> Option<TokenStream> {
+        let (head, pinned) = self.pinned()?;
+        let (rt, partner, row) = (&self.emitter.rt, self.handle(head), row_name(head));
+        let (rule, fire) = (self.rule_call(), self.fire(true));
+        Some(quote! {
+            if let #rt::Some((#partner, ref #row)) = #pinned {
+                if let #rt::Some(body) = #rule { #fire }
+            }
+        })
     }
 
     fn handle(&self, head: usize) -> Ident {
@@ -158,9 +187,8 @@ impl<'a> Matcher<'a> {
     /// Fires for the first match of the steps from this one on.
     fn once(&self, position: usize) -> TokenStream {
         let rt = &self.emitter.rt;
-        let rule =
-            self.call(&format_ident!("rule_{}", self.rule.number), 0..self.rule.heads.len(), &quote!());
-        let fire = self.fire();
+        let rule = self.rule_call();
+        let fire = self.fire(false);
         if position == self.join.steps.len() {
             return quote!(if let #rt::Some(body) = #rule { #fire });
         }
@@ -183,12 +211,16 @@ impl<'a> Matcher<'a> {
         }
     }
 
+    fn rule_call(&self) -> TokenStream {
+        self.call(&format_ident!("rule_{}", self.rule.number), 0..self.rule.heads.len(), &quote!())
+    }
+
     fn store_active(&self) -> TokenStream {
         let store = format_ident!("store_{}", self.id);
         quote!(if !active.is_stored() { active = Self::#store(machine, ::core::clone::Clone::clone(&row)); })
     }
 
-    fn fire(&self) -> TokenStream {
+    fn fire(&self, spins: bool) -> TokenStream {
         let (emitter, rule, active) = (self.emitter, self.rule, self.occurrence.head);
         let (rt, info, done) = (&emitter.rt, emitter.rule_info(rule), emitter.done(self.id));
         let is_removed = rule.heads[active].removed;
@@ -201,6 +233,10 @@ impl<'a> Matcher<'a> {
             let (pattern, holds) = (Body::last(rt, position, Some(&quote!(next))), emitter.holds(next));
             let post = quote!(#rt::Ok(#pattern) => <Self as #holds>::post(machine, next),);
             match emitter.continuation(self.id, next) {
+                Some(continuation) if spins => quote! {
+                    #rt::Ok(#pattern) if is_traced => return #continuation,
+                    #rt::Ok(#pattern) => { row = next; continue 'spin; }
+                },
                 Some(continuation) if is_removed => quote!(#rt::Ok(#pattern) => return #continuation,),
                 Some(continuation) if self.search.finishes => quote! {
                     #rt::Ok(#pattern) if position + 1 == machine.partners.len() => {

@@ -115,6 +115,7 @@ fn steps(program: &Program, plan: &Plan, occurrence: &Occurrence, search: &Searc
         (search.stores_first, "store before the body"),
         (search.repeats, "search again after a firing"),
         (search.finishes && is_in_loop, "done before the last partner's last post"),
+        (search.spins, "hold the first candidate while the rule repeats"),
     ];
     steps.extend(notes.into_iter().filter(|(applies, _)| *applies).map(|(_, note)| note.to_owned()));
     steps.extend(

@@ -31,7 +31,7 @@ fn immediate(rule: &Rule) -> Vec<&Goal> {
 }
 
 /// The constraints that a body activates, with `wake` standing for an equation.
-fn activated(program: &Program, rule: &Rule, wake: usize) -> Vec<usize> {
+pub fn activated(program: &Program, rule: &Rule, wake: usize) -> Vec<usize> {
     let is_open = |code: &Code| {
         code.is_volatile() || code.uses.iter().any(|&id| rule.variables[id].kind.may_hold_variables())
     };

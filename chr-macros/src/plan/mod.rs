@@ -5,6 +5,7 @@ mod effects;
 mod join;
 mod lookups;
 mod occurrences;
+mod spins;
 mod storage;
 
 use std::collections::BTreeMap;
@@ -14,6 +15,9 @@ pub use describe::describe;
 
 /// A set of the heads of a rule, a bit for each.
 pub type Heads = u32;
+
+/// Rustc's time grows faster than the size of a function, and so does an unoptimised stack frame.
+pub const OCCURRENCES_PER_FUNCTION: usize = 12;
 
 pub struct Plan {
     pub constraints: Vec<Storage>,
@@ -83,6 +87,8 @@ pub struct Search {
     pub repeats: bool,
     /// It is kept, but has nothing to do after its last partner: that body's last post is a tail call.
     pub finishes: bool,
+    /// The body only gives it new arguments, so the first candidate is fetched once for many firings.
+    pub spins: bool,
 }
 
 pub struct Lookup {
@@ -193,6 +199,7 @@ pub fn plan(program: &Program) -> Plan {
     storage::index(program, &mut plan);
     lookups::speed_up(program, &mut plan);
     plan.loops = effects::loops(program, &mut plan.constraints);
+    spins::find(program, &mut plan);
     effects::find_recursion(program, &mut plan.constraints);
     plan
 }

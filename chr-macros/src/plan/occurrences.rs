@@ -152,7 +152,7 @@ pub fn schedule(program: &Program, plan: &mut Plan, effects: &[Effects]) {
                 stores_first,
                 may_be_removed,
                 repeats: kept && repeats(rule, effects),
-                finishes: false,
+                ..Search::default()
             };
             may_be_stored |= stores_first;
         }
