@@ -99,7 +99,7 @@ fn run_here(program: &Program, variant: Variant, options: &Options) -> Outcome<(
 fn rules_table(programs: &[&Program], options: &Options) -> Outcome<()> {
     if !programs.is_empty() {
         println!(
-            "| Program | Size | Time | Memory | Speed ÷ SWI-Prolog | Target | Its memory | Time ÷ by hand | Time ÷ Ascent |"
+            "| Program | Size | Time | Memory | Speed ÷ SWI-Prolog | Target | SWI's memory | Time ÷ by hand | Time ÷ Ascent |"
         );
         println!("| --- | --: | --: | --: | --: | --: | --: | --: | --: |");
     }
