@@ -1,0 +1,41 @@
+//! Rows, as rules look them up and hand them on.
+
+use crate::stores::Rows;
+use crate::terms::Bindings;
+
+/// A row that can be looked up by `K`, a tuple of references to its key.
+pub trait Keyed<K> {
+    fn code(key: K, bindings: &Bindings) -> u32;
+
+    fn has(&self, key: K, bindings: &Bindings) -> bool;
+}
+
+/// A body hands its last post to its caller, which can make a loop of it. With several posts that
+/// may come last, this nests: `Last<A, Last<B, ()>>`.
+pub enum Last<A, B> {
+    Post(A),
+    Other(B),
+}
+
+/// The rows with a key.
+#[inline(always)]
+pub fn find<'a, K: Copy, R: Keyed<K> + 'static>(
+    rows: &'a impl Rows<R>,
+    bindings: &'a Bindings,
+    key: K,
+) -> impl Iterator<Item = &'a R> {
+    let mut candidates = rows.keyed(R::code(key, bindings));
+    // Not `filter`, whose closures the optimiser leaves as calls.
+    std::iter::from_fn(
+        #[inline(always)]
+        move || loop {
+            let row = candidates.next()?;
+            if row.has(key, bindings) {
+                return Some(row);
+            }
+        },
+    )
+}
+
+/// Copies of rows, for a body that goes on to change the store.
+pub type Copies<R> = smallvec::SmallVec<[R; 1]>;

@@ -1,0 +1,117 @@
+//! What the host can do with any handler.
+
+use std::ops::Deref;
+
+use super::{State, batch};
+use crate::error::Error;
+use crate::machine::{Checkpoint, Machine, Rules, Wraps};
+use crate::terms::{IntoVar, Term, Var};
+use crate::trace::Trace;
+
+/// What every struct that `chr!` makes can do, besides posting its constraints.
+///
+/// Methods that only read are on [`State`], which a handler dereferences to. **A call that returns
+/// an error, or panics, leaves the handler exactly as it was**, but for its context.
+pub trait Handler: Deref<Target = State<Self::Rules>> + Sized {
+    #[doc(hidden)]
+    type Rules: Rules;
+
+    #[doc(hidden)]
+    fn from_state(state: State<Self::Rules>) -> Self;
+
+    #[doc(hidden)]
+    fn machine(handler: &mut Self) -> &mut Machine<Self::Rules>;
+
+    /// An empty handler.
+    fn new() -> Self
+    where
+        <Self::Rules as Rules>::Context: Default,
+    {
+        Self::from_state(State(Machine::new(Default::default())))
+    }
+
+    /// An empty handler with this `context`.
+    fn with_context<C>(context: C) -> Self
+    where
+        <Self::Rules as Rules>::Context: Wraps<C>,
+    {
+        Self::from_state(State(Machine::new(Wraps::wrap(context))))
+    }
+
+    /// The handler's `context`, to change.
+    fn context_mut<C>(&mut self) -> &mut C
+    where
+        <Self::Rules as Rules>::Context: Wraps<C>,
+    {
+        Self::machine(self).context.inner_mut()
+    }
+
+    /// How the rules were compiled: storage, indexes, join orders, and which look-ups scan.
+    ///
+    /// The text is for people, and changes as the compiler improves.
+    fn plan() -> &'static str {
+        Self::Rules::PLAN
+    }
+
+    /// A new unbound variable.
+    #[inline]
+    fn var<T: Term>(&mut self) -> Var<T> {
+        Self::machine(self).bindings.fresh()
+    }
+
+    /// A new unbound variable that answers show by this name.
+    fn named_var<T: Term>(&mut self, name: impl AsRef<str>) -> Var<T> {
+        Self::machine(self).bindings.named(name.as_ref())
+    }
+
+    /// Makes a variable equal to another or to a value, and runs the rules that this wakes.
+    #[inline]
+    fn unify<T: Term>(&mut self, var: Var<T>, other: impl IntoVar<T>) -> Result<(), Error> {
+        Self::machine(self).unify_from_host::<T>(var.into_side(), other.into_side())
+    }
+
+    /// Makes one call of many: deferred constraints wait until `posts` returns, and if anything
+    /// fails, all of it is taken back.
+    fn batch<T>(&mut self, posts: impl FnOnce(&mut Self) -> Result<T, Error>) -> Result<T, Error> {
+        batch::batch(self, posts)
+    }
+
+    /// Marks the present state, in O(1).
+    #[inline]
+    fn checkpoint(&mut self) -> Checkpoint {
+        Self::machine(self).checkpoint()
+    }
+
+    /// Returns to a checkpoint, in time proportional to what has changed. It stays usable; later
+    /// ones do not.
+    fn backtrack(&mut self, checkpoint: &Checkpoint) -> Result<(), Error> {
+        Self::machine(self).backtrack(checkpoint)
+    }
+
+    /// Keeps the present state, and gives up a checkpoint and all later ones.
+    fn commit(&mut self, checkpoint: Checkpoint) -> Result<(), Error> {
+        Self::machine(self).commit(&checkpoint)
+    }
+
+    /// Starts a new trace, which keeps up to `limit` events; with 0 it makes only the profile.
+    /// What is in the store now counts as posted by the host.
+    fn start_trace(&mut self, limit: usize) {
+        Self::machine(self).start_trace(limit);
+    }
+
+    /// Stops tracing, and hands over the trace.
+    fn take_trace(&mut self) -> Option<Trace> {
+        Self::machine(self).take_trace()
+    }
+
+    /// Limits the firings of each later call. At first there is no limit.
+    fn set_firing_budget(&mut self, firings: Option<u64>) {
+        Self::machine(self).budget = firings.unwrap_or(u64::MAX);
+    }
+
+    /// Limits the memory that recursion through rules may take beyond the thread's own stack.
+    /// At first the limit is 2 GiB, or 512 MiB on a 32-bit target.
+    fn set_recursion_limit(&mut self, bytes: usize) {
+        Self::machine(self).stack.limit = bytes;
+    }
+}

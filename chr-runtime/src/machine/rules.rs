@@ -1,0 +1,81 @@
+//! What generated code tells the runtime about a handler.
+//!
+//! An extension must reach a base's constraints without naming their types, which may be private
+//! to the base's module. So constraints and handlers are found by numbers, which are hashes of
+//! their names and origin, and argument types are inferred through [`Wraps`].
+
+use super::{Machine, Step};
+use crate::rule::Rule;
+use crate::stores::{AnyStore, Handle, Row, Rows, Watcher};
+
+/// A goal by its name.
+pub type Goal<S> = (&'static str, fn(&mut Machine<S>) -> Step);
+
+/// The stores of a handler, and its compiled rules.
+pub trait Rules: Clone + 'static {
+    /// The user's context in a wrapper, or `()`.
+    type Context;
+    /// Any deferred constraint.
+    type Deferred: Clone;
+    /// The iterators of this handler's constraints, over the stores of `S`, which may extend it.
+    type Store<'a, S: Rules>: From<&'a Machine<S>>;
+    /// Likewise its look-ups by key.
+    type Lookup<'a, S: Rules>: From<&'a Machine<S>>;
+
+    const NAME: &'static str;
+    const PLAN: &'static str;
+    const RULES: &'static [&'static Rule];
+    /// The name of each constraint, and the rule of each occurrence that it tries.
+    const CONSTRAINTS: &'static [(&'static str, &'static [usize])];
+    const GOALS: &'static [Goal<Self>];
+    /// Whether an equation can concern a stored constraint.
+    const WATCHES: bool;
+    const DEFERS: bool;
+    const WAKES_BOTH_SIDES: bool;
+
+    fn new() -> Self;
+
+    fn store(&mut self, number: u32) -> &mut dyn AnyStore;
+
+    fn row(&self, store: u32, handle: Handle) -> Option<&dyn Row>;
+
+    fn holds(&self, store: u32, handle: Handle) -> bool;
+
+    /// Visits the stored constraints, store by store.
+    fn each(&self, visit: &mut dyn FnMut(u32, Handle, &dyn Row));
+
+    /// Adds the constraints that an index files under an unbound variable.
+    fn indexed_under(&self, var: u32, found: &mut Vec<Watcher>);
+
+    /// Brings a constraint's place in its indexes up to date, if it is alive.
+    fn relink(machine: &mut Machine<Self>, store: u16, handle: Handle);
+
+    /// Makes a constraint active again, if it is alive.
+    fn resume(machine: &mut Machine<Self>, store: u16, handle: Handle) -> Step;
+
+    fn activate(machine: &mut Machine<Self>, deferred: Self::Deferred) -> Step;
+}
+
+/// The handler has the constraint with this number.
+pub trait Holds<const CONSTRAINT: u64>: Rules {
+    type Row: Row + 'static;
+    type Rows: Rows<Self::Row>;
+
+    fn rows(&self) -> &Self::Rows;
+
+    fn post(machine: &mut Machine<Self>, row: Self::Row) -> Step;
+}
+
+/// The handler is, or extends, the one with this number. `Code` has that one's guards and bodies.
+pub trait Includes<const HANDLER: u64> {
+    type Code;
+}
+
+/// A newtype. Each has one implementation of this trait, so Rust infers `T`.
+pub trait Wraps<T> {
+    fn wrap(inner: T) -> Self;
+
+    fn inner(&self) -> &T;
+
+    fn inner_mut(&mut self) -> &mut T;
+}

@@ -1,0 +1,85 @@
+//! Recursion through rules runs on the thread's stack while that lasts, and then on the heap.
+
+use super::{Halt, Machine, Rules, Step};
+
+/// Stack that is left free for the code in guards and bodies: at first, and at least.
+const RESERVE: usize = 128 << 10;
+const LEAST_RESERVE: usize = 64 << 10;
+/// Most calls never come this deep, and so are spared measuring the stack.
+const UNMEASURED: usize = 8 << 10;
+const FIRST_SEGMENT: usize = 1 << 20;
+const LARGEST_SEGMENT: usize = 64 << 20;
+const DEFAULT_LIMIT: usize = if usize::BITS > 32 { 2 << 30 } else { 512 << 20 };
+
+#[derive(Clone, Copy)]
+pub struct Stack {
+    /// The address below which recursion moves to a new segment.
+    floor: usize,
+    is_measured: bool,
+    /// How much further the floor may sink.
+    slack: usize,
+    /// The bytes in segments on the heap.
+    used: usize,
+    pub(crate) limit: usize,
+}
+
+#[inline(always)]
+fn here() -> usize {
+    let marker = 0_u8;
+    (&raw const marker).addr()
+}
+
+impl Stack {
+    pub(crate) fn new() -> Self {
+        Self { floor: 0, is_measured: false, slack: 0, used: 0, limit: DEFAULT_LIMIT }
+    }
+
+    /// Starts a call, which may be on any thread.
+    #[inline(always)]
+    pub(crate) fn enter(&mut self) {
+        (self.floor, self.is_measured) = (here().saturating_sub(UNMEASURED), false);
+    }
+
+    /// Measures the stack that we are on, below segments of `used` bytes.
+    fn measure(&mut self, used: usize) {
+        let end = here().saturating_sub(stacker::remaining_stack().unwrap_or(0));
+        *self =
+            Self { floor: end + RESERVE, is_measured: true, slack: RESERVE - LEAST_RESERVE, used, ..*self };
+    }
+
+    #[inline(always)]
+    pub fn is_low(&self) -> bool {
+        here() < self.floor
+    }
+}
+
+impl<S: Rules> Machine<S> {
+    #[cold]
+    #[inline(never)]
+    pub fn on_new_stack<T>(&mut self, input: T, run: fn(&mut Self, T) -> Step) -> Step {
+        let mut input = Some(input);
+        self.grow(&mut |machine| input.take().map_or(Ok(()), |input| run(machine, input)))
+    }
+
+    fn grow(&mut self, run: &mut dyn FnMut(&mut Self) -> Step) -> Step {
+        if !self.stack.is_measured {
+            self.stack.measure(0);
+            if !self.stack.is_low() {
+                return run(self);
+            }
+        }
+        let outer = self.stack;
+        let size = outer.used.clamp(FIRST_SEGMENT, LARGEST_SEGMENT);
+        if outer.used + size > outer.limit {
+            return Err(Halt::Recursion);
+        }
+        let step = stacker::grow(size, || {
+            self.stack.measure(outer.used + size);
+            run(self)
+        });
+        // A loop right at the floor would map a segment on every turn, so the floor gives way.
+        let give = outer.slack.min(256);
+        self.stack = Stack { floor: outer.floor - give, slack: outer.slack - give, ..outer };
+        step
+    }
+}

@@ -1,0 +1,80 @@
+//! The first slot of each chain of an index, by code.
+
+use hashbrown::HashTable;
+
+use super::slab::NONE;
+use crate::terms::MIX;
+
+/// Small codes index an array, which grows while it stays dense enough. The rest are hashed.
+#[derive(Clone, Default)]
+pub struct Buckets {
+    dense: Vec<u32>,
+    sparse: HashTable<(u32, u32)>,
+    /// How many codes were hashed though an array of fair size could have held them.
+    near_misses: usize,
+}
+
+#[inline]
+fn hash(code: u32) -> u64 {
+    u64::from(code).wrapping_mul(MIX).rotate_left(26)
+}
+
+impl Buckets {
+    #[inline]
+    pub fn get(&self, code: u32) -> u32 {
+        match self.in_array(code) {
+            Some(slot) => slot,
+            None if self.sparse.is_empty() => NONE,
+            None => self.sparse.find(hash(code), |entry| entry.0 == code).map_or(NONE, |entry| entry.1),
+        }
+    }
+
+    #[inline]
+    pub fn in_array(&self, code: u32) -> Option<u32> {
+        self.dense.get(code as usize).copied()
+    }
+
+    /// The head for a code; [`NONE`] if there was no chain, and the caller must then set it.
+    /// `slots` is the size of the store, which bounds that of the array.
+    #[inline(always)]
+    pub fn entry(&mut self, code: u32, slots: usize) -> &mut u32 {
+        if (code as usize) < self.dense.len() {
+            &mut self.dense[code as usize]
+        } else {
+            self.entry_beyond(code, slots)
+        }
+    }
+
+    fn entry_beyond(&mut self, code: u32, slots: usize) -> &mut u32 {
+        let position = code as usize;
+        let is_near = position < 3 * slots + 256;
+        self.near_misses += usize::from(is_near);
+        // One stray small code is no reason for a long array.
+        if !is_near || position > 256 + (2 * self.dense.len()).max(16 * self.near_misses) {
+            let entry = self.sparse.entry(hash(code), |entry| entry.0 == code, |entry| hash(entry.0));
+            return &mut entry.or_insert((code, NONE)).into_mut().1;
+        }
+        self.widen(position);
+        &mut self.dense[position]
+    }
+
+    #[cold]
+    fn widen(&mut self, position: usize) {
+        let length = position + position / 3 + 16;
+        self.dense.reserve_exact(length - self.dense.len());
+        self.dense.resize(length, NONE);
+        for (code, slot) in self.sparse.extract_if(|entry| (entry.0 as usize) < length) {
+            self.dense[code as usize] = slot;
+        }
+        self.sparse.shrink_to_fit(|entry| hash(entry.0));
+    }
+
+    #[inline]
+    pub fn remove(&mut self, code: u32) {
+        if let Some(slot) = self.dense.get_mut(code as usize) {
+            *slot = NONE;
+        } else if let Ok(entry) = self.sparse.find_entry(hash(code), |entry| entry.0 == code) {
+            entry.remove();
+        }
+    }
+}

@@ -1,0 +1,18 @@
+//! Where constraints are kept, and what is kept about them. Nothing here runs a rule.
+
+mod agenda;
+mod buckets;
+mod clock;
+mod history;
+mod row;
+mod slab;
+mod watchers;
+
+pub use agenda::{Agenda, Priority};
+use buckets::Buckets;
+pub use clock::Clock;
+pub use history::History;
+pub use row::Row;
+pub use slab::{AnyStore, Handle, NO_ROWS, Rows, Store};
+pub use watchers::Watcher;
+pub(crate) use watchers::Watchers;

@@ -1,0 +1,339 @@
+//! The stored constraints of one type: a slab of rows, with `N` indexes threaded through it.
+//!
+//! An index keeps the rows of one code in a chain, oldest first. The head's `prev` is the tail,
+//! and the tail's `next` is `END | code`, so any row leaves its chain in O(1) with no key at hand.
+
+mod prediction;
+mod undo;
+
+use std::num::NonZeroU64;
+
+use super::{Buckets, Clock, Row};
+use crate::vec::push_with;
+use prediction::Predictions;
+pub use undo::AnyStore;
+use undo::Log;
+
+pub(super) const NONE: u32 = u32::MAX;
+/// A cursor that is at its end.
+pub const NO_ROWS: u32 = NONE;
+const END: u32 = 1 << 31;
+
+/// Names one constraint for good. Slots are used again; ids never are, and they rise with time.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Handle {
+    pub id: u64,
+    pub slot: u32,
+}
+
+impl Handle {
+    /// An active constraint that is not in the store yet. It is newer than all that are.
+    pub const UNSTORED: Self = Self { id: u64::MAX, slot: NONE };
+
+    #[inline]
+    pub fn is_stored(self) -> bool {
+        self.slot != NONE
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Link {
+    prev: u32,
+    next: u32,
+}
+
+const UNLINKED: Link = Link { prev: NONE, next: NONE };
+
+#[derive(Clone)]
+enum Content<R> {
+    Live { id: NonZeroU64, row: R },
+    Free { next: u32 },
+}
+
+#[derive(Clone)]
+struct Slot<R, const N: usize> {
+    content: Content<R>,
+    /// When the links were last saved for undoing.
+    saved: u64,
+    links: [Link; N],
+}
+
+#[derive(Clone)]
+pub struct Store<R, const N: usize> {
+    slots: Vec<Slot<R, N>>,
+    buckets: [Buckets; N],
+    free: u32,
+    /// An empty slot that is still in its chains, in the hope of a row with the same keys.
+    vacant: u32,
+    log: Log<R, N>,
+    predictions: Predictions,
+}
+
+impl<R: Clone, const N: usize> Store<R, N> {
+    /// `number` is how [`Rules::store`](crate::machine::Rules::store) finds this store again.
+    pub fn new(number: u32) -> Self {
+        let buckets = std::array::from_fn(|_| Buckets::default());
+        Self {
+            slots: Vec::new(),
+            buckets,
+            free: NONE,
+            vacant: NONE,
+            log: Log::new(number),
+            predictions: Predictions::new(),
+        }
+    }
+
+    /// The cursor at the start of a chain.
+    #[inline]
+    pub fn first(&self, index: usize, code: u32) -> u32 {
+        self.buckets[index].get(code)
+    }
+
+    /// The row at a cursor, which moves on.
+    #[inline]
+    pub fn next(&self, index: usize, cursor: &mut u32) -> Option<(Handle, &R)> {
+        loop {
+            // The end of a chain is out of bounds, so one test does for both.
+            let slot = *cursor;
+            let entry = self.slots.get(slot as usize)?;
+            *cursor = entry.links[index].next;
+            if let Content::Live { id, row } = &entry.content {
+                return Some((Handle { id: id.get(), slot }, row));
+            }
+        }
+    }
+
+    #[inline]
+    pub fn chain(&self, index: usize, code: u32) -> impl Iterator<Item = (Handle, &R)> {
+        let mut cursor = self.first(index, code);
+        std::iter::from_fn(move || self.next(index, &mut cursor))
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = (Handle, &R)> {
+        self.slots.iter().zip(0..).filter_map(|(entry, slot)| match &entry.content {
+            Content::Live { id, row } => Some((Handle { id: id.get(), slot }, row)),
+            Content::Free { .. } => None,
+        })
+    }
+
+    pub fn each(&self, visit: &mut dyn FnMut(u32, Handle, &dyn Row))
+    where
+        R: Row,
+    {
+        self.iter().for_each(|(handle, row)| visit(self.log.number, handle, row));
+    }
+
+    #[inline]
+    pub fn row(&self, handle: Handle) -> Option<&dyn Row>
+    where
+        R: Row,
+    {
+        self.get(handle).map(|row| row as _)
+    }
+
+    #[inline]
+    pub fn get(&self, handle: Handle) -> Option<&R> {
+        match &self.slots.get(handle.slot as usize)?.content {
+            Content::Live { id, row } if id.get() == handle.id => Some(row),
+            _ => None,
+        }
+    }
+
+    /// Whether [`get`](Self::get) has a row, in one comparison.
+    #[inline(always)]
+    pub fn holds(&self, handle: Handle) -> bool {
+        let id = |entry: &Slot<R, N>| if let Content::Live { id, .. } = entry.content { id.get() } else { 0 };
+        self.slots.get(handle.slot as usize).is_some_and(|entry| id(entry) == handle.id)
+    }
+
+    /// [`insert`](Self::insert), in place if the vacant slot ends just the right chains.
+    #[inline(always)]
+    pub fn refill(&mut self, row: R, codes: [u32; N], clock: &mut Clock) -> Handle {
+        let slot = self.vacant;
+        if let Some(entry) = self.slots.get_mut(slot as usize)
+            && self.log.is_open(clock)
+            && (0..N).all(|index| entry.links[index].next == END | codes[index])
+        {
+            let id = clock.tick();
+            entry.content = Content::Live { id, row };
+            self.vacant = NONE;
+            return Handle { id: id.get(), slot };
+        }
+        self.insert(row, codes, clock)
+    }
+
+    #[inline]
+    pub fn insert(&mut self, row: R, codes: [u32; N], clock: &mut Clock) -> Handle {
+        self.open_log(clock);
+        let id = clock.tick();
+        let slot = if self.free == NONE { self.push(clock) } else { self.free };
+        let entry = self.edit(slot);
+        if let Content::Free { next } = std::mem::replace(&mut entry.content, Content::Live { id, row }) {
+            self.free = next;
+        }
+        for (index, code) in codes.into_iter().enumerate() {
+            self.link(index, slot, code);
+        }
+        Handle { id: id.get(), slot }
+    }
+
+    #[inline]
+    fn push(&mut self, clock: &Clock) -> u32 {
+        let length = self.slots.len();
+        if length == self.slots.capacity() {
+            assert!(length < 1 << 30, "a store holds at most 2^30 constraints");
+            // Doubling a large store would leave too much of it idle.
+            self.slots.reserve_exact(if length < 4096 { length.max(4) } else { length / 8 });
+        }
+        push_with(&mut self.slots, || Slot {
+            content: Content::Free { next: NONE },
+            saved: clock.mark(),
+            links: [UNLINKED; N],
+        });
+        length as u32
+    }
+
+    /// Removes a row that is alive.
+    pub fn remove(&mut self, slot: u32, clock: &mut Clock) {
+        self.open_log(clock);
+        self.empty(slot);
+        self.release(slot);
+    }
+
+    /// Removes a row that is alive, and keeps its place for [`refill`](Self::refill).
+    #[inline(always)]
+    pub fn vacate(&mut self, slot: u32, clock: &mut Clock) {
+        self.open_log(clock);
+        self.empty(slot);
+        let before = std::mem::replace(&mut self.vacant, slot);
+        if before != NONE {
+            self.release(before);
+        }
+    }
+
+    /// [`vacate`](Self::vacate) or [`remove`](Self::remove), for a caller that wants the row.
+    #[inline]
+    pub fn take(&mut self, slot: u32, vacate: bool, clock: &mut Clock) -> R {
+        self.open_log(clock);
+        let row = match &self.slots[slot as usize].content {
+            Content::Live { id, row } if self.log.must_save(*id) => Some(row.clone()),
+            _ => None,
+        };
+        let row = self.empty(slot).or(row).expect("only a live row is taken");
+        let released = if vacate { std::mem::replace(&mut self.vacant, slot) } else { slot };
+        if released != NONE {
+            self.release(released);
+        }
+        row
+    }
+
+    /// Moves a row to the chains of its new codes, after a variable in it has changed.
+    pub fn relink(&mut self, slot: u32, index: usize, code: u32, clock: &mut Clock) {
+        self.open_log(clock);
+        self.unlink(index, slot);
+        self.link(index, slot, code);
+    }
+
+    /// Removes the rows that fail a test, and counts the rest.
+    pub(crate) fn retain(&mut self, clock: &mut Clock, mut keep: impl FnMut(&R) -> bool) -> usize {
+        let mut kept = 0;
+        for slot in 0..self.slots.len() {
+            match &self.slots[slot].content {
+                Content::Live { row, .. } if keep(row) => kept += 1,
+                Content::Live { .. } => self.remove(slot as u32, clock),
+                Content::Free { .. } => {}
+            }
+        }
+        kept
+    }
+
+    /// Whether the next row needs more memory.
+    #[inline]
+    pub(crate) fn is_full(&self) -> bool {
+        self.free == NONE
+    }
+
+    #[inline]
+    pub(crate) fn slots(&self) -> usize {
+        self.slots.len()
+    }
+
+    /// Empties a slot, and returns its row unless the log needs that.
+    #[inline(always)]
+    fn empty(&mut self, slot: u32) -> Option<R> {
+        let content = &mut self.slots[slot as usize].content;
+        match std::mem::replace(content, Content::Free { next: NONE }) {
+            Content::Live { id, row } => self.log.save_row(slot, id, row),
+            Content::Free { .. } => None,
+        }
+    }
+
+    fn release(&mut self, slot: u32) {
+        for index in 0..N {
+            self.unlink(index, slot);
+        }
+        let next = std::mem::replace(&mut self.free, slot);
+        // With no links to save, the log has all that it needs already.
+        let entry = if N == 0 { &mut self.slots[slot as usize] } else { self.edit(slot) };
+        entry.content = Content::Free { next };
+        entry.links = [UNLINKED; N];
+    }
+
+    #[inline]
+    fn link(&mut self, index: usize, slot: u32, code: u32) {
+        let head = self.buckets[index].entry(code, self.slots.len());
+        let tail = if *head == NONE {
+            *head = slot;
+            slot
+        } else {
+            let head = *head;
+            let tail = std::mem::replace(&mut self.edit(head).links[index].prev, slot);
+            self.edit(tail).links[index].next = slot;
+            tail
+        };
+        self.edit(slot).links[index] = Link { prev: tail, next: END | code };
+    }
+
+    #[inline]
+    fn unlink(&mut self, index: usize, slot: u32) {
+        let Link { prev, next } = self.edit(slot).links[index];
+        if prev == slot {
+            return self.buckets[index].remove(next & !END);
+        }
+        match self.code_if_head(index, slot) {
+            Some(code) => *self.buckets[index].entry(code, 0) = next,
+            None => self.edit(prev).links[index].next = next,
+        }
+        let after = if next & END == 0 { next } else { self.buckets[index].get(next & !END) };
+        self.edit(after).links[index].prev = prev;
+    }
+
+    #[inline]
+    fn code_if_head(&self, index: usize, slot: u32) -> Option<u32> {
+        let tail = self.slots[slot as usize].links[index].prev;
+        let end = self.slots.get(tail as usize)?.links[index].next;
+        (end & END != 0).then_some(end & !END)
+    }
+}
+
+/// A [`Store`] as code outside its handler reads it, whatever its indexes.
+pub trait Rows<R: 'static>: 'static {
+    fn rows(&self) -> impl Iterator<Item = &R>;
+
+    /// The rows that may have a declared key, whose index is the first.
+    fn keyed(&self, code: u32) -> impl Iterator<Item = &R>;
+}
+
+impl<R: Clone + 'static, const N: usize> Rows<R> for Store<R, N> {
+    fn rows(&self) -> impl Iterator<Item = &R> {
+        self.iter().map(|(_, row)| row)
+    }
+
+    #[inline(always)]
+    fn keyed(&self, code: u32) -> impl Iterator<Item = &R> {
+        self.chain(0, code).map(|(_, row)| row)
+    }
+}
+
+#[cfg(test)]
+mod tests;

@@ -1,0 +1,198 @@
+//! How a store goes back to a checkpoint: it saves each old row and each old set of links before
+//! the first change to it, and so returns slot for slot. The buckets follow from the links.
+
+use std::num::NonZeroU64;
+
+use super::{Content, Link, NONE, Slot, Store};
+use crate::stores::Clock;
+use crate::vec::push_with;
+
+#[derive(Clone)]
+pub(super) struct Log<R, const N: usize> {
+    pub number: u32,
+    /// The mark of the newest level in which the store has changed.
+    mark: u64,
+    snapshots: Vec<Snapshot>,
+    rows: Vec<SavedRow<R>>,
+    links: Vec<SavedLinks<N>>,
+}
+
+/// The store as it was before its first change in a level.
+#[derive(Clone, Copy)]
+struct Snapshot {
+    mark: u64,
+    slots: u32,
+    free: u32,
+    vacant: u32,
+    rows: usize,
+    links: usize,
+}
+
+#[derive(Clone)]
+struct SavedRow<R> {
+    slot: u32,
+    id: NonZeroU64,
+    row: R,
+}
+
+#[derive(Clone, Copy)]
+struct SavedLinks<const N: usize> {
+    slot: u32,
+    /// The next free slot, if this one was empty.
+    free: Option<u32>,
+    saved: u64,
+    links: [Link; N],
+}
+
+impl<R, const N: usize> Log<R, N> {
+    pub fn new(number: u32) -> Self {
+        Self { number, mark: 0, snapshots: Vec::new(), rows: Vec::new(), links: Vec::new() }
+    }
+
+    #[inline]
+    pub fn is_open(&self, clock: &Clock) -> bool {
+        self.mark == clock.mark()
+    }
+
+    #[inline]
+    pub fn must_save(&self, id: NonZeroU64) -> bool {
+        id.get() < self.mark
+    }
+
+    /// Keeps a removed row that is older than the level, and hands any other back.
+    #[inline]
+    pub fn save_row(&mut self, slot: u32, id: NonZeroU64, row: R) -> Option<R> {
+        if self.must_save(id) {
+            push_with(&mut self.rows, || SavedRow { slot, id, row });
+            None
+        } else {
+            Some(row)
+        }
+    }
+}
+
+impl<R: Clone, const N: usize> Store<R, N> {
+    /// Comes before every change.
+    #[inline]
+    pub(super) fn open_log(&mut self, clock: &mut Clock) {
+        if !self.log.is_open(clock) {
+            self.enter_level(clock);
+        }
+    }
+
+    #[inline(never)]
+    fn enter_level(&mut self, clock: &mut Clock) {
+        let log = &mut self.log;
+        let mark = std::mem::replace(&mut log.mark, clock.mark());
+        let (slots, rows, links) = (self.slots.len() as u32, log.rows.len(), log.links.len());
+        push_with(&mut log.snapshots, || Snapshot {
+            mark,
+            slots,
+            free: self.free,
+            vacant: self.vacant,
+            rows,
+            links,
+        });
+        clock.changed.push(log.number);
+        // `refill` saves nothing, so it may only use a slot that was vacated in this level.
+        let vacant = std::mem::replace(&mut self.vacant, NONE);
+        if vacant != NONE {
+            self.release(vacant);
+        }
+    }
+
+    /// A slot whose links, or whose place among the free slots, are about to change.
+    #[inline]
+    pub(super) fn edit(&mut self, slot: u32) -> &mut Slot<R, N> {
+        let entry = &mut self.slots[slot as usize];
+        if entry.saved < self.log.mark {
+            let free = match entry.content {
+                Content::Free { next } => Some(next),
+                Content::Live { .. } => None,
+            };
+            let saved = std::mem::replace(&mut entry.saved, self.log.mark);
+            push_with(&mut self.log.links, || SavedLinks { slot, free, saved, links: entry.links });
+        }
+        entry
+    }
+
+    fn restore_links(&mut self, level: Snapshot) {
+        let saved = std::mem::take(&mut self.log.links);
+        let edited = || saved[level.links..].iter().map(|saved| saved.slot);
+        for slot in edited().chain(level.slots..self.slots.len() as u32) {
+            for index in 0..N {
+                if let Some(code) = self.code_if_head(index, slot) {
+                    self.buckets[index].remove(code);
+                }
+            }
+        }
+        for saved in &saved[level.links..] {
+            let entry = &mut self.slots[saved.slot as usize];
+            (entry.saved, entry.links) = (saved.saved, saved.links);
+            if let Some(next) = saved.free {
+                entry.content = Content::Free { next };
+            }
+        }
+        self.slots.truncate(level.slots as usize);
+        for slot in edited() {
+            for index in 0..N {
+                if let Some(code) = self.code_if_head(index, slot) {
+                    *self.buckets[index].entry(code, 0) = slot;
+                }
+            }
+        }
+        self.log.links = saved;
+        self.log.links.truncate(level.links);
+    }
+}
+
+/// A store of any type.
+pub trait AnyStore {
+    /// Takes back the newest level in which the store changed.
+    fn undo(&mut self);
+
+    /// Makes that level part of the one with the mark `outer`, which is 0 for none. Returns
+    /// whether this is the store's first change in that one.
+    fn merge(&mut self, outer: u64) -> bool;
+}
+
+impl<R: Clone, const N: usize> AnyStore for Store<R, N> {
+    fn undo(&mut self) {
+        let Some(level) = self.log.snapshots.pop() else { return };
+        if self.log.links.len() > level.links || self.slots.len() > level.slots as usize {
+            self.restore_links(level);
+        }
+        for SavedRow { slot, id, row } in self.log.rows.drain(level.rows..) {
+            self.slots[slot as usize].content = Content::Live { id, row };
+        }
+        (self.log.mark, self.free, self.vacant) = (level.mark, level.free, level.vacant);
+    }
+
+    fn merge(&mut self, outer: u64) -> bool {
+        let log = &mut self.log;
+        log.mark = outer;
+        if outer == 0 {
+            log.snapshots.clear();
+            log.rows.clear();
+            log.links.clear();
+            return false;
+        }
+        let Some(level) = log.snapshots.pop_if(|level| level.mark >= outer) else { return true };
+        // What the outer level has saved already, or has made itself, needs no second record.
+        retain_from(&mut log.rows, level.rows, |saved| saved.id.get() < outer);
+        retain_from(&mut log.links, level.links, |saved| saved.saved < outer);
+        false
+    }
+}
+
+#[inline]
+fn retain_from<T>(items: &mut Vec<T>, start: usize, keep: impl Fn(&T) -> bool) {
+    let mut end = start;
+    for position in start..items.len() {
+        if keep(&items[position]) {
+            items.swap(end, position);
+            end += 1;
+        }
+    }
+    items.truncate(end);
+}

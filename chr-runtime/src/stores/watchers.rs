@@ -1,0 +1,148 @@
+//! Which constraints to tell when a variable changes: a list for each variable, in one arena.
+//!
+//! The arena only grows, so undoing is popping. Nothing is done when a constraint dies; its nodes
+//! are swept out when the newest level's share of the arena has grown fourfold.
+
+use super::Handle;
+use crate::vec::push_with;
+
+const NONE: u32 = u32::MAX;
+const SAMPLE_STEP: usize = 61;
+
+#[derive(Clone, Copy)]
+pub struct Watcher {
+    pub(crate) id: u64,
+    slot: u32,
+    pub(crate) store: u16,
+    /// As bits, since `bool`s would be copied byte by byte.
+    flags: u16,
+}
+
+/// The variable's getting a value can make a match.
+const ON_VALUE: u16 = 1;
+/// So can its becoming equal to another unbound variable.
+const ON_ALIAS: u16 = 2;
+/// The constraint's place in some index depends on a variable.
+const MOVES: u16 = 4;
+
+impl Watcher {
+    #[inline]
+    pub fn new(store: u16, handle: Handle, [on_value, on_alias, moves]: [bool; 3]) -> Self {
+        let flags =
+            u16::from(on_value) * ON_VALUE + u16::from(on_alias) * ON_ALIAS + u16::from(moves) * MOVES;
+        Self { id: handle.id, slot: handle.slot, store, flags }
+    }
+
+    /// Notes that the variable has got an alias, and not a value.
+    #[inline]
+    pub(crate) fn hear_of_alias(&mut self) {
+        if self.flags & ON_ALIAS == 0 {
+            self.flags &= !ON_VALUE;
+        }
+    }
+
+    /// Whether the change that has happened can make a match.
+    #[inline]
+    pub(crate) fn is_concerned(self) -> bool {
+        self.flags & ON_VALUE != 0
+    }
+
+    #[inline]
+    pub(crate) fn moves(self) -> bool {
+        self.flags & MOVES != 0
+    }
+
+    #[inline]
+    pub(crate) fn handle(self) -> Handle {
+        Handle { id: self.id, slot: self.slot }
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Node {
+    watcher: Watcher,
+    var: u32,
+    older: u32,
+}
+
+#[derive(Clone)]
+pub(crate) struct Watchers {
+    nodes: Vec<Node>,
+    /// The newest node of each variable.
+    newest: Vec<u32>,
+    /// Where the newest level starts.
+    pub floor: usize,
+    sweep_at: usize,
+}
+
+impl Watchers {
+    pub fn new() -> Self {
+        Self { nodes: Vec::new(), newest: Vec::new(), floor: 0, sweep_at: 1024 }
+    }
+
+    #[inline]
+    pub fn len(&self) -> usize {
+        self.nodes.len()
+    }
+
+    #[inline(always)]
+    pub fn add(&mut self, var: u32, watcher: Watcher) {
+        if var as usize >= self.newest.len() {
+            self.widen(var as usize);
+        }
+        let older = std::mem::replace(&mut self.newest[var as usize], self.nodes.len() as u32);
+        push_with(&mut self.nodes, || Node { watcher, var, older });
+    }
+
+    #[cold]
+    fn widen(&mut self, var: usize) {
+        self.newest.resize(var + 256, NONE);
+    }
+
+    /// Newest first.
+    #[inline]
+    pub fn of(&self, var: u32) -> impl Iterator<Item = &Watcher> {
+        let mut position = self.newest.get(var as usize).copied().unwrap_or(NONE);
+        std::iter::from_fn(move || {
+            let node = self.nodes.get(position as usize)?;
+            position = node.older;
+            Some(&node.watcher)
+        })
+    }
+
+    #[inline]
+    pub fn undo(&mut self, length: usize) {
+        for node in self.nodes.drain(length..).rev() {
+            self.newest[node.var as usize] = node.older;
+        }
+    }
+
+    #[inline]
+    pub fn is_due(&self) -> bool {
+        self.nodes.len() >= self.floor + self.sweep_at
+    }
+
+    #[cold]
+    pub fn sweep(&mut self, mut keep: impl FnMut(u32, Watcher) -> bool) {
+        // While constraints are only being added, a sweep would find nothing.
+        let level = &self.nodes[self.floor..];
+        if level.iter().step_by(SAMPLE_STEP).all(|node| keep(node.var, node.watcher)) {
+            self.sweep_at = 4 * level.len();
+            return;
+        }
+        for node in level.iter().rev() {
+            self.newest[node.var as usize] = node.older;
+        }
+        let mut end = self.floor;
+        for position in self.floor..self.nodes.len() {
+            let node = self.nodes[position];
+            if keep(node.var, node.watcher) {
+                let older = std::mem::replace(&mut self.newest[node.var as usize], end as u32);
+                self.nodes[end] = Node { older, ..node };
+                end += 1;
+            }
+        }
+        self.nodes.truncate(end);
+        self.sweep_at = self.sweep_at.max(4 * (end - self.floor));
+    }
+}
