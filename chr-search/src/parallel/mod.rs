@@ -1,6 +1,6 @@
 //! Cuts the top of the tree into many subtrees, and searches those on rayon's threads.
 
-mod crew;
+mod workers;
 
 use std::sync::{Mutex, OnceLock};
 use std::time::Instant;
@@ -8,9 +8,10 @@ use std::time::Instant;
 use chr_runtime::Error;
 
 use crate::explore::{DepthFirst, Node};
-use crate::tree::{Blocked, Fork};
+use crate::tree::Fork;
+use crate::walker::Blocked;
 use crate::{Backtrack, Exploration, Outcome, Search, Statistics, Stop};
-use crew::{Crew, Explorer, Tally, lock};
+use workers::{Explorer, Tally, Workers, lock};
 
 /// Enough to start with. Later, a thread that runs out takes a node from another.
 const SUBTREES_PER_THREAD: usize = 16;
@@ -84,7 +85,8 @@ impl<'a, S: Backtrack + Clone + Send + Sync> Parallel<'a, S> {
     ) -> Result<Outcome<Vec<T>>, Error> {
         let mut found = self.collect(&mut read, true)?;
         if let Some(best) = self.search.walker.cost.as_ref().and_then(|cost| cost.best()) {
-            (self.search.walker.wanted, self.search.ties) = (best..=best, true);
+            self.search.walker.wanted = best..=best;
+            self.search.ties = true;
             let ties = self.collect(read, true)?;
             found = if ties.is_empty() { Vec::from_iter(found.pop()) } else { ties };
         }
@@ -115,7 +117,8 @@ impl<'a, S: Backtrack + Clone + Send + Sync> Parallel<'a, S> {
 
     /// The tops of the subtrees, in the order of the tree. `None` is the root.
     fn subtrees(&mut self) -> Result<Vec<Option<Node>>, Error> {
-        let (walker, mut tally) = (&mut self.search.walker, lock(&self.tally));
+        let walker = &mut self.search.walker;
+        let mut tally = lock(&self.tally);
         let mut tops: Vec<Option<Node>> = vec![None];
         for _ in 0..DEEPEST_CUT {
             if tops.len() >= SUBTREES_PER_THREAD * rayon::current_num_threads() {
@@ -126,21 +129,25 @@ impl<'a, S: Backtrack + Clone + Send + Sync> Parallel<'a, S> {
                     Some(node) => walker.go_to(&node.fork).and_then(|()| walker.decide(node)),
                     None => {
                         walker.rewind();
-                        walker.restrict()
+                        walker.enter_root()
                     }
                 };
-                let cases = match reached {
-                    Ok(()) => walker.branchings.branch(walker.state, top.as_ref().map(Node::decision))?,
+                let branched = match reached {
+                    Ok(arrival) => {
+                        let cases =
+                            walker.branchings.branch(walker.state, top.as_ref().map(Node::decision))?;
+                        cases.map(|cases| (cases, arrival))
+                    }
                     Err(Blocked::Error(error)) => return Err(error),
                     Err(_) => None,
                 };
                 // Leaves are left to the threads, which count and report them.
-                let Some(cases) = cases.filter(|cases| cases.count > 0) else {
+                let Some((cases, arrival)) = branched.filter(|(cases, _)| cases.count > 0) else {
                     tops.push(top);
                     continue;
                 };
                 // The threads number their own forks from 0.
-                let fork = Fork::new(top, cases, u64::MAX - tally.statistics.nodes);
+                let fork = Fork::new(top, cases, u64::MAX - tally.statistics.nodes, arrival);
                 tally.statistics.nodes += 1;
                 tops.extend((0..fork.cases.count).map(|case| Some(Node { fork: fork.clone(), case })));
                 walker.enter(fork);
@@ -153,7 +160,7 @@ impl<'a, S: Backtrack + Clone + Send + Sync> Parallel<'a, S> {
     fn run(&mut self, mut visit: impl FnMut(&S) -> bool + Send) -> Result<(), Error> {
         let tops = Mutex::new(self.subtrees()?.into());
         let Self { search: Search { walker, limits, bounding, ties, .. }, explorer, tally, started } = self;
-        let crew = Crew {
+        let workers = Workers {
             branchings: &walker.branchings,
             cost: &walker.cost,
             wanted: &walker.wanted,
@@ -168,6 +175,6 @@ impl<'a, S: Backtrack + Clone + Send + Sync> Parallel<'a, S> {
             visit: Mutex::new(&mut visit),
             error: OnceLock::new(),
         };
-        crew.run(walker.state)
+        workers.run(walker.state)
     }
 }

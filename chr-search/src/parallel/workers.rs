@@ -16,7 +16,7 @@ use crate::objective::Cost;
 use crate::{Backtrack, Bounding, Exploration, Search, Statistics, Stop};
 
 /// After this many nodes, a thread adds up its statistics, checks the limits, and shares its work.
-const BEAT: u64 = 64;
+const NODES_BETWEEN_CHECKS: u64 = 64;
 
 pub type Explorer<'a, S> = Box<dyn Fn() -> Box<dyn Exploration<S> + 'a> + Sync + 'a>;
 
@@ -30,7 +30,7 @@ pub fn lock<T>(shared: &Mutex<T>) -> MutexGuard<'_, T> {
     shared.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-pub struct Crew<'run, 'a, S> {
+pub struct Workers<'run, 'a, S> {
     pub branchings: &'run Branchings<'a, S>,
     pub cost: &'run Option<Cost<'a, S>>,
     pub wanted: &'run RangeInclusive<i64>,
@@ -48,7 +48,7 @@ pub struct Crew<'run, 'a, S> {
     pub error: OnceLock<Error>,
 }
 
-impl<S: Backtrack + Clone + Send + Sync> Crew<'_, '_, S> {
+impl<S: Backtrack + Clone + Send + Sync> Workers<'_, '_, S> {
     pub fn run(self, state: &S) -> Result<(), Error> {
         rayon::scope(|scope| {
             for _ in 0..rayon::current_num_threads() {
@@ -79,15 +79,18 @@ impl<S: Backtrack + Clone + Send + Sync> Crew<'_, '_, S> {
         if self.settle(&settled, &Statistics::default()).is_some() {
             return Ok(());
         }
-        let beat = |statistics: &Statistics, open: &mut dyn Exploration<S>| {
+        let check = |statistics: &Statistics, open: &mut dyn Exploration<S>| {
             self.share(open, scope);
             self.settle(&settled, statistics)
         };
         let mut search = Search::new(state).bounding(self.bounding);
-        (search.walker.branchings, search.walker.cost) = (self.branchings.clone(), self.cost.clone());
-        (search.walker.wanted, search.top, search.ties) = (self.wanted.clone(), top, self.ties);
+        search.walker.branchings = self.branchings.clone();
+        search.walker.cost = self.cost.clone();
+        search.walker.wanted = self.wanted.clone();
+        search.top = top;
+        search.ties = self.ties;
         search.exploration = (self.explorer)();
-        search.progress = Some((BEAT, Box::new(beat)));
+        search.progress = Some((NODES_BETWEEN_CHECKS, Box::new(check)));
         while let Some(solution) = search.next_solution()? {
             self.report(solution)?;
         }
@@ -107,18 +110,21 @@ impl<S: Backtrack + Clone + Send + Sync> Crew<'_, '_, S> {
 
     /// Adds what is new in a thread's statistics to the total, and returns why to stop.
     fn settle(&self, settled: &Cell<Statistics>, now: &Statistics) -> Option<Stop> {
-        let (before, Tally { statistics: total, stop }) = (settled.replace(*now), &mut *lock(self.tally));
+        let before = settled.replace(*now);
+        let Tally { statistics: total, stop } = &mut *lock(self.tally);
         total.nodes += now.nodes - before.nodes;
         total.failures += now.failures - before.failures;
         total.restarts += now.restarts - before.restarts;
-        (total.depth, total.time) = (total.depth.max(now.depth), self.started.elapsed());
+        total.depth = total.depth.max(now.depth);
+        total.time = self.started.elapsed();
         *stop = stop.or(self.limits.reached(total));
         *stop
     }
 
     /// Hands a solution over, unless enough are found or another thread has a better one by now.
     fn report(&self, solution: &S) -> Result<(), Error> {
-        let (mut visit, cost) = (lock(&self.visit), self.cost.as_ref());
+        let mut visit = lock(&self.visit);
+        let cost = self.cost.as_ref();
         let here = cost.map(|cost| cost.range(solution).map(|range| *range.start())).transpose()?;
         if lock(self.tally).stop != Some(Stop::Satisfied) && here == cost.and_then(Cost::best) {
             let go_on = visit(solution);

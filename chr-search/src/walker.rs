@@ -1,0 +1,176 @@
+//! Moves the state from node to node.
+
+use std::hash::{BuildHasher, RandomState};
+use std::ops::RangeInclusive;
+use std::sync::Arc;
+
+use chr_runtime::Error;
+
+use crate::Backtrack;
+use crate::branching::Branchings;
+use crate::objective::Cost;
+use crate::tree::{Arrival, Fork, Node};
+
+/// The step of an [`Arrival`] that restricts the cost, and takes no case.
+const RESTRICTION: usize = usize::MAX;
+
+/// The state, with a mark at each fork between the root and the node that it is at.
+pub(crate) struct Walker<'a, S: Backtrack> {
+    pub state: &'a mut S,
+    pub branchings: Branchings<'a, S>,
+    pub cost: Option<Cost<'a, S>>,
+    /// The costs that a solution may have now.
+    pub wanted: RangeInclusive<i64>,
+    /// It is random, so that the variables of one search are strangers to another.
+    seed: u64,
+    start: Option<S::Mark>,
+    path: Vec<Stage<S>>,
+}
+
+struct Stage<S: Backtrack> {
+    fork: Arc<Fork>,
+    /// The state as the fork's own arrival left it.
+    mark: S::Mark,
+    /// That state restricted to other costs, so that a new bound is propagated once for all cases.
+    restricted: Option<(RangeInclusive<i64>, S::Mark)>,
+}
+
+/// Why a node was not reached.
+pub(crate) enum Blocked {
+    Pruned,
+    Failed,
+    Error(Error),
+}
+
+impl Blocked {
+    /// What an error means, if a failure means this.
+    fn or_error(self, error: Error) -> Self {
+        if error.is_failure() { self } else { Self::Error(error) }
+    }
+}
+
+impl<'a, S: Backtrack> Walker<'a, S> {
+    pub fn new(state: &'a mut S) -> Self {
+        let start = Some(state.mark());
+        Self {
+            state,
+            branchings: Branchings(Vec::new()),
+            cost: None,
+            wanted: i64::MIN..=i64::MAX,
+            seed: RandomState::new().hash_one(()),
+            start,
+            path: Vec::new(),
+        }
+    }
+
+    /// Goes back to the state that the search was given.
+    pub fn rewind(&mut self) {
+        self.path.clear();
+        if let Some(start) = &self.start {
+            self.state.undo(start);
+        }
+    }
+
+    /// Goes on from there to the root.
+    pub fn enter_root(&mut self) -> Result<Arrival, Blocked> {
+        let arrival = Arrival::after(self.seed, RESTRICTION, &self.wanted);
+        self.restrict(&arrival).map(|()| arrival)
+    }
+
+    /// Notes that the state has arrived at this fork.
+    pub fn enter(&mut self, fork: Arc<Fork>) {
+        self.path.push(Stage { fork, mark: self.state.mark(), restricted: None });
+    }
+
+    /// Moves the state to a fork, with the costs that are wanted now. It goes back to the last fork
+    /// that the two paths share, and then down just as it did the first time.
+    pub fn go_to(&mut self, target: &Arc<Fork>) -> Result<(), Blocked> {
+        let mut missing = Vec::new();
+        let mut shared = Some(target);
+        while let Some(fork) = shared.filter(|fork| !self.is_on_path(fork)) {
+            missing.push(fork);
+            shared = fork.node.as_ref().map(|node| &node.fork);
+        }
+        self.path.truncate(shared.map_or(0, |fork| fork.depth + 1));
+
+        for fork in missing.into_iter().rev() {
+            if let Some(node) = &fork.node {
+                self.return_to_last_fork(fork.arrival.wanted.clone())?;
+                self.apply(node, &fork.arrival)?;
+            } else {
+                self.rewind();
+                self.restrict(&fork.arrival)?;
+            }
+            self.enter(fork.clone());
+        }
+        self.return_to_last_fork(self.wanted.clone())
+    }
+
+    /// Moves on from a fork to one of its children.
+    pub fn decide(&mut self, node: &Node) -> Result<Arrival, Blocked> {
+        let arrival = Arrival::after(node.fork.arrival.seed, node.case, &self.wanted);
+        self.apply(node, &arrival).map(|()| arrival)
+    }
+
+    fn is_on_path(&self, fork: &Arc<Fork>) -> bool {
+        self.path.get(fork.depth).is_some_and(|stage| Arc::ptr_eq(&stage.fork, fork))
+    }
+
+    /// The result depends on the fork and the costs alone, and not on the bounds in between.
+    fn return_to_last_fork(&mut self, wanted: RangeInclusive<i64>) -> Result<(), Blocked> {
+        let Some(stage) = self.path.last_mut() else { return Ok(()) };
+        if let Some((costs, mark)) = &stage.restricted
+            && *costs == wanted
+        {
+            self.state.undo(mark);
+            return Ok(());
+        }
+        stage.restricted = None;
+        self.state.undo(&stage.mark);
+        if stage.fork.arrival.wanted != wanted {
+            let arrival = Arrival::after(stage.fork.arrival.seed, RESTRICTION, &wanted);
+            self.restrict(&arrival)?;
+            let mark = self.state.mark();
+            if let Some(stage) = self.path.last_mut() {
+                stage.restricted = Some((wanted, mark));
+            }
+        }
+        Ok(())
+    }
+
+    fn restrict(&mut self, arrival: &Arrival) -> Result<(), Blocked> {
+        S::begin_decision(self.state, arrival.seed);
+        let mut blocked = Blocked::Failed;
+        if let Some(cost) = &self.cost {
+            cost.restrict(self.state, arrival.wanted.clone())
+                .map_err(|error| Blocked::Pruned.or_error(error))?;
+            blocked = Blocked::Pruned;
+        }
+        S::end_decision(self.state).map_err(|error| blocked.or_error(error))
+    }
+
+    fn apply(&mut self, node: &Node, arrival: &Arrival) -> Result<(), Blocked> {
+        S::begin_decision(self.state, arrival.seed);
+        let applied = self.branchings.apply(self.state, &node.fork.cases, node.case);
+        applied
+            .and_then(|()| S::end_decision(self.state))
+            .map_err(|error| Blocked::Failed.or_error(error))?;
+        // An objective may only test its bound, and not keep it.
+        if let Some(cost) = &self.cost {
+            let range = cost.range(self.state).map_err(Blocked::Error)?;
+            if range.start() > self.wanted.end() || range.end() < self.wanted.start() {
+                return Err(Blocked::Pruned);
+            }
+        }
+        Ok(())
+    }
+}
+
+impl<S: Backtrack> Drop for Walker<'_, S> {
+    fn drop(&mut self) {
+        self.rewind();
+        if let Some(start) = self.start.take() {
+            self.state.release(start);
+        }
+    }
+}
