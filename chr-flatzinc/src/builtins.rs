@@ -5,27 +5,28 @@ use chr_fd::{Automaton, Int, Model, Rectangle, Relation, Strength, Task};
 use chr_runtime::{Error, Handler, Var};
 
 use crate::Problem;
-use crate::load::{Loader, has};
+use crate::annotations::has;
+use crate::scope::Scope;
 use crate::syntax::Term;
 
 type Posted = Result<Result<(), Error>, Problem>;
 
-/// Evaluates the arguments, each by the method of the loader that is named, and then posts.
+/// Evaluates the arguments, each by the method of the scope that is named, and then posts.
 macro_rules! post {
-    ($loader:ident.$constraint:ident($($read:ident($($input:expr),*)),* $(; $($rest:expr),*)?)) => {
-        post!(@bind $loader $constraint [] [$($loader.$read($($input),*)?,)* $($($rest,)*)?])
+    ($scope:ident.$constraint:ident($($read:ident($($input:expr),*)),* $(; $($rest:expr),*)?)) => {
+        post!(@bind $scope $constraint [] [$($scope.$read($($input),*)?,)* $($($rest,)*)?])
     };
-    (@bind $loader:ident $constraint:ident [$($name:ident)*] [$next:expr, $($rest:expr,)*]) => {{
+    (@bind $scope:ident $constraint:ident [$($name:ident)*] [$next:expr, $($rest:expr,)*]) => {{
         let argument = $next;
-        post!(@bind $loader $constraint [$($name)* argument] [$($rest,)*])
+        post!(@bind $scope $constraint [$($name)* argument] [$($rest,)*])
     }};
-    (@bind $loader:ident $constraint:ident [$($name:ident)*] []) => {
-        $loader.solver.$constraint($($name),*)
+    (@bind $scope:ident $constraint:ident [$($name:ident)*] []) => {
+        $scope.solver.$constraint($($name),*)
     };
 }
 
 /// The outer error is a malformed constraint; the inner one is the solver's verdict.
-pub fn post(l: &mut Loader<'_>, name: &str, arguments: &[Term<'_>], annotations: &[Term<'_>]) -> Posted {
+pub fn post(l: &mut Scope<'_>, name: &str, arguments: &[Term<'_>], annotations: &[Term<'_>]) -> Posted {
     let asks = |strength: &str| {
         has(annotations, strength)
             || annotations.iter().any(
@@ -136,7 +137,7 @@ pub fn post(l: &mut Loader<'_>, name: &str, arguments: &[Term<'_>], annotations:
 
 /// `int_le`, `bool_lin_eq`, `int_lin_ne_reif` and the rest of that family.
 fn comparison(
-    l: &mut Loader<'_>,
+    l: &mut Scope<'_>,
     name: &str,
     arguments: &[Term<'_>],
     at_domain_strength: bool,
@@ -187,13 +188,13 @@ fn paired<A, B>(a: Vec<A>, b: Vec<B>) -> Result<impl Iterator<Item = (A, B)>, Pr
     }
 }
 
-fn tasks(l: &mut Loader<'_>, start: &Term<'_>, duration: &Term<'_>) -> Result<Vec<Task>, Problem> {
+fn tasks(l: &mut Scope<'_>, start: &Term<'_>, duration: &Term<'_>) -> Result<Vec<Task>, Problem> {
     Ok(paired(l.vars(start)?, l.vars(duration)?)?.map(|(start, duration)| Task { start, duration }).collect())
 }
 
 /// Variables for positions that count from `first`, as ones that count from 0.
 fn from_zero(
-    l: &mut Loader<'_>,
+    l: &mut Scope<'_>,
     items: &Term<'_>,
     first: &Term<'_>,
 ) -> Result<Result<Vec<Var<i64>>, Error>, Problem> {

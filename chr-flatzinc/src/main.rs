@@ -1,9 +1,12 @@
 //! `fzn-chr`: solves a FlatZinc file, as a solver for MiniZinc.
 
+mod annotations;
 mod builtins;
 mod install;
+mod instance;
 mod load;
 mod print;
+mod scope;
 mod solve;
 mod strategy;
 mod syntax;

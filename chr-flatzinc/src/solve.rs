@@ -10,9 +10,9 @@ use chr_runtime::Handler;
 use chr_search::explore::Luby;
 use chr_search::{Search, Statistics, Stop};
 
-use crate::load::{self, Instance};
+use crate::instance::Instance;
 use crate::print::Printer;
-use crate::{Options, Problem, strategy};
+use crate::{Options, Problem, load, strategy};
 
 const FAILURES_PER_RESTART: u64 = 100;
 

@@ -4,48 +4,8 @@ use chr_fd::{Domain, Fd, Int, Model, ValueOrder, VariableOrder, label};
 use chr_runtime::{Error, Var};
 use chr_search::{Branching, Search};
 
-use crate::load::{Instance, Loader};
-use crate::syntax::Term;
-use crate::{Options, Problem};
-
-#[derive(Clone)]
-pub struct Phase {
-    variables: Vec<Var<i64>>,
-    orders: (VariableOrder, ValueOrder),
-}
-
-/// FlatZinc lets a solver ignore an annotation, so an order that we lack becomes the nearest.
-pub fn phases(loader: &mut Loader<'_>, annotations: &[Term<'_>]) -> Result<Vec<Phase>, Problem> {
-    let mut all = Vec::new();
-    for annotation in annotations {
-        let Term::Call(name, arguments) = annotation else { continue };
-        match (*name, &arguments[..]) {
-            ("seq_search", [Term::Array(parts)]) => all.extend(phases(loader, parts)?),
-            ("int_search" | "bool_search", [variables, Term::Name(variable), Term::Name(value), ..]) => {
-                let variable = match *variable {
-                    "input_order" => VariableOrder::Given,
-                    "first_fail" | "most_constrained" => VariableOrder::FirstFail,
-                    "anti_first_fail" => VariableOrder::MostValues,
-                    "smallest" => VariableOrder::Smallest,
-                    "largest" => VariableOrder::Largest,
-                    "random" | "random_order" => VariableOrder::Random,
-                    _ => VariableOrder::DomWdeg,
-                };
-                let value = match *value {
-                    "indomain_max" | "outdomain_min" => ValueOrder::Greatest,
-                    "indomain_median" | "indomain_middle" => ValueOrder::Median,
-                    "indomain_split" | "indomain_interval" => ValueOrder::Split,
-                    "indomain_reverse_split" => ValueOrder::ReverseSplit,
-                    "indomain_random" | "indomain_split_random" => ValueOrder::Random,
-                    _ => ValueOrder::Least,
-                };
-                all.push(Phase { variables: loader.vars(variables)?, orders: (variable, value) });
-            }
-            _ => {}
-        }
-    }
-    Ok(all)
-}
+use crate::Options;
+use crate::instance::{Instance, Phase};
 
 /// Choosing a variable by its weight looks at them all, which a huge model cannot afford at each node.
 const MOST_TO_WEIGH: usize = 2000;

@@ -1,0 +1,49 @@
+//! What loading a file leaves for the search, besides the constraints in the solver.
+
+use std::fmt::Write;
+
+use chr_fd::{Fd, Model, ValueOrder, VariableOrder};
+use chr_runtime::Var;
+
+/// All of a file but its constraints, which are in the solver.
+#[derive(Default)]
+pub struct Instance {
+    pub outputs: Vec<Output>,
+    /// The variables that the model's author declared, and those that MiniZinc added.
+    pub declared: Vec<Var<i64>>,
+    pub introduced: Vec<Var<i64>>,
+    pub phases: Vec<Phase>,
+    /// With whether to maximise it.
+    pub objective: Option<(Var<i64>, bool)>,
+    /// Loading has shown that there is no solution.
+    pub failed: bool,
+}
+
+pub struct Output {
+    /// The text before and after the values.
+    pub around: [String; 2],
+    pub variables: Vec<Var<i64>>,
+    pub is_bool: bool,
+}
+
+impl Output {
+    pub fn write(&self, solution: &Fd, text: &mut String) {
+        text.push_str(&self.around[0]);
+        for (position, &var) in self.variables.iter().enumerate() {
+            let (comma, value) = (if position > 0 { ", " } else { "" }, solution.value_of(var));
+            let _ = if self.is_bool {
+                write!(text, "{comma}{}", value == 1)
+            } else {
+                write!(text, "{comma}{value}")
+            };
+        }
+        text.push_str(&self.around[1]);
+    }
+}
+
+/// Variables to label, and how.
+#[derive(Clone)]
+pub struct Phase {
+    pub variables: Vec<Var<i64>>,
+    pub orders: (VariableOrder, ValueOrder),
+}
