@@ -1,7 +1,7 @@
 //! A handler as it was written.
 
 use heck::ToUpperCamelCase;
-use proc_macro2::{Ident, Span};
+use proc_macro2::{Ident, Span, TokenStream};
 use syn::ext::IdentExt;
 use syn::{Attribute, Expr, Generics, ItemUse, Pat, Path, Type, Visibility};
 
@@ -38,6 +38,8 @@ pub struct Attributes {
     /// Doc comments and Rust's own lint levels, which go to the generated item.
     pub forwarded: Vec<Attribute>,
     pub allowed: Vec<Lint>,
+    /// What is inside each `#[cfg(…)]`.
+    pub conditions: Vec<TokenStream>,
     pub private: bool,
     pub passive: bool,
     pub key: bool,
@@ -63,6 +65,8 @@ pub struct Column {
 
 /// A `rules` block, or a goal, which is a block of one rule with no heads.
 pub struct Block {
+    /// As [`Attributes::conditions`].
+    pub conditions: Vec<TokenStream>,
     pub variables: Vec<Declaration>,
     pub rules: Vec<Rule>,
 }

@@ -1,108 +1,210 @@
-//! `#[derive(Term)]`.
+//! `#[derive(Term)]`. For `enum List { Nil, Cons(u64, Var<List>) }`, each method is like this one:
+//!
+//! ```text
+//! fn visit(&self, visit: &mut dyn FnMut(RawVar)) {
+//!     match *self {
+//!         Self::Nil {} => {}
+//!         Self::Cons { 0: ref __left0, 1: ref __left1 } => {
+//!             Operand(__left0).visit(visit);
+//!             Operand(__left1).visit(visit);
+//!         }
+//!     }
+//! }
+//! ```
 
-use proc_macro2::{Span, TokenStream};
+use proc_macro2::{Ident, Span, TokenStream};
 use quote::{format_ident, quote, quote_spanned};
 use syn::spanned::Spanned;
-use syn::{Data, DeriveInput, Fields, GenericParam, Path, parse_quote};
+use syn::visit::Visit;
+use syn::visit_mut::{self, VisitMut};
+use syn::{Data, DeriveInput, Expr, Fields, GenericParam, Path, Type, parse_quote};
 
-use crate::check::types;
+/// What `#[term(…)]` says.
+struct Settings {
+    library: Path,
+    /// The function that gives the structure, if the fields do not.
+    by: Option<Expr>,
+}
+
+/// A struct, or a variant of an enum.
+struct Variant<'a> {
+    path: TokenStream,
+    fields: &'a Fields,
+}
+
+/// The bodies of the methods of `Term`.
+struct Methods {
+    zip: TokenStream,
+    visit: TokenStream,
+    hash_into: TokenStream,
+    holds_variables: TokenStream,
+}
 
 pub fn term(mut input: DeriveInput) -> syn::Result<TokenStream> {
-    let chr = library(&input)?;
+    let Settings { library: chr, by } = settings(&input)?;
     let rt = quote!(#chr::__private);
-    let variants: Vec<(TokenStream, &Fields)> = match &input.data {
-        Data::Struct(record) => vec![(quote!(Self), &record.fields)],
-        Data::Enum(choices) => choices
-            .variants
-            .iter()
-            .map(|syn::Variant { ident, fields, .. }| (quote!(Self::#ident), fields))
-            .collect(),
-        Data::Union(union) => {
-            return Err(syn::Error::new_spanned(
-                union.union_token,
-                "a union cannot be a `Term`; use an enum",
-            ));
-        }
+    let variants = variants(&input)?;
+    let methods = match &by {
+        Some(function) => by_function(function, &chr),
+        None => by_fields(&variants, &input.ident, &rt),
     };
-    if let Some(lifetime) = input.generics.lifetimes().next() {
-        return Err(syn::Error::new_spanned(lifetime, "a `Term` owns its data, so it takes no lifetime"));
+    let Methods { zip, visit, hash_into, holds_variables } = methods;
+
+    let shared = shared(&mut input, &chr);
+    for parameter in input.generics.type_params_mut() {
+        parameter.bounds.push(parse_quote!(#chr::Term));
     }
-    let (mut zips, mut visits, mut hashes) = (Vec::new(), Vec::new(), Vec::new());
-    for (position, (path, fields)) in variants.iter().enumerate() {
-        let members: Vec<_> = fields.members().collect();
-        let span = |field: &syn::Field| Span::call_site().located_at(field.ty.span());
-        let names = |side| {
-            fields
-                .iter()
-                .enumerate()
-                .map(|(position, field)| format_ident!("__{side}{position}", span = span(field)))
-                .collect::<Vec<_>>()
-        };
-        let (left, right) = (names("left"), names("right"));
-        let tests = left.iter().zip(&right).map(|(a, b)| quote_spanned!(a.span()=> Probe(#a).zip(#b, pairs)));
-        let pattern = quote!(#path { #(#members: ref #left),* });
-        zips.push(quote!(#pattern => match *other { #path { #(#members: ref #right),* } => true #(&& #tests)*, _ => false },));
-        visits.push(quote!(#pattern => { #(Probe(#left).visit(visit);)* }));
-        hashes.push(quote!(#pattern => { key.plain(&#position); #(Probe(#left).hash_into(key);)* }));
-    }
-    let all_fields = || variants.iter().flat_map(|(_, fields)| fields.iter());
-    let flat = all_fields().all(|field| !types::kind(&field.ty).may_hold_variables());
-    let has_rc = all_fields().any(|syn::Field { ty, .. }| {
-        quote!(#ty).to_string().split(|c: char| !c.is_alphanumeric()).any(|word| word == "Rc")
-    });
-    let shared = shared(&mut input, has_rc, &chr);
-    input.generics.type_params_mut().for_each(|parameter| parameter.bounds.push(parse_quote!(#chr::Term)));
-    let (name, (parameters, arguments, predicates)) = (&input.ident, input.generics.split_for_impl());
+    let name = &input.ident;
+    let (parameters, arguments, predicates) = input.generics.split_for_impl();
     Ok(quote! {
         #[allow(unreachable_patterns, unused_imports, unused_variables, clippy::all, clippy::pedantic)]
         const _: () = {
-            use #rt::{Hashed as _, Plain as _, Unhashed as _, Unshared as _};
+            use #rt::fallbacks::*;
             impl #parameters #chr::Term for #name #arguments #predicates {
                 type Shared = #shared;
-                const FLAT: bool = #flat;
-                fn zip(&self, other: &Self, pairs: &mut #rt::Pairs) -> bool {
-                    use #rt::Probe;
-                    match *self { #(#zips)* }
-                }
+                fn zip(&self, other: &Self, pairs: &mut #rt::Pairs) -> bool { #zip }
+                #[inline]
                 fn visit(&self, visit: &mut dyn ::core::ops::FnMut(#rt::RawVar)) {
-                    use #rt::Probe;
-                    match *self { #(#visits)* }
+                    if #rt::holds_variables::<Self>() { #visit }
                 }
-                fn hash_into(&self, key: &mut #rt::Key<'_>) {
-                    use #rt::Probe;
-                    match *self { #(#hashes)* }
-                }
+                #[inline]
+                fn hash_into(&self, key: &mut #rt::Key<'_>) { #hash_into }
+                #[inline]
+                fn holds_variables(patience: u32) -> bool { patience == 0 || #holds_variables }
             }
         };
     })
 }
 
-fn library(input: &DeriveInput) -> syn::Result<Path> {
-    let mut library = parse_quote!(::chr);
+fn settings(input: &DeriveInput) -> syn::Result<Settings> {
+    let mut settings = Settings { library: parse_quote!(::chr), by: None };
     for attribute in input.attrs.iter().filter(|attribute| attribute.path().is_ident("term")) {
-        attribute.parse_nested_meta(|meta| match meta.path.is_ident("crate") {
-            true => meta.value()?.parse().map(|path| library = path),
-            false => Err(meta.error("write `#[term(crate = path)]`")),
+        attribute.parse_nested_meta(|meta| {
+            if meta.path.is_ident("crate") {
+                settings.library = meta.value()?.parse()?;
+            } else if meta.path.is_ident("by") {
+                settings.by = Some(meta.value()?.parse()?);
+            } else {
+                return Err(meta.error("write `#[term(crate = path)]` or `#[term(by = function)]`"));
+            }
+            Ok(())
         })?;
     }
-    Ok(library)
+    Ok(settings)
+}
+
+fn variants(input: &DeriveInput) -> syn::Result<Vec<Variant<'_>>> {
+    if let Some(lifetime) = input.generics.lifetimes().next() {
+        return Err(syn::Error::new_spanned(lifetime, "a `Term` owns its data, so it takes no lifetime"));
+    }
+    match &input.data {
+        Data::Struct(record) => Ok(vec![Variant { path: quote!(Self), fields: &record.fields }]),
+        Data::Enum(choices) => {
+            let variants = choices.variants.iter();
+            Ok(variants
+                .map(|syn::Variant { ident, fields, .. }| Variant { path: quote!(Self::#ident), fields })
+                .collect())
+        }
+        Data::Union(union) => {
+            Err(syn::Error::new_spanned(union.union_token, "a union cannot be a `Term`; use an enum"))
+        }
+    }
+}
+
+impl Variant<'_> {
+    /// A name for each field, at which an error points to the field's type.
+    fn names(&self, side: &str) -> Vec<Ident> {
+        let name = |(position, field): (usize, &syn::Field)| {
+            format_ident!("__{side}{position}", span = Span::call_site().located_at(field.ty.span()))
+        };
+        self.fields.iter().enumerate().map(name).collect()
+    }
+
+    fn pattern(&self, names: &[Ident]) -> TokenStream {
+        let path = &self.path;
+        let members = self.fields.members();
+        quote!(#path { #(#members: ref #names),* })
+    }
+}
+
+fn by_fields(variants: &[Variant<'_>], name: &Ident, rt: &TokenStream) -> Methods {
+    let mut zips = Vec::new();
+    let mut visits = Vec::new();
+    let mut hashes = Vec::new();
+    for (position, variant) in variants.iter().enumerate() {
+        let left = variant.names("left");
+        let right = variant.names("right");
+        let this = variant.pattern(&left);
+        let other = variant.pattern(&right);
+        let tests =
+            left.iter().zip(&right).map(|(a, b)| quote_spanned!(a.span()=> Operand(#a).zip(#b, pairs)));
+        zips.push(quote!(#this => match *other { #other => true #(&& #tests)*, _ => false },));
+        visits.push(quote!(#this => { #(#rt::Operand(#left).visit(visit);)* }));
+        hashes.push(quote!(#this => { key.plain(&#position); #(#rt::Type::of(#left).equality().add_to(key, #left);)* }));
+    }
+    let types =
+        variants.iter().flat_map(|variant| variant.fields).map(|field| without_recursion(&field.ty, name));
+    Methods {
+        zip: quote!(use #rt::Operand; match *self { #(#zips)* }),
+        visit: quote!(match *self { #(#visits)* }),
+        hash_into: quote!(match *self { #(#hashes)* }),
+        holds_variables: quote!(false #(|| #rt::Type::<#types>::NEW.holds_variables(patience - 1))*),
+    }
+}
+
+fn by_function(function: &Expr, chr: &Path) -> Methods {
+    let structure = quote!((#function)(self));
+    Methods {
+        zip: quote!(#chr::Term::zip(&#structure, &(#function)(other), pairs)),
+        visit: quote!(#chr::Term::visit(&#structure, visit)),
+        hash_into: quote!(#chr::Term::hash_into(&#structure, key)),
+        holds_variables: quote!(true),
+    }
+}
+
+/// A type holds variables through `Box<Self>` only if it does otherwise, so this puts `()` for
+/// `Self` in the standard containers. Rustc still says what the result means.
+fn without_recursion(ty: &Type, name: &Ident) -> Type {
+    struct Cutter<'a>(&'a Ident);
+    impl VisitMut for Cutter<'_> {
+        fn visit_type_mut(&mut self, ty: &mut Type) {
+            if let Type::Path(syn::TypePath { qself, path }) = ty {
+                let is_container = |name: &&str| path.segments.last().is_some_and(|last| last.ident == name);
+                if qself.is_none() && (path.is_ident("Self") || path.is_ident(self.0)) {
+                    *ty = parse_quote!(());
+                } else if !["Box", "Rc", "Arc", "Vec", "VecDeque", "Option", "BTreeMap"]
+                    .iter()
+                    .any(is_container)
+                {
+                    return;
+                }
+            }
+            visit_mut::visit_type_mut(self, ty);
+        }
+    }
+    let mut ty = ty.clone();
+    Cutter(name).visit_type_mut(&mut ty);
+    ty
 }
 
 /// The type's `Term::Shared`. Rustc can tell for a type with no parameters. Another one follows its
 /// arguments, unless their bounds rule that out; then it asks them to be `Send + Sync`.
-fn shared(input: &mut DeriveInput, has_rc: bool, chr: &Path) -> TokenStream {
-    let (name, generics) = (&input.ident, &mut input.generics);
-    if generics.params.is_empty() {
-        return quote!(<#chr::__private::IfShared<{ #chr::__private::Threads::<#name>::SHARED }> as #chr::__private::Sharing<Self>>::Shared);
+fn shared(input: &mut DeriveInput, chr: &Path) -> TokenStream {
+    let name = &input.ident;
+    let rt = quote!(#chr::__private);
+    if input.generics.params.is_empty() {
+        return quote!(<#rt::IfShared<{ #rt::Threads::<#name>::SHARED }> as #rt::Sharing<Self>>::Shared);
     }
-    if has_rc {
+    if names_an_rc(&input.data) {
         return quote!(());
     }
+    let generics = &mut input.generics;
     if generics.where_clause.is_some() || generics.type_params().any(|parameter| !parameter.bounds.is_empty())
     {
-        let threads: [syn::TypeParamBound; 2] =
-            [parse_quote!(::core::marker::Send), parse_quote!(::core::marker::Sync)];
-        generics.type_params_mut().for_each(|parameter| parameter.bounds.extend(threads.clone()));
+        for parameter in generics.type_params_mut() {
+            parameter.bounds.push(parse_quote!(::core::marker::Send));
+            parameter.bounds.push(parse_quote!(::core::marker::Sync));
+        }
         return quote!(Self);
     }
     let arguments = generics.params.iter().map(|parameter| match parameter {
@@ -111,4 +213,18 @@ fn shared(input: &mut DeriveInput, has_rc: bool, chr: &Path) -> TokenStream {
         GenericParam::Lifetime(lifetime) => quote!(#lifetime),
     });
     quote!(#name<#(#arguments),*>)
+}
+
+/// Rustc cannot be asked this of a generic type. It does refuse one that hides its `Rc`.
+fn names_an_rc(data: &Data) -> bool {
+    struct Finder(bool);
+    impl Visit<'_> for Finder {
+        fn visit_path_segment(&mut self, segment: &syn::PathSegment) {
+            self.0 |= segment.ident == "Rc";
+            syn::visit::visit_path_segment(self, segment);
+        }
+    }
+    let mut finder = Finder(false);
+    finder.visit_data(data);
+    finder.0
 }

@@ -78,7 +78,8 @@ impl Diagnostics {
 /// Stable Rust lets a macro warn in one way only: by using something deprecated.
 fn warning(lint: Lint, span: Span, message: &str) -> TokenStream {
     let note = format!("{message}\nto keep it as it is, write `#[allow({})]`", lint.name());
-    let (declared, used) = (Ident::new(lint.name(), Span::call_site()), Ident::new(lint.name(), span));
+    let declared = Ident::new(lint.name(), Span::call_site());
+    let used = Ident::new(lint.name(), span);
     quote! {
         const _: () = {
             #[deprecated(note = #note)]

@@ -1,102 +1,158 @@
-//! How an extension learns the rules of its bases.
+//! How the compiler learns what a macro cannot see: the truth of a `cfg`, and the bases.
 //!
-//! Beside its struct, each handler exports a macro of the same name. That macro calls the compiler
-//! again, with the handler's source added to the input. The extension analyses that source but
-//! never emits it: the base's guards and bodies stay where they were written, with their scope.
+//! It expands to a call of itself, which rustc makes with one more answer in its input. For a base,
+//! that call goes through a macro which each handler exports under the name of its struct, and
+//! which adds the handler's [outline](crate::outline). The base's guards and bodies stay where
+//! they were written, with their scope.
 
 use std::collections::HashMap;
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::sync::{LazyLock, Mutex, PoisonError};
 
-use proc_macro2::{Ident, TokenStream};
-use quote::{ToTokens, format_ident, quote, quote_spanned};
+use nanoserde::{DeBin, SerBin};
+use proc_macro2::{Ident, Literal, TokenStream};
+use quote::{format_ident, quote, quote_spanned};
 use syn::parse::{Parse, ParseStream};
-use syn::{LitInt, LitStr, PathArguments, Visibility, bracketed, parenthesized};
+use syn::{LitBool, LitByteStr, PathArguments, Visibility, bracketed};
 
 use crate::ast;
+use crate::diagnostics::text;
+use crate::outline::{Constraint, Goal, Part, Program};
 
-/// One handler among those that make up a program.
-#[derive(Clone)]
-pub struct Source {
-    pub id: u64,
-    /// All the handlers that it extends, directly or not.
-    pub ancestors: Vec<u64>,
-    pub text: String,
-    /// The direct base through which the program has it. The handler itself has none.
-    pub via: Option<usize>,
-}
-
+/// `[runtime] [truths] [outlines] handler`
 pub struct Invocation {
     pub runtime: TokenStream,
-    /// For each direct base so far, its sources.
-    bases: Vec<Vec<Source>>,
+    /// The truth of each different `cfg` so far, in the order in which they come.
+    truths: Vec<bool>,
+    /// The direct bases so far.
+    bases: Vec<Program>,
     pub tokens: TokenStream,
 }
 
 impl Parse for Invocation {
     fn parse(input: ParseStream<'_>) -> syn::Result<Self> {
-        let (runtime, known);
+        let (runtime, written_truths, outlines);
         bracketed!(runtime in input);
-        bracketed!(known in input);
-        let bases = repeated(&known, |known| {
-            let base;
-            parenthesized!(base in known);
-            repeated(&base, Source::parse)
-        })?;
-        Ok(Self { runtime: runtime.parse()?, bases, tokens: input.parse()? })
-    }
-}
-
-fn repeated<T>(input: ParseStream<'_>, item: fn(ParseStream<'_>) -> syn::Result<T>) -> syn::Result<Vec<T>> {
-    std::iter::from_fn(|| (!input.is_empty()).then(|| item(input))).collect()
-}
-
-impl Parse for Source {
-    fn parse(input: ParseStream<'_>) -> syn::Result<Self> {
-        let number = |input: ParseStream<'_>| input.parse::<LitInt>()?.base10_parse();
-        let (id, ancestors);
-        id = number(input)?;
-        bracketed!(ancestors in input);
-        Ok(Self {
-            id,
-            ancestors: repeated(&ancestors, number)?,
-            text: input.parse::<LitStr>()?.value(),
-            via: None,
-        })
-    }
-}
-
-impl ToTokens for Source {
-    fn to_tokens(&self, tokens: &mut TokenStream) {
-        let Self { id, ancestors, text, .. } = self;
-        tokens.extend(quote!(#id [#(#ancestors)*] #text));
+        bracketed!(written_truths in input);
+        bracketed!(outlines in input);
+        let mut truths = Vec::new();
+        while !written_truths.is_empty() {
+            truths.push(written_truths.parse::<LitBool>()?.value);
+        }
+        let mut bases = Vec::new();
+        while !outlines.is_empty() {
+            let bytes = outlines.parse::<LitByteStr>()?.value();
+            let base = Program::deserialize_bin(&bytes);
+            bases
+                .push(base.map_err(|_| outlines.error("a base was compiled by another version of chr-kit"))?);
+        }
+        Ok(Self { runtime: runtime.parse()?, truths, bases, tokens: input.parse()? })
     }
 }
 
 impl Invocation {
-    pub fn ask_for_next_base(&self, handler: &ast::Handler) -> Option<TokenStream> {
-        let mut path = handler.header.bases.get(self.bases.len())?.clone();
-        let last = path.segments.last_mut()?;
-        last.arguments = PathArguments::None;
-        let span = last.ident.span();
-        let Self { runtime, bases, tokens } = self;
-        Some(quote_spanned!(span=> #path! { [#runtime] [#((#(#bases)*))*] #tokens }))
+    /// The handler without the items whose `cfg` is false. If something is not known yet, the
+    /// error is the code that asks for it.
+    pub fn complete(&self, mut handler: ast::Handler) -> Result<ast::Handler, TokenStream> {
+        let mut conditions: Vec<TokenStream> = Vec::new();
+        let mut holds = |wanted: &[TokenStream]| {
+            wanted.iter().all(|condition| {
+                let known = conditions.iter().position(|other| text(other) == text(condition));
+                let position = known.unwrap_or(conditions.len());
+                if known.is_none() {
+                    conditions.push(condition.clone());
+                }
+                self.truths.get(position) != Some(&false)
+            })
+        };
+        if !holds(&handler.header.attributes.conditions) {
+            return Err(TokenStream::new());
+        }
+        handler.constraints.retain(|constraint| holds(&constraint.attributes.conditions));
+        handler.blocks.retain(|block| holds(&block.conditions));
+        for block in &mut handler.blocks {
+            block.rules.retain(|rule| holds(&rule.attributes.conditions));
+        }
+
+        if let Some(condition) = conditions.get(self.truths.len()) {
+            return Err(self.ask_whether(condition));
+        }
+        match handler.header.bases.get(self.bases.len()) {
+            Some(base) => Err(self.ask_for(base)),
+            None => Ok(handler),
+        }
     }
 
-    /// The bases in order, each once however often it is inherited, and then the handler itself.
-    pub fn sources(&self, handler: &ast::Handler) -> Vec<Source> {
-        let mut sources: Vec<Source> = Vec::new();
-        for (via, base) in self.bases.iter().enumerate() {
-            for source in base {
-                if sources.iter().all(|known| known.id != source.id) {
-                    sources.push(Source { via: Some(via), ..source.clone() });
-                }
-            }
+    fn ask_whether(&self, condition: &TokenStream) -> TokenStream {
+        let Self { runtime, truths, tokens, .. } = self;
+        quote! {
+            #[cfg(#condition)]
+            #runtime::__private::compile! { [#runtime] [#(#truths)* true] [] #tokens }
+            #[cfg(not(#condition))]
+            #runtime::__private::compile! { [#runtime] [#(#truths)* false] [] #tokens }
         }
-        let text = self.tokens.to_string();
-        let ancestors = sources.iter().map(|source| source.id).collect();
-        sources.push(Source { id: identity(&handler.header.name, &text), ancestors, text, via: None });
-        sources
+    }
+
+    fn ask_for(&self, base: &syn::Path) -> TokenStream {
+        let Self { runtime, truths, tokens, .. } = self;
+        let mut path = base.clone();
+        let mut span = proc_macro2::Span::call_site();
+        if let Some(last) = path.segments.last_mut() {
+            last.arguments = PathArguments::None;
+            span = last.ident.span();
+        }
+        let outlines = self.bases.iter().map(serialize);
+        quote_spanned!(span=> #path! { [#runtime] [#(#truths)*] [#(#outlines)*] #tokens })
+    }
+
+    /// The bases in order, each once however often it is inherited, and then an empty part for the
+    /// handler itself.
+    pub fn program(&self, header: &ast::Header) -> Program {
+        let mut program = Program::default();
+        for (via, base) in self.bases.iter().enumerate() {
+            inherit(&mut program, base, via);
+        }
+        program.parts.push(Part {
+            number: identity(&header.name, &self.tokens.to_string()),
+            name: header.name.to_string(),
+            context: header.context.as_ref().map(|(name, _)| name.to_string()),
+            via: Vec::new(),
+        });
+        program
+    }
+}
+
+/// Adds those parts of a direct base that the program does not have yet.
+fn inherit(program: &mut Program, base: &Program, via: usize) {
+    let first_new = program.parts.len();
+    let mut part_ids = Vec::new();
+    for part in &base.parts {
+        let known = program.parts.iter().position(|other| other.number == part.number);
+        let id = known.unwrap_or(program.parts.len());
+        if known.is_none() {
+            program.parts.push(Part { via: Vec::new(), ..part.clone() });
+        }
+        program.parts[id].via.push(via);
+        part_ids.push(id);
+    }
+    let is_new = |part: usize| part_ids[part] >= first_new;
+
+    let mut constraint_ids = Vec::new();
+    for constraint in &base.constraints {
+        let known = program.constraints.iter().position(|other| other.number == constraint.number);
+        constraint_ids.push(known.unwrap_or(program.constraints.len()));
+        if known.is_none() {
+            program.constraints.push(Constraint { part: part_ids[constraint.part], ..constraint.clone() });
+        }
+    }
+    for rule in base.rules.iter().filter(|rule| is_new(rule.part)) {
+        let mut rule = rule.clone();
+        rule.part = part_ids[rule.part];
+        rule.constraints_mut().for_each(|id| *id = constraint_ids[*id]);
+        program.rules.push(rule);
+    }
+    for goal in base.goals.iter().filter(|goal| is_new(goal.part)) {
+        program.goals.push(Goal { part: part_ids[goal.part], ..goal.clone() });
     }
 }
 
@@ -110,23 +166,30 @@ fn identity(name: &Ident, text: &str) -> u64 {
     // A user's macro can write the same handler, from the same place, more than once.
     static COPIES: LazyLock<Mutex<HashMap<u64, u32>>> = LazyLock::new(Mutex::default);
     let krate = ["CARGO_CRATE_NAME", "CARGO_PKG_VERSION"].map(|variable| std::env::var(variable).ok());
-    let id = hash((krate, text, name.span().start().line));
+    let place = hash((krate, text, name.span().start().line));
     let mut copies = COPIES.lock().unwrap_or_else(PoisonError::into_inner);
-    hash((id, *copies.entry(id).and_modify(|copy| *copy += 1).or_default()))
+    let copy = copies.entry(place).and_modify(|copy| *copy += 1).or_default();
+    hash((place, *copy))
 }
 
-/// The macro that hands a handler's sources to an extension.
-pub fn export<'a>(header: &ast::Header, id: u64, sources: impl Iterator<Item = &'a Source>) -> TokenStream {
-    let (name, hidden) = (ast::struct_name(&header.name), format_ident!("__chr_{id:016x}"));
+fn serialize(program: &Program) -> Literal {
+    Literal::byte_string(&program.serialize_bin())
+}
+
+/// The macro that hands a handler's outline to an extension.
+pub fn export(header: &ast::Header, program: &Program) -> TokenStream {
+    let name = ast::struct_name(&header.name);
+    let hidden = format_ident!("__chr_{:016x}", program.parts[program.own_part()].number);
     let visibility = &header.visibility;
     let exported = matches!(visibility, Visibility::Public(_)).then(|| quote!(#[macro_export]));
+    let outline = serialize(program);
     quote! {
         #[doc(hidden)]
         #[allow(non_local_definitions, unused_macros)]
         #exported
         macro_rules! #hidden {
-            ([$($runtime:tt)*] [$($known:tt)*] $($handler:tt)*) => {
-                $($runtime)*::__private::compile! { [$($runtime)*] [$($known)* (#(#sources)*)] $($handler)* }
+            ([$($runtime:tt)*] $truths:tt [$($outlines:tt)*] $($handler:tt)*) => {
+                $($runtime)*::__private::compile! { [$($runtime)*] $truths [$($outlines)* #outline] $($handler)* }
             };
         }
         #[doc(hidden)]

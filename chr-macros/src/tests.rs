@@ -3,19 +3,24 @@ use proc_macro2::{Group, TokenStream, TokenTree};
 use quote::quote;
 
 use crate::diagnostics::Diagnostics;
-use crate::link::Source;
-use crate::{check, emit, parse, plan};
+use crate::outline::{Part, Program};
+use crate::{analyse, check, emit, lint, parse, plan};
 
+/// The pipeline with no bases, and with numbers that do not depend on the build.
 fn compile(tokens: TokenStream) -> (TokenStream, Diagnostics) {
     let mut diagnostics = Diagnostics::default();
-    let code = parse::handler(tokens, &mut diagnostics).map(|mut handler| {
-        handler.header.bases.clear();
-        let source = Source { id: 0, ancestors: Vec::new(), text: String::new(), via: None };
-        let mut program = check::program(vec![source], handler, &mut diagnostics);
-        program.constraints.iter_mut().zip(0..).for_each(|(constraint, number)| constraint.number = number);
-        emit::handler(&program, &plan::plan(&program), &quote!(chr))
-    });
-    (code.unwrap_or_default(), diagnostics)
+    let Some(mut written) = parse::handler(tokens, &mut diagnostics) else {
+        return (TokenStream::new(), diagnostics);
+    };
+    written.header.bases.clear();
+    let context = written.header.context.as_ref().map(|(name, _)| name.to_string());
+    let part = Part { number: 0, name: written.header.name.to_string(), context, via: Vec::new() };
+    let mut program = Program { parts: vec![part], ..Program::default() };
+    let handler = check::handler(written, &mut program, &mut diagnostics);
+    program.constraints.iter_mut().zip(0..).for_each(|(constraint, number)| constraint.number = number);
+    program.rules = analyse::rules(&handler, &program);
+    lint::all(&handler, &program, &mut diagnostics);
+    (emit::handler(&handler, &program, &plan::plan(&program), &quote!(chr)), diagnostics)
 }
 
 fn messages(source: &str) -> Vec<String> {

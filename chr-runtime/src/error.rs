@@ -27,6 +27,8 @@ pub enum ErrorKind {
     Recursion,
     /// The input makes no sense: a stale variable or checkpoint, say, or an overflow.
     Invalid,
+    /// An [audit](crate::State::audit) has found constraints to which a rule still applies.
+    MissedMatch,
 }
 
 impl Error {

@@ -154,3 +154,43 @@ fn a_macro_may_write_handlers() {
     large.count(0).unwrap();
     assert_eq!([answer(&small), answer(&large)], ["count(12)", "count(100)"]);
 }
+
+#[test]
+fn cfg_leaves_out_rules_constraints_and_goals() {
+    chr! {
+        handler configured {
+            constraint a(u8);
+            #[cfg(test)]
+            constraint b(u8);
+            #[cfg(not(test))]
+            constraint b(NoSuchType);
+            rules {
+                #[cfg(not(test))]
+                { a(N) } <=> { no_such_function(N) };
+                #[cfg(all(test, not(any())))]
+                { a(N) } <=> { b(N) };
+            }
+            #[cfg(any())]
+            rules { { b(_) } <=> { false }; }
+            #[cfg(not(test))]
+            goal start { false }
+            #[cfg(test)]
+            goal start { a(1) }
+        }
+    }
+    chr! {
+        #[cfg(any())]
+        handler extended {}
+    }
+    chr! {
+        handler extended extends configured {
+            rules {
+                #[cfg(test)]
+                { b(1) } <=> { b(2) };
+            }
+        }
+    }
+    let (mut base, mut extension) = (Configured::new(), Extended::new());
+    base.start().and(extension.start()).unwrap();
+    assert_eq!([answer(&base), answer(&extension)], ["b(1)", "b(2)"]);
+}

@@ -69,3 +69,16 @@ fn once_per_drops_a_post_whose_like_is_waiting() {
     h.batch(|h| "abab".chars().try_for_each(|name| h.single(name))).and(h.single('a')).unwrap();
     assert_eq!(log(&h), "xaba");
 }
+
+#[test]
+fn a_clone_is_outside_the_batch_and_loses_none_of_its_agenda() {
+    let mut h = Agenda::new();
+    let mut clone = h.batch(|h| h.ranked('a', 1).map(|()| h.clone())).unwrap();
+    let mark = clone.checkpoint();
+    clone.ranked('x', 0).unwrap();
+    clone.backtrack(&mark).unwrap();
+    assert!(clone.batch(|h| h.ranked('b', 2).and(h.plain('x'))).unwrap_err().is_failure());
+    clone.ranked('c', 2).and(clone.plain('d')).unwrap();
+    // The context is never rolled back, so it shows each time that `a` has run.
+    assert_eq!((log(&h), log(&clone)), ("a".to_owned(), "xaxacd".to_owned()));
+}

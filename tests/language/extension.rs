@@ -1,6 +1,6 @@
 use chr::prelude::*;
 
-use crate::answer;
+use crate::{answer, unaudited_answer};
 
 mod library {
     use chr::prelude::*;
@@ -99,5 +99,116 @@ fn a_generic_base_with_a_context_is_extended_inside_a_function() {
     }
     let mut h = Counted::new();
     h.note(1).and(h.note(2)).unwrap();
-    assert_eq!((answer(&h), h.context().clone()), ("note(1)".to_owned(), vec![1, 2, 20]));
+    assert_eq!((unaudited_answer(&h), h.context().clone()), ("note(1)".to_owned(), vec![1, 2, 20]));
+}
+
+chr! {
+    handler bag<T> {
+        constraint item(T);
+    }
+}
+
+#[test]
+fn an_extension_compares_what_its_generic_base_could_not() {
+    chr! {
+        handler shop extends bag<u32> {
+            constraint want(u32);
+            rules { { item(X) && want(X) } <=> { true }; }
+        }
+    }
+    let mut h = Shop::new();
+    h.item(7).and(h.want(7)).and(h.want(8)).and(h.item(8)).unwrap();
+    assert_eq!(answer(&h), "true");
+}
+
+#[test]
+fn an_extension_watches_what_its_generic_base_could_not() {
+    chr! {
+        handler market extends bag<Var<i64>> {
+            constraint want(Var<i64>);
+            rules {
+                { item(X) && want(X) } <=> { true };
+                { item(0) } <=> { true };
+            }
+        }
+    }
+    let mut h = Market::new();
+    let [x, y, z] = [(); 3].map(|()| h.var());
+    h.item(x).and(h.want(y)).and(h.item(z)).unwrap();
+    h.unify(x, y).and(h.unify(z, 0)).unwrap();
+    assert_eq!(answer(&h), "true");
+    let stranger = (0..5).map(|_| Market::new().var()).last().unwrap();
+    assert_eq!(h.item(stranger).unwrap_err().kind(), chr::ErrorKind::Invalid);
+}
+
+#[test]
+fn each_layer_of_a_generic_extension_finds_its_own_matches() {
+    chr! {
+        handler set<T: Eq + std::hash::Hash> extends bag<T> {
+            constraint unwanted(Option<T>);
+            rules { { unwanted(Some(X)) && item(X) } <=> { true }; }
+        }
+    }
+    chr! {
+        handler lists extends set<Vec<u32>> {
+            constraint tail_of(Vec<u32>);
+            rules { { tail_of([_, Rest @ ..]) && item(Rest) } <=> { true }; }
+        }
+    }
+    let mut h = Lists::new();
+    h.item(vec![1, 2])
+        .and(h.unwanted(Some(vec![1, 2])))
+        .and(h.item(vec![3]))
+        .and(h.tail_of(vec![0, 3]))
+        .unwrap();
+    h.unwanted(Some(vec![1, 2]))
+        .and(h.item(vec![1, 2]))
+        .and(h.tail_of(vec![0, 3]))
+        .and(h.item(vec![3]))
+        .unwrap();
+    assert_eq!(answer(&h), "true");
+}
+
+pub fn is_small(n: u32) -> bool {
+    n < 10
+}
+
+#[test]
+fn a_base_that_a_macro_wrote_keeps_its_rules() {
+    macro_rules! base {
+        ($offset:expr) => {
+            chr! {
+                handler written {
+                    constraint c(u32);
+                    constraint d(u32);
+                    constraint big(u32);
+                    rules {
+                        if !$crate::extension::is_small(N) { c(N) } <=> { big(N) };
+                        if M == $offset * N { c(N) && d(M) } <=> { true };
+                    }
+                }
+            }
+        };
+    }
+    base!(1 + 2);
+    chr! { handler heir extends written {} }
+    let mut h = Heir::new();
+    h.c(50).and(h.d(6)).and(h.c(2)).unwrap();
+    assert_eq!(answer(&h), "big(50)");
+}
+
+#[test]
+fn bases_may_come_in_another_order_than_in_a_base() {
+    chr! { handler a { constraint pa(i32); } }
+    chr! { handler b { constraint pb(i32); } }
+    chr! {
+        handler ab extends a, b {
+            constraint go(i32);
+            rules { { go(N) } <=> { if N > 0 { pa(N) } else { pb(N) } }; }
+        }
+    }
+    chr! { handler top extends b, ab {} }
+    let mut h = Top::new();
+    h.go(1).and(h.go(-1)).unwrap();
+    assert_eq!(answer(&h), "pa(1), pb(-1)");
 }

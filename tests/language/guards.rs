@@ -97,3 +97,43 @@ fn a_conjunct_that_can_panic_waits_for_those_to_its_left() {
     h.by(1).and(h.divides(6, 0)).and(h.divides(6, 3)).unwrap();
     assert_eq!(answer(&h), "divides(6, 0)");
 }
+
+#[test]
+fn a_name_that_is_shadowed_later_keeps_its_value_for_those_before() {
+    chr! {
+        handler shadows {
+            constraint a(u64);
+            constraint b(String);
+            constraint out(u64, u64);
+            rules {
+                if let n: u64 = A && let m = n + 1 && let n: u64 = n * 100 { a(A) } <=> { out(m, n) };
+                if let s: String = S.repeat(2) && let m = s.len() && let s = s.repeat(3) && let s: usize = s.len()
+                { b(S) } <=> { out(m as u64, s as u64) };
+            }
+        }
+    }
+    let mut h = Shadows::new();
+    h.a(1).and(h.b("x".into())).unwrap();
+    assert_eq!(answer(&h), "out(2, 100), out(2, 6)");
+}
+
+#[test]
+fn a_let_with_an_owned_type_is_evaluated_once_however_that_is_spelled() {
+    mod snake_case {
+        pub type Count = u32;
+    }
+    thread_local!(static CALLS: std::cell::Cell<u32> = const { std::cell::Cell::new(0) });
+    fn count() -> u32 {
+        CALLS.replace(CALLS.get() + 1) + 1
+    }
+    chr! {
+        handler once {
+            constraint go();
+            constraint out(u32, &'static str);
+            rules { if let n: (snake_case::Count, &'static str) = (count(), "x") { go() } <=> { out(n.0, n.1) }; }
+        }
+    }
+    let mut h = Once::new();
+    h.go().unwrap();
+    assert_eq!((CALLS.get(), answer(&h).as_str()), (1, r#"out(1, "x")"#));
+}

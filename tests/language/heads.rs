@@ -1,6 +1,6 @@
 use chr::prelude::*;
 
-use crate::answer;
+use crate::{answer, unaudited_answer};
 
 const MAX: i64 = 99;
 
@@ -118,12 +118,12 @@ fn a_passive_head_starts_no_match() {
     for flipped in [false, true] {
         let mut h = Passive::new();
         h.a(1).and(h.b(1)).and(h.b(2)).and(h.a(2)).unwrap();
-        assert_eq!(answer(&h), "a(1), b(1)");
+        assert_eq!(unaudited_answer(&h), "a(1), b(1)");
         // Whichever variable goes under the other, the active side is woken.
         let (x, y) = (h.var(), h.var());
         let (x, y) = if flipped { (y, x) } else { (x, y) };
         h.a(x).and(h.b(y)).and(h.unify(x, y)).unwrap();
-        assert_eq!(answer(&h), "a(1), b(1)");
+        assert_eq!(unaudited_answer(&h), "a(1), b(1)");
     }
 }
 
@@ -160,4 +160,33 @@ fn a_variable_behind_an_alias_or_in_a_vector_is_seen() {
     assert_eq!(h.to_string().lines().count(), 4);
     h.unify(x, 1).and(h.unify(y, 1)).unwrap();
     assert_eq!(answer(&h), "true");
+}
+
+#[test]
+fn each_alternative_compares_its_own_names() {
+    chr! {
+        handler alternatives {
+            constraint late((u8, u8));
+            constraint early((u8, u8));
+            constraint after(u8, (u8, u8));
+            constraint nested(Option<(u8, u8, u8)>);
+            rules {
+                { late((X, 0) | (X, X)) }                        <=> { true };
+                { early((X, X) | (X, 0)) }                       <=> { true };
+                { after(X, (X, _) | (_, X)) }                    <=> { true };
+                { nested(Some((X, X, Y) | (X, Y, Y))) } <=> { true };
+            }
+        }
+    }
+    let fires = |post: &dyn Fn(&mut Alternatives) -> Result<(), chr::Error>| {
+        let mut h = Alternatives::new();
+        post(&mut h).unwrap();
+        answer(&h) == "true"
+    };
+    for [a, b, c] in (0..27).map(|n| [n % 3, n / 3 % 3, n / 9]) {
+        assert_eq!(fires(&|h| h.late((a, b))), b == 0 || a == b, "{a} {b}");
+        assert_eq!(fires(&|h| h.early((a, b))), b == 0 || a == b, "{a} {b}");
+        assert_eq!(fires(&|h| h.after(a, (b, c))), a == b || a == c, "{a} {b} {c}");
+        assert_eq!(fires(&|h| h.nested(Some((a, b, c)))), a == b || b == c, "{a} {b} {c}");
+    }
 }

@@ -1,5 +1,6 @@
 //! The rule language and the host API, as a user's program sees them.
 
+mod audit;
 mod backtracking;
 mod bodies;
 mod context;
@@ -9,15 +10,24 @@ mod extension;
 mod guards;
 mod heads;
 mod host;
+mod keys;
 mod limits;
 mod plans;
 mod semantics;
 mod terms;
 mod tracing;
+mod types;
+mod waking;
 
-/// The lines of an answer, joined by commas.
-fn answer(handler: &impl std::fmt::Display) -> String {
-    handler.to_string().replace('\n', ", ")
+/// The lines of an answer, joined by commas. No rule may still apply to it.
+#[track_caller]
+fn answer(handler: &impl chr::Handler) -> String {
+    (**handler).audit().unwrap();
+    unaudited_answer(handler)
+}
+
+fn unaudited_answer(handler: &impl chr::Handler) -> String {
+    (**handler).to_string().replace('\n', ", ")
 }
 
 /// Runs on a thread with a stack of 256 KiB.

@@ -36,9 +36,26 @@ fn an_equality_in_the_guard_gives_a_key_unless_it_must_wait() {
 fn the_join_takes_keyed_partners_first_and_tests_early() {
     let plan = plan!(if Y > 0 { #[passive] b(Y, Z) && #[passive] a(X, Y) && c(X) } <=> { true };);
     assert!(
-        plan.contains("look up a(X, Y) by (#1): first match\n    test guard 1\n    look up b(Y, Z) by (#1)"),
+        plan.contains(
+            "look up a(X, Y) by (#1): first match\n      test guard 1\n      look up b(Y, Z) by (#1)"
+        ),
         "{plan}"
     );
+}
+
+#[test]
+fn the_order_is_left_to_run_time_unless_a_partner_has_one_row_at_most() {
+    let open = plan!({ c(X) && #[passive] a(X, Y) && #[passive] b(Y, _) } <=> { true };);
+    let keyed = plan! {
+        { a(K, _) &/& a(K, _) } <=> { true };
+        { c(X) && #[passive] a(X, Y) && #[passive] b(Y, _) } <=> { true };
+    };
+    let single = plan! {
+        { b(_, _) &/& b(_, _) } <=> { true };
+        { c(X) && #[passive] a(X, Y) && #[passive] b(Y, _) } <=> { true };
+    };
+    only_first_has("by the sizes at run time", open, keyed);
+    only_first_has("as removed c(X)\n    take b(Y, _)", single, open);
 }
 
 #[test]
@@ -111,26 +128,26 @@ fn a_look_up_is_shared_until_a_body_may_have_run() {
 }
 
 #[test]
-fn a_key_that_comes_from_the_last_partner_makes_a_walk() {
+fn a_key_that_comes_from_the_last_partner_is_predicted() {
     let computed = plan!({ a(X, Y) &/& c(X) } <=> { c(X + Y) };);
-    only_first_has("as a walk", plan!({ a(X, Y) &/& c(X) } <=> { c(Y) };), computed);
+    only_first_has("predicted", plan!({ a(X, Y) &/& c(X) } <=> { c(Y) };), computed);
 }
 
 #[test]
 fn a_kept_constraint_is_done_early_only_at_its_last_occurrence() {
     let last = plan!(if N <= M { c(N) &/& c(M) } <=> { c(M - N) };);
     let more = plan!(if N <= M { c(N) &/& c(M) } <=> { c(M - N) }; { c(N) } ==> { a(N, N) };);
-    only_first_has("done before", last, more);
-    only_first_has("done before", last, plan!({ c(N) && c(M) } ==> { c(M - N) };));
+    only_first_has("tail call", last, more);
+    only_first_has("tail call", last, plan!({ c(N) && c(M) } ==> { c(M - N) };));
 }
 
 #[test]
 fn a_candidate_is_held_only_while_no_store_can_change() {
     let spins = plan!(if N <= M { c(N) &/& c(M) } <=> { c(M - N) };);
-    only_first_has("hold the first", spins, plan!(if N <= M { c(N) &/& c(M) } <=> { a(N, M) && c(M - N) };));
-    only_first_has("hold the first", spins, plan!(if N <= M { c(N) && c(M) } <=> { c(M - N) };));
+    only_first_has("cache the first", spins, plan!(if N <= M { c(N) &/& c(M) } <=> { a(N, M) && c(M - N) };));
+    only_first_has("cache the first", spins, plan!(if N <= M { c(N) && c(M) } <=> { c(M - N) };));
     let after_a_body = plan!({ c(N) && a(N, _) } <=> { true }; { c(N) } ==> { a(N, N) }; if N <= M { c(N) &/& c(M) } <=> { c(M - N) };);
-    only_first_has("hold the first", spins, after_a_body);
+    only_first_has("cache the first", spins, after_a_body);
 }
 
 #[test]
@@ -146,20 +163,37 @@ fn whole_plans() {
 }
 
 #[test]
-fn a_plain_argument_needs_no_waking_and_so_no_history() {
+fn the_type_and_not_its_spelling_decides_on_waking_and_history() {
     #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-    struct Node(u32);
-    chr! {
-        handler marked {
-            constraint edge(#[plain] Node, #[plain] Node);
-            rules { { edge(A, B) && edge(B, C) } ==> { edge(A, C) }; }
+    struct Hashed(u32);
+    #[derive(Clone, Debug, Term)]
+    enum Tree {
+        Leaf(String),
+        Node(Vec<Tree>, Option<Box<Tree>>),
+    }
+    #[derive(Clone, Debug, Term)]
+    struct Open(Tree, Box<Var<u32>>);
+    type Alias = u32;
+    type Hidden = Var<u32>;
+
+    macro_rules! closure_over {
+        ($node:ty) => {{
+            chr! {
+                handler closure {
+                    constraint edge($node, $node);
+                    rules { { edge(A, B) && edge(B, C) } ==> { edge(A, C) }; }
+                }
+            }
+            Closure::plan()
+        }};
+    }
+    for open in [closure_over!(Open), closure_over!(Hidden)] {
+        for flat in
+            [closure_over!(Hashed), closure_over!(Tree), closure_over!(Alias), closure_over!((String, f64))]
+        {
+            only_first_has("check the history", open, flat);
+            only_first_has("woken", open, flat);
         }
     }
-    chr! {
-        handler unmarked {
-            constraint edge(Node, Node);
-            rules { { edge(A, B) && edge(B, C) } ==> { edge(A, C) }; }
-        }
-    }
-    only_first_has("check the history", Unmarked::plan(), Marked::plan());
+    let _ = (Tree::Leaf(String::new()), Tree::Node(Vec::new(), None));
 }

@@ -2,131 +2,157 @@
 
 use proc_macro2::{Ident, TokenStream};
 use syn::Expr;
-use syn::ext::IdentExt;
 
 use super::rule::Checker;
-use super::types;
-use crate::program::{Code, Origin, VariableId};
-use crate::walk::{self, Builtin, Call, Visitor};
+use crate::checked::{Code, Origin, Variable};
+use crate::outline::{TypeName, VariableId};
+use crate::syntax::walk::{self, Builtin, Call, Visitor};
+use crate::syntax::{bare_name, types};
 
 impl Checker<'_> {
-    pub(super) fn code(&mut self, expr: Expr) -> Code {
-        self.operators(&expr);
+    pub fn code(&mut self, expr: Expr) -> Code {
+        self.check_operators(&expr);
         let mut copy = expr.clone();
         let code = Code {
             expr,
             uses: Vec::new(),
-            handles: Vec::new(),
             inspects: Vec::new(),
+            layers: Some(0),
+            compares: Vec::new(),
             lookups: Vec::new(),
             uses_context: false,
             unwinds: false,
         };
-        let mut resolver = Resolver { checker: self, code, inspects_all: false };
+        let mut resolver = Resolver { checker: self, code, inspects_all: false, compares_all: false };
         walk::walk(&mut copy, &mut resolver);
-        let Resolver { mut code, inspects_all, .. } = resolver;
+        let Resolver { mut code, inspects_all, compares_all, .. } = resolver;
         if inspects_all {
             code.inspects.clone_from(&code.uses);
+        }
+        if compares_all {
+            code.compares.clone_from(&code.uses);
         }
         code
     }
 
+    /// The variable that an expression consists of.
+    fn variable(&self, expr: &Expr) -> Option<&Variable> {
+        self.find_ident(bare_name(expr)?).map(|id| &self.variables[id])
+    }
+
     /// Rustc would refuse a `Var` as an operand too, but could not say what to write.
-    fn operators(&mut self, expr: &Expr) {
-        let (left, right, operator) = match expr {
-            Expr::Paren(syn::ExprParen { expr, .. }) | Expr::Unary(syn::ExprUnary { expr, .. }) => {
-                return self.operators(expr);
-            }
-            Expr::Binary(binary) => (&*binary.left, &*binary.right, binary.op),
+    fn check_operators(&mut self, expr: &Expr) {
+        let binary = match expr {
+            Expr::Paren(paren) => return self.check_operators(&paren.expr),
+            Expr::Unary(unary) => return self.check_operators(&unary.expr),
+            Expr::Binary(binary) => binary,
             _ => return,
         };
-        let is_var = |name: &&Ident| {
-            self.find(&name.unraw().to_string()).is_some_and(|id| self.variables[id].kind.is_var())
-        };
+        let sides = [&*binary.left, &*binary.right];
+        let logical = sides
+            .map(|side| bare_name(side).filter(|_| self.variable(side).is_some_and(Variable::is_logical)));
         // Beside anything else, the operator may be one that a library defines on variables.
-        let is_number = |side: &Expr| {
-            let variable = walk::bare_name(side).and_then(|name| self.find(&name.unraw().to_string()));
-            matches!(side, Expr::Lit(_)) || variable.is_some_and(|id| self.variables[id].kind.is_copy())
-        };
-        let both_numbers = is_number(left) && is_number(right);
-        match ([left, right].map(|side| walk::bare_name(side).filter(is_var)), operator) {
+        let are_numbers = sides.iter().all(|side| {
+            matches!(side, Expr::Lit(_)) || self.variable(side).is_some_and(|it| it.spelling().is_small())
+        });
+        match (logical, binary.op) {
             ([Some(a), Some(b)], syn::BinOp::Eq(_)) => {
-                self.diagnostics
-                    .error(operator, format!("`{a}` and `{b}` are logical variables; write `{a} = {b}`"));
+                let message = format!("`{a}` and `{b}` are logical variables; write `{a} = {b}`");
+                self.diagnostics.error(binary.op, message);
             }
-            ([Some(name), _] | [_, Some(name)], _) if both_numbers => {
-                self.diagnostics.error(
-                    name,
-                    format!("`{name}` is a logical variable; for its value, write `value({name})`"),
-                );
+            ([Some(name), _] | [_, Some(name)], _) if are_numbers => {
+                let message = format!("`{name}` is a logical variable; for its value, write `value({name})`");
+                self.diagnostics.error(name, message);
             }
-            _ => [left, right].into_iter().for_each(|side| self.operators(side)),
+            _ => sides.into_iter().for_each(|side| self.check_operators(side)),
         }
+    }
+
+    /// Reports a mistake, unless it is the one just before.
+    fn fail_once(&mut self, name: &Ident, problem: String) {
+        let is_repeat =
+            self.failed && self.diagnostics.errors.last().is_some_and(|last| last.to_string() == problem);
+        if !is_repeat {
+            self.diagnostics.error(name, problem);
+        }
+        self.failed = true;
     }
 }
 
 struct Resolver<'a, 'b> {
     checker: &'a mut Checker<'b>,
     code: Code,
+    /// A built-in has been given a name of the expression's own, which may stand for any variable.
     inspects_all: bool,
+    /// Likewise a comparison.
+    compares_all: bool,
 }
 
 impl Resolver<'_, '_> {
     fn mention(&mut self, id: VariableId) {
         self.checker.variables[id].mentions += 1;
         self.code.uses.push(id);
-        self.code.handles.push(id);
     }
 
-    fn variables_in(&self, expr: &Expr) -> Vec<VariableId> {
-        fn names(tokens: TokenStream) -> Vec<String> {
-            let inside = |token| match token {
-                proc_macro2::TokenTree::Group(group) => names(group.stream()),
-                other => vec![other.to_string()],
-            };
-            tokens.into_iter().flat_map(inside).collect()
+    fn variables_in(&self, arguments: &[Expr]) -> Vec<VariableId> {
+        arguments.iter().flat_map(walk::free_names).filter_map(|name| self.checker.find(&name)).collect()
+    }
+
+    /// A name that the block declares, and that has no value in this rule so far.
+    fn declared_name(&mut self, name: &Ident, is_logical: bool) {
+        if !is_logical {
+            self.checker
+                .fail_once(name, format!("`{name}` has no value yet; give it one first, with `{name} = …`"));
+        } else if self.checker.in_guard {
+            let problem = format!(
+                "no head binds `{name}`, so it is fresh in the body, and a guard cannot ask about it"
+            );
+            self.checker.fail_once(name, problem);
+        } else {
+            let id = self.checker.add(name, Origin::Fresh);
+            self.mention(id);
         }
-        names(quote::quote!(#expr)).iter().filter_map(|name| self.checker.find(name)).collect()
+    }
+
+    fn inspection(&mut self, builtin: Builtin, call: &Call<'_>) {
+        let is_value = |variable: &&Variable| variable.ty.as_ref().is_some_and(TypeName::is_standard_value);
+        if builtin != Builtin::Ground
+            && !call.has_locals
+            && let Some(variable) = self.checker.variable(&call.written[0]).filter(is_value)
+        {
+            let message =
+                format!("`{}` is a plain value, not a `Var`, so it needs no `{}`", variable.name, call.name);
+            self.checker.diagnostics.error(&call.written[0], message);
+        }
+        self.code.inspects.extend(self.variables_in(call.written));
+        self.inspects_all |= call.has_locals;
+        self.code.unwinds |= builtin == Builtin::Value && call.in_closure;
+        // With a name of its own, the expression may loop and go further each time.
+        let goes_one_layer = builtin != Builtin::Ground && !call.has_locals;
+        self.code.layers = self.code.layers.filter(|_| goes_one_layer).map(|layers| layers.saturating_add(1));
     }
 }
 
 impl Visitor for Resolver<'_, '_> {
     fn name(&mut self, name: &Ident) -> Option<TokenStream> {
-        let (checker, text) = (&mut *self.checker, name.unraw().to_string());
-        let declared = checker.declaration(&text).map(|declared| types::kind(&declared.ty));
-        let problem = match (checker.find(&text), declared) {
-            (Some(id), _) => {
-                self.mention(id);
-                return None;
-            }
-            (None, Some(kind)) if kind.is_var() && !checker.in_guard => {
-                let id = checker.add(name, Origin::Fresh);
-                self.mention(id);
-                return None;
-            }
-            (None, Some(kind)) if kind.is_var() => {
-                format!("no head binds `{name}`, so it is fresh in the body, and a guard cannot ask about it")
-            }
-            (None, Some(_)) => format!("`{name}` has no value yet; give it one first, with `{name} = …`"),
-            _ if checker.names.context.as_ref() == Some(name) => {
-                self.code.uses_context = true;
-                return None;
-            }
-            // Any other name may be a constant or a function around the handler.
-            _ if text.starts_with(char::is_uppercase) && checker.names.variables.contains(&text) => format!(
-                "`{name}` has no value in this rule; bind it in a head or with `let`, or declare `variable Var<…> {name};` for a fresh one"
-            ),
-            _ => return None,
-        };
-        if !checker
-            .diagnostics
-            .errors
-            .last()
-            .is_some_and(|last| checker.failed && last.to_string() == problem)
-        {
-            checker.diagnostics.error(name, problem);
+        let names = self.checker.names;
+        let text = name.to_string();
+        if let Some(id) = self.checker.find_ident(name) {
+            self.mention(id);
+        } else if let Some(declared) = self.checker.declaration(name) {
+            self.declared_name(name, types::spelling(&declared.ty).is_var());
+        } else if names.rejected_contexts.contains(&text) {
+            self.checker.failed = true;
+        } else if names.context == Some(&text) {
+            self.code.uses_context = true;
+        } else if text.starts_with(char::is_uppercase) && names.variables.contains(&text) {
+            let problem = format!(
+                "`{name}` has no value in this rule; bind it in a head or with `let`, \
+                 or declare `variable Var<…> {name};` for a fresh one"
+            );
+            self.checker.fail_once(name, problem);
         }
-        checker.failed = true;
+        // Any other name may be a constant or a function around the handler.
         None
     }
 
@@ -137,38 +163,26 @@ impl Visitor for Resolver<'_, '_> {
     }
 
     fn builtin(&mut self, builtin: Builtin, call: Call<'_>) -> Option<TokenStream> {
-        if matches!(builtin, Builtin::Fresh | Builtin::Var) {
-            if self.checker.in_guard {
+        match builtin {
+            Builtin::Bound | Builtin::Ground | Builtin::Value => self.inspection(builtin, &call),
+            Builtin::Fresh | Builtin::Var if self.checker.in_guard => {
                 let message = format!(
                     "a guard only asks, so it cannot make a variable; move `{}` to the body",
                     call.name
                 );
                 self.checker.diagnostics.error(call.name, message);
             }
-            return None;
+            Builtin::Fresh | Builtin::Var => {}
         }
-        let inspected = self.variables_in(&call.written[0]);
-        if let (Some(name), [id]) = (walk::bare_name(&call.written[0]), &inspected[..])
-            && !call.has_locals
-        {
-            self.code.handles.pop_if(|last| last == id);
-            if builtin != Builtin::Ground && !self.checker.variables[*id].kind.may_hold_variables() {
-                let message =
-                    format!("`{name}` is a plain value, not a `Var`, so it needs no `{}`", call.name);
-                self.checker.diagnostics.error(name, message);
-            }
-        }
-        self.code.inspects.extend(inspected);
-        self.code.unwinds |= builtin == Builtin::Value && call.in_closure;
-        self.inspects_all |= call.has_locals;
         None
     }
 
     fn lookup(&mut self, call: Call<'_>) -> Option<TokenStream> {
-        let found =
-            self.checker.names.constraint(call.name, call.written.len(), true, self.checker.diagnostics);
+        let found = self.checker.names.keyed(call.name, call.written.len(), self.checker.diagnostics);
         self.checker.failed |= found.is_none();
         self.code.lookups.extend(found);
+        self.code.compares.extend(self.variables_in(call.written));
+        self.compares_all |= call.has_locals;
         None
     }
 }

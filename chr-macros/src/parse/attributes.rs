@@ -14,16 +14,19 @@ pub enum Place {
     Constraint,
     Argument,
     Head,
+    /// A rule, a goal or `rules`.
+    Code(&'static str),
     Other(&'static str),
 }
 
 impl Place {
     fn describe(self) -> (&'static str, &'static [&'static str]) {
         match self {
-            Self::Handler => ("a handler", &["allow", "doc"]),
-            Self::Constraint => ("a constraint", &["private", "deferred", "allow", "doc"]),
+            Self::Handler => ("a handler", &["allow", "cfg", "doc"]),
+            Self::Constraint => ("a constraint", &["private", "deferred", "allow", "cfg", "doc"]),
             Self::Argument => ("an argument", &["key", "plain", "doc"]),
             Self::Head => ("a head", &["passive"]),
+            Self::Code(what) => (what, &["allow", "cfg", "doc"]),
             Self::Other(what) => (what, &["allow", "doc"]),
         }
     }
@@ -53,7 +56,8 @@ pub fn interpret(list: Vec<Attribute>, place: Place, diagnostics: &mut Diagnosti
 }
 
 fn add(attributes: &mut Attributes, attribute: Attribute, place: Place) -> syn::Result<()> {
-    let (name, (what, known)) = (text(attribute.path()), place.describe());
+    let name = text(attribute.path());
+    let (what, known) = place.describe();
     if !known.contains(&name.as_str()) {
         let takes = known.iter().filter(|name| **name != "doc").map(|name| format!("`#[{name}]`"));
         let help = match nearest(&name, known.iter().copied()) {
@@ -69,6 +73,10 @@ fn add(attributes: &mut Attributes, attribute: Attribute, place: Place) -> syn::
         "key" => &mut attributes.key,
         "plain" => &mut attributes.plain,
         "deferred" => return deferred(attributes, &attribute),
+        "cfg" => {
+            attributes.conditions.push(attribute.meta.require_list()?.tokens.clone());
+            return Ok(());
+        }
         "allow" => return allow(attributes, &attribute),
         _ => {
             attributes.forwarded.push(attribute);

@@ -118,7 +118,8 @@ fn plain(cursor: Cursor<'_>) -> syn::Result<Goal> {
 fn prolog_guard(cursor: Cursor<'_>) -> Option<usize> {
     let bar = find_operator(cursor, "|")
         .filter(|&bar| !cursor.after(bar).at("||") && !cursor.after(bar).at("|="))?;
-    let (test, goal) = ({ cursor }.take(bar), cursor.after(bar + 1));
+    let test = { cursor }.take(bar);
+    let goal = cursor.after(bar + 1);
     let compares = ["<", ">", "==", "!="].iter().any(|operator| find_operator(test, operator).is_some());
     let shifts = ["<<", ">>"].iter().any(|operator| find_operator(test, operator).is_some());
     let is_test = compares && !shifts || test.at_word("ground") || test.at_word("bound");
@@ -154,7 +155,8 @@ fn block(cursor: &mut Cursor<'_>) -> syn::Result<Vec<Goal>> {
 
 fn conditional(cursor: &mut Cursor<'_>) -> syn::Result<Goal> {
     let keyword = cursor.span();
-    let (condition, then) = (guard(head(cursor))?, block(cursor)?);
+    let condition = guard(head(cursor))?;
+    let then = block(cursor)?;
     let otherwise = match cursor.eat_word("else") {
         true if cursor.at_word("if") => vec![conditional(cursor)?],
         true => block(cursor)?,
@@ -188,7 +190,8 @@ fn arm(cursor: &mut Cursor<'_>) -> syn::Result<Arm> {
 }
 
 fn repetition(cursor: &mut Cursor<'_>) -> syn::Result<Goal> {
-    let (keyword, choose) = (cursor.span(), cursor.at_word("choose"));
+    let keyword = cursor.span();
+    let choose = cursor.at_word("choose");
     let (pattern, items) = head(cursor).parse("`PATTERN in ITEMS`", |input| {
         let pattern = Pat::parse_multi_with_leading_vert(input)?;
         input.parse::<Token![in]>()?;

@@ -110,14 +110,14 @@ impl Parser<'_> {
         match word.as_str() {
             "constraint" => self.constraint(attributes, cursor),
             "rules" => {
-                let attributes = self.attributes(attributes, Place::Other("`rules`"));
+                let attributes = self.attributes(attributes, Place::Code("`rules`"));
                 cursor.take(1);
                 let block = inside(braces(cursor, "the rules")?, |rules| self.rules(rules, &attributes));
                 self.handler.blocks.push(block);
                 Ok(())
             }
             "goal" => {
-                let attributes = self.attributes(attributes, Place::Other("a goal"));
+                let attributes = self.attributes(attributes, Place::Code("a goal"));
                 cursor.take(1);
                 let name = cursor.name("a goal")?;
                 let block = self.goal(attributes, name, braces(cursor, "the goal's body")?);

@@ -9,6 +9,7 @@ use super::attributes::{self, Place};
 use super::cursor::{Cursor, inside};
 use super::{Parser, body, shallow};
 use crate::ast::{Attributes, Block, Declaration, Head, Rule};
+use crate::diagnostics::text;
 
 /// Sets of heads are bit masks.
 const MAX_HEADS: usize = 32;
@@ -20,12 +21,13 @@ fn at_arrow(cursor: Cursor<'_>) -> bool {
 
 impl Parser<'_> {
     pub(super) fn rules(&mut self, mut cursor: Cursor<'_>, shared: &Attributes) -> Block {
-        let mut block = Block { variables: Vec::new(), rules: Vec::new() };
+        let mut block =
+            Block { conditions: shared.conditions.clone(), variables: Vec::new(), rules: Vec::new() };
         while !cursor.is_empty() {
             if self.declaration(&mut cursor, shared, &mut block.variables) {
                 continue;
             }
-            let mut attributes = self.attributes(attributes::skip(&mut cursor), Place::Other("a rule"));
+            let mut attributes = self.attributes(attributes::skip(&mut cursor), Place::Code("a rule"));
             attributes.allowed.extend(&shared.allowed);
             attributes.forwarded.extend(shared.forwarded.iter().cloned());
             self.rules += 1;
@@ -48,11 +50,19 @@ impl Parser<'_> {
             shallow(cursor).and_then(body::conjunction)
         });
         let body = self.diagnostics.take(body).unwrap_or_default();
-        let (span, source) = (name.span(), source([group.clone().into()].as_slice()));
-        let line = span.start().line;
-        let (guard, heads) = (Vec::new(), Vec::new());
-        let goal = Rule { attributes, name: Some(name), position: 0, span, line, source, guard, heads, body };
-        Block { variables, rules: vec![goal] }
+        let conditions = attributes.conditions.clone();
+        let goal = Rule {
+            attributes,
+            position: 0,
+            span: name.span(),
+            line: name.span().start().line,
+            name: Some(name),
+            source: source(&[group.clone().into()]),
+            guard: Vec::new(),
+            heads: Vec::new(),
+            body,
+        };
+        Block { conditions, variables, rules: vec![goal] }
     }
 
     /// Reads `variable Type X, Y;` if that comes next.
@@ -80,11 +90,8 @@ impl Parser<'_> {
             |input: ParseStream<'_>| Ok((names(input)?, input.parse::<Token![:]>()?, input.parse::<Type>()?));
         let declared = shallow(line).and_then(|line| match line.parse("a type", rust_order) {
             Ok((names, _, ty)) => {
-                let (ty_text, names_text) = (crate::diagnostics::text(&ty), crate::diagnostics::text(&names));
-                self.diagnostics.error(
-                    line.tokens(),
-                    format!("the type comes first: `variable {ty_text} {names_text};`"),
-                );
+                let message = format!("the type comes first: `variable {} {};`", text(&ty), text(&names));
+                self.diagnostics.error(line.tokens(), message);
                 Ok((ty, names))
             }
             Err(_) => line.parse("a type and names", |input| {
@@ -131,7 +138,8 @@ impl Parser<'_> {
 
         let guard = guard.map_or(Ok(Vec::new()), |guard| shallow(guard).and_then(body::guard));
         let guard = self.diagnostics.take(guard);
-        let (span, line) = (heads.span(), start.span().start().line);
+        let span = heads.span();
+        let line = start.span().start().line;
         let heads = inside(heads, |cursor| self.heads(shallow(cursor)?, arrow, span));
         let heads = self.diagnostics.take(heads);
         let body = self.diagnostics.take(inside(body, |body| shallow(body).and_then(body::conjunction)));

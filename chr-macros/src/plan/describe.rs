@@ -1,125 +1,235 @@
 //! A plan as text, for whoever asks why a rule is slow.
 
-use super::{Occurrence, Plan, Repetition, Search, Skipped, Storage, Traversal, members};
-use crate::diagnostics::text;
-use crate::program::{Constraint, Program, Rule};
+use super::{
+    Afterwards, Attempt, History, IndexColumn, Lookup, Plan, RuleId, Skipped, Storing, Traversal, View,
+    WithoutHistory,
+};
+use crate::outline::{Comparison, ConstraintId, HeadSet, Program, Rule, Spelling};
 
-pub fn describe(program: &Program, plan: &Plan) -> String {
-    let mut lines = vec![format!("handler {}", program.own().header.name)];
-    for (constraint, storage) in program.constraints.iter().zip(&plan.constraints) {
-        lines.push(format!("\n{}", constraint.signature()));
-        lines.extend(facts(program, plan, constraint, storage).iter().map(|fact| format!("  {fact}")));
-        for occurrence in &storage.occurrences {
-            let rule = &program.rules[occurrence.rule];
-            let role = if rule.heads[occurrence.head].removed { "removed" } else { "kept" };
-            let title = format!("  rule {}, as {role} {}", rule.name, head(program, rule, occurrence.head));
-            match &occurrence.search {
-                Err(skipped) => lines.push(format!("{title}: skipped, {}", reason(program, *skipped))),
-                Ok(search) => {
-                    lines.push(title);
-                    lines.extend(
-                        steps(program, plan, occurrence, search).iter().map(|step| format!("    {step}")),
-                    );
-                }
+/// A piece of the text, and when it applies.
+pub type Piece = (Condition, String);
+
+/// Something about the types of the arguments, which only rustc knows.
+#[derive(Clone, PartialEq)]
+pub enum Condition {
+    Always,
+    HoldsVariables(View),
+    HasHistory(RuleId),
+    /// Hashing one of these columns tells rows apart.
+    IsKey(Vec<IndexColumn>),
+    Not(Box<Condition>),
+}
+
+impl Condition {
+    fn not(self) -> Self {
+        Self::Not(Box::new(self))
+    }
+}
+
+pub fn describe(program: &Program, plan: &Plan) -> Vec<Piece> {
+    let mut writer = Writer { program, plan, pieces: Vec::new() };
+    writer.line(0, &format!("handler {}", program.parts[program.own_part()].name));
+    for id in program.constraint_ids() {
+        writer.line(0, &format!("\n{}", program.constraints[id].signature()));
+        writer.storage(id);
+        writer.occurrences(id);
+    }
+    writer.pieces
+}
+
+struct Writer<'a> {
+    program: &'a Program,
+    plan: &'a Plan,
+    pieces: Vec<Piece>,
+}
+
+impl Writer<'_> {
+    fn line(&mut self, indent: usize, text: &str) {
+        self.line_if(Condition::Always, indent, text);
+    }
+
+    fn line_if(&mut self, condition: Condition, indent: usize, text: &str) {
+        let line = format!("{}{text}\n", "  ".repeat(indent));
+        match self.pieces.last_mut() {
+            Some((last, piece)) if *last == condition => *piece += &line,
+            _ => self.pieces.push((condition, line)),
+        }
+    }
+
+    fn columns(&self, views: impl IntoIterator<Item = View>) -> String {
+        let name = |view: View| {
+            let column = &self.program.constraints[view.constraint].columns[view.column];
+            column.name.clone().unwrap_or_else(|| format!("#{}", view.column + 1))
+        };
+        format!("({})", Vec::from_iter(views.into_iter().map(name)).join(", "))
+    }
+
+    fn head(&self, rule: &Rule, head: usize) -> String {
+        let patterns: Vec<&str> = rule.heads[head].arguments.iter().map(|it| it.text.as_str()).collect();
+        format!("{}({})", self.program.constraints[rule.heads[head].constraint].name, patterns.join(", "))
+    }
+
+    fn is_unique(&self, id: ConstraintId, index: &[IndexColumn]) -> bool {
+        let columns: Vec<usize> = index.iter().map(|column| column.view.column).collect();
+        self.plan.constraints[id].indexes.unique == Some(columns)
+    }
+
+    fn storage(&mut self, id: ConstraintId) {
+        let plan = &self.plan.constraints[id];
+        if self.program.constraints[id].is_deferred() {
+            self.line(1, "deferred");
+        }
+        if !plan.is_stored {
+            self.line(1, "never stored");
+        }
+        for index in &plan.indexes.all {
+            let columns = self.columns(index.iter().map(|column| column.view));
+            let text = match (index.is_empty(), self.is_unique(id, index)) {
+                (true, true) => "at most one".to_owned(),
+                (true, false) => "listed for scans".to_owned(),
+                (false, true) => format!("unique index on {columns}"),
+                (false, false) => format!("index on {columns}"),
+            };
+            self.line(1, &text);
+        }
+        for watch in plan.watches.iter().filter(|watch| watch.on_value) {
+            let when = if watch.on_alias { "bound or unified" } else { "bound" };
+            let text = format!("woken when a variable in {} is {when}", self.columns([watch.view]));
+            self.line_if(Condition::HoldsVariables(watch.view), 1, &text);
+        }
+        if let Some(position) = plan.in_loop {
+            let names =
+                self.plan.loops[position].iter().map(|&id| self.program.constraints[id].name.as_str());
+            self.line(1, &format!("last posts run as a loop over {}", Vec::from_iter(names).join(", ")));
+        }
+    }
+
+    fn occurrences(&mut self, id: ConstraintId) {
+        let plan = &self.plan.constraints[id];
+        let mut attempts = plan.attempts.iter();
+        for occurrence in &plan.occurrences {
+            let rule = &self.program.rules[occurrence.rule];
+            let role = if rule.heads[occurrence.head].is_removed { "removed" } else { "kept" };
+            let title = format!("rule {}, as {role} {}", rule.name, self.head(rule, occurrence.head));
+            if let Some(skipped) = occurrence.skipped {
+                self.line(1, &format!("{title}: skipped, {}", self.reason(skipped)));
+            } else if let Some(attempt) = attempts.next() {
+                self.line(1, &title);
+                let tested = self.filter(rule, attempt.filter, 0, 2);
+                self.lookups(rule, &attempt.lookups, tested, 2);
+                self.history(attempt);
+                self.notes(id, attempt);
             }
         }
     }
-    lines.join("\n") + "\n"
-}
 
-fn columns(constraint: &Constraint, columns: &[usize]) -> String {
-    let name =
-        |&column: &usize| constraint.columns[column].name.as_ref().map_or(format!("#{}", column + 1), text);
-    format!("({})", columns.iter().map(name).collect::<Vec<_>>().join(", "))
-}
-
-fn head(program: &Program, rule: &Rule, head: usize) -> String {
-    let patterns: Vec<String> = rule.heads[head].patterns.iter().map(text).collect();
-    format!("{}({})", program.constraints[rule.heads[head].constraint].name, patterns.join(", "))
-}
-
-fn facts(program: &Program, plan: &Plan, constraint: &Constraint, storage: &Storage) -> Vec<String> {
-    let mut facts = Vec::from_iter(constraint.deferred.then(|| "deferred".to_owned()));
-    facts.extend((!storage.stored).then(|| "never stored".to_owned()));
-    for index in &storage.indexes {
-        let unique = if storage.unique.as_ref() == Some(index) { "unique " } else { "" };
-        facts.push(match index.len() {
-            0 if unique.is_empty() => "listed for scans".to_owned(),
-            0 => "at most one".to_owned(),
-            _ => format!("{unique}index on {}", columns(constraint, index)),
-        });
+    fn reason(&self, skipped: Skipped) -> String {
+        match skipped {
+            Skipped::Passive => "passive".to_owned(),
+            Skipped::Unreachable => "an earlier rule always removes it".to_owned(),
+            Skipped::Symmetric => "symmetric to an earlier head".to_owned(),
+            Skipped::NeverStored(partner) => {
+                format!("{} is never stored", self.program.constraints[partner].name)
+            }
+        }
     }
-    for watch in storage.watches.iter().filter(|watch| watch.on_value) {
-        let when = if watch.on_alias { "bound or unified" } else { "bound" };
-        facts.push(format!("woken when a variable in {} is {when}", columns(constraint, &[watch.column])));
-    }
-    if let Some(position) = storage.in_loop {
-        let names: Vec<_> =
-            plan.loops[position].iter().map(|&id| program.constraints[id].name.to_string()).collect();
-        facts.push(format!("last posts run as a loop over {}", names.join(", ")));
-    }
-    facts
-}
 
-fn reason(program: &Program, skipped: Skipped) -> String {
-    match skipped {
-        Skipped::Passive => "passive".to_owned(),
-        Skipped::Unreachable => "an earlier rule always removes it".to_owned(),
-        Skipped::Symmetric => "symmetric to an earlier head".to_owned(),
-        Skipped::NeverStored(partner) => format!("{} is never stored", program.constraints[partner].name),
+    /// Takes how many conjuncts of the guard have been tested, and returns how many are now.
+    fn filter(&mut self, rule: &Rule, filter: Option<HeadSet>, tested: usize, indent: usize) -> usize {
+        let Some((_, conjuncts)) = rule.filters.iter().find(|(heads, _)| Some(*heads) == filter) else {
+            return tested;
+        };
+        if conjuncts.len() > tested {
+            let numbers = conjuncts.iter().map(|conjunct| (conjunct + 1).to_string());
+            self.line(indent, &format!("test guard {}", Vec::from_iter(numbers).join(", ")));
+        }
+        conjuncts.len()
     }
-}
 
-fn steps(program: &Program, plan: &Plan, occurrence: &Occurrence, search: &Search) -> Vec<String> {
-    let (rule, rule_plan) = (&program.rules[occurrence.rule], &plan.rules[occurrence.rule]);
-    let join = &rule_plan.joins.from[occurrence.head];
-    let mut tested = 0;
-    let mut test = |filter: Option<_>| {
-        let conjuncts = &rule_plan.joins.filters[&filter?];
-        let numbers: Vec<_> = conjuncts.iter().map(|conjunct| (conjunct + 1).to_string()).collect();
-        (std::mem::replace(&mut tested, conjuncts.len()) < conjuncts.len())
-            .then(|| format!("test guard {}", numbers.join(", ")))
-    };
-    let mut steps = Vec::from_iter(test(join.filter));
-    for (position, (step, lookup)) in join.steps.iter().zip(&search.lookups).enumerate() {
-        let partner = rule.heads[step.head].constraint;
-        let (storage, wanted) = (&plan.constraints[partner], head(program, rule, step.head));
-        let index = &storage.indexes[lookup.index];
+    fn lookups(&mut self, rule: &Rule, lookups: &[Lookup], tested: usize, indent: usize) {
+        let has_rivals = lookups.len() > 1;
+        for (position, lookup) in lookups.iter().enumerate() {
+            if has_rivals {
+                self.line(indent, if position == 0 { "by the sizes at run time, either" } else { "or" });
+            }
+            let indent = indent + usize::from(has_rivals);
+            self.lookup(rule, lookup, indent);
+            if !lookup.next.is_empty() {
+                let tested = self.filter(rule, lookup.filter, tested, indent);
+                self.lookups(rule, &lookup.next, tested, indent);
+            }
+        }
+    }
+
+    fn lookup(&mut self, rule: &Rule, lookup: &Lookup, indent: usize) {
+        let partner = rule.heads[lookup.head].constraint;
+        let wanted = self.head(rule, lookup.head);
+        let index = &self.plan.constraints[partner].indexes.all[lookup.index];
         let how = match lookup.traversal {
             Traversal::First => "first match",
             Traversal::InPlace => "each, in place",
             Traversal::Listed => "each, from a list",
         };
-        steps.push(match index.len() {
-            0 if storage.unique.as_ref() == Some(index)
-                || program.constraints[partner].columns.is_empty() =>
-            {
-                format!("take {wanted}: {how}")
-            }
-            0 => format!("SCAN for {wanted}: {how}"),
-            _ => {
-                let shared = if lookup.shared.is_some() { ", shared" } else { "" };
-                let walks = if lookup.walks { ", as a walk" } else { "" };
-                format!(
-                    "look up {wanted} by {}: {how}{shared}{walks}",
-                    columns(&program.constraints[partner], index)
-                )
-            }
-        });
-        steps.extend(test(step.filter).filter(|_| position + 1 < join.steps.len()));
+        let scan = format!("SCAN for {wanted}: {how}");
+        if index.is_empty() {
+            let has_one =
+                self.is_unique(partner, index) || self.program.constraints[partner].columns.is_empty();
+            return self.line(indent, &if has_one { format!("take {wanted}: {how}") } else { scan });
+        }
+        let columns = self.columns(index.iter().map(|column| column.view));
+        let shared = if lookup.shortcuts.shared.is_some() { ", shared" } else { "" };
+        let predicted = if lookup.shortcuts.is_predicted { ", predicted" } else { "" };
+        let text = format!("look up {wanted} by {columns}: {how}{shared}{predicted}");
+        if index.iter().any(|column| self.is_surely_a_key(column)) {
+            self.line(indent, &text);
+        } else {
+            self.line_if(Condition::IsKey(index.clone()), indent, &text);
+            self.line_if(Condition::IsKey(index.clone()).not(), indent, &scan);
+        }
     }
-    let is_in_loop = plan.constraints[rule.heads[occurrence.head].constraint].in_loop.is_some();
-    let notes = [
-        (rule_plan.repetition == Repetition::History, "check the history"),
-        (rule_plan.repetition == Repetition::NewestFires, "no history: only older partners"),
-        (search.stores_first, "store before the body"),
-        (search.repeats, "search again after a firing"),
-        (search.finishes && is_in_loop, "done before the last partner's last post"),
-        (search.spins, "hold the first candidate while the rule repeats"),
-    ];
-    steps.extend(notes.into_iter().filter(|(applies, _)| *applies).map(|(_, note)| note.to_owned()));
-    steps.extend(
-        members(rule_plan.vacates).map(|vacated| format!("update {} in place", head(program, rule, vacated))),
-    );
-    steps
+
+    fn is_surely_a_key(&self, IndexColumn { view, comparison }: &IndexColumn) -> bool {
+        let spelling = self.program.constraints[view.constraint].columns[view.column].ty.spelling;
+        *comparison == Comparison::Equal || spelling == Spelling::Primitive
+    }
+
+    fn history(&mut self, attempt: &Attempt) {
+        let repetition = &self.plan.rules[attempt.rule].repetition;
+        let has_history = Condition::HasHistory(attempt.rule);
+        let (with_history, without) = match repetition.history {
+            History::Never => (None, Some(Condition::Always)),
+            History::IfWoken(_) => (Some(has_history.clone()), Some(has_history.clone().not())),
+            History::Always => (Some(Condition::Always), None),
+        };
+        if let Some(condition) = without.filter(|_| repetition.without_history == WithoutHistory::NewestFires)
+        {
+            self.line_if(condition, 2, "no history: only older partners");
+        }
+        if let Some(condition) = with_history {
+            self.line_if(condition, 2, "check the history");
+        }
+        match attempt.storing() {
+            Storing::Later => {}
+            Storing::ForHistory => self.line_if(has_history, 2, "store before the body"),
+            Storing::BeforeBody => self.line(2, "store before the body"),
+        }
+    }
+
+    fn notes(&mut self, id: ConstraintId, attempt: &Attempt) {
+        let is_in_loop = self.plan.constraints[id].in_loop.is_some();
+        match attempt.afterwards() {
+            Some(Afterwards::SearchAgain) => self.line(2, "search again after a firing"),
+            Some(Afterwards::Finish) if is_in_loop => self.line(2, "the last firing ends in a tail call"),
+            _ => {}
+        }
+        if attempt.caches_partner() {
+            self.line(2, "cache the first partner while the rule repeats");
+        }
+        for vacated in self.plan.rules[attempt.rule].vacated.iter() {
+            self.line(
+                2,
+                &format!("update {} in place", self.head(&self.program.rules[attempt.rule], vacated)),
+            );
+        }
+    }
 }

@@ -1,19 +1,52 @@
 //! What generated code needs. Nothing here is stable.
+//!
+//! A macro cannot see types, so rustc chooses for it. Several operations here are an inherent
+//! method for the types that they suit best, and a trait method of the same name for the rest.
+//! Rust prefers the inherent one where its bounds hold. The traits are in [`fallbacks`].
 
-mod compare;
+mod checks;
+mod columns;
+mod equality;
+mod patterns;
+mod probes;
+mod rivals;
 mod rows;
+mod values;
 
 pub use std::borrow::{Borrow, ToOwned};
 pub use std::option::Option::{self, None, Some};
 pub use std::result::Result::{self, Err, Ok};
 
-pub use crate::machine::{
-    Choice, Goal, Halt, Holds, Includes, Machine, Outcome, Rules, Step, Variables, Wraps,
-};
-pub use crate::stores::{AnyStore, Handle, History, NO_ROWS, Priority, Row, Rows, Store, Watcher};
-pub use crate::terms::{
-    Bindings, IfShared, IntoVar, Key, Pairs, RawVar, Sharing, Side, Threads, Unshared, raw,
-};
+pub use checks::{argument, is_plain, is_same_base};
 pub use chr_macros::compile;
-pub use compare::*;
-pub use rows::*;
+pub use columns::{Column, Equality, Type};
+pub use equality::{LeftSide, Operand};
+pub use patterns::{Subject, Watched, depth_of};
+pub use probes::Probe;
+pub use rivals::Rival;
+pub use rows::{Copies, Keyed, Last, find};
+pub use values::{Bare, constant, unbound_in_closure, with_values};
+
+pub use crate::host::Searchable;
+pub use crate::machine::{
+    Firing, Goal, Halt, Holds, Includes, Machine, Matched, Outcome, Rules, Step, Wraps,
+};
+pub use crate::stores::{AnyStore, Handle, History, Interest, NO_ROWS, Priority, Row, Rows, Store, Watcher};
+pub use crate::terms::{
+    Bindings, Depth, IfShared, IntoArgument, Key, Pairs, RawVar, Sharing, Side, Threads, holds_variables, raw,
+};
+
+/// The traits that must be in scope, under no name.
+pub mod fallbacks {
+    pub use std::iter::{FromIterator as _, Iterator as _};
+
+    pub use super::checks::NoVariableType as _;
+    pub use super::columns::{Column as _, Equality as _, HashedType as _, NoTermType as _, OpaqueType as _};
+    pub use super::equality::{
+        AskPlain as _, AskTerm as _, PlainOperand as _, TellPlain as _, TellTerm as _,
+    };
+    pub use super::patterns::{PlainSubject as _, UnwatchedOperand as _};
+    pub use super::probes::UnfitProbe as _;
+    pub use super::values::{Ground as _, Owned as _};
+    pub use crate::terms::Unshared as _;
+}

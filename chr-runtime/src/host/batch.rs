@@ -28,15 +28,24 @@ pub(crate) fn batch<H: Handler, T>(
     posts: impl FnOnce(&mut H) -> Result<T, Error>,
 ) -> Result<T, Error> {
     let machine = H::machine(handler);
-    machine.refuel();
-    let start = Some(machine.checkpoint());
+    let start = machine.checkpoint();
+    if let Some(open) = machine.checkpoints.last_mut() {
+        open.is_batch = true;
+    }
     let outer = machine.batch.replace(machine.checkpoints.len());
-    let mut batch = Batch { handler, start, outer };
+    if outer.is_none() {
+        machine.start_afresh();
+    }
+    let mut batch = Batch { handler, start: Some(start), outer };
     let value = posts(batch.handler)?;
+
     let machine = H::machine(batch.handler);
     if outer.is_none() {
         machine.call(Machine::drain_agenda)?;
     }
     machine.batch = outer;
-    batch.start.take().map_or(Ok(()), |start| machine.commit(&start)).map(|()| value)
+    if let Some(start) = batch.start.take() {
+        machine.commit(&start)?;
+    }
+    Ok(value)
 }

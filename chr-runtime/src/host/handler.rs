@@ -1,6 +1,8 @@
 //! What the host can do with any handler.
 
+use std::collections::BTreeSet;
 use std::ops::Deref;
+use std::sync::{Mutex, PoisonError};
 
 use super::{State, batch};
 use crate::error::Error;
@@ -20,14 +22,20 @@ pub trait Handler: Deref<Target = State<Self::Rules>> + Sized {
     fn from_state(state: State<Self::Rules>) -> Self;
 
     #[doc(hidden)]
-    fn machine(handler: &mut Self) -> &mut Machine<Self::Rules>;
+    fn state_mut(handler: &mut Self) -> &mut State<Self::Rules>;
+
+    #[doc(hidden)]
+    #[inline]
+    fn machine(handler: &mut Self) -> &mut Machine<Self::Rules> {
+        &mut Self::state_mut(handler).machine
+    }
 
     /// An empty handler.
     fn new() -> Self
     where
         <Self::Rules as Rules>::Context: Default,
     {
-        Self::from_state(State(Machine::new(Default::default())))
+        Self::from_state(State { machine: Machine::new(Default::default()) })
     }
 
     /// An empty handler with this `context`.
@@ -35,7 +43,7 @@ pub trait Handler: Deref<Target = State<Self::Rules>> + Sized {
     where
         <Self::Rules as Rules>::Context: Wraps<C>,
     {
-        Self::from_state(State(Machine::new(Wraps::wrap(context))))
+        Self::from_state(State { machine: Machine::new(Wraps::wrap(context)) })
     }
 
     /// The handler's `context`, to change.
@@ -50,7 +58,8 @@ pub trait Handler: Deref<Target = State<Self::Rules>> + Sized {
     ///
     /// The text is for people, and changes as the compiler improves.
     fn plan() -> &'static str {
-        Self::Rules::PLAN
+        let pieces = Self::Rules::plan().into_iter();
+        intern(pieces.filter_map(|(applies, text)| applies.then_some(text)).collect())
     }
 
     /// A new unbound variable.
@@ -72,6 +81,9 @@ pub trait Handler: Deref<Target = State<Self::Rules>> + Sized {
 
     /// Makes one call of many: deferred constraints wait until `posts` returns, and if anything
     /// fails, all of it is taken back.
+    ///
+    /// A search inside a batch does run them. A clone made inside one is outside it, and runs
+    /// those that wait with its next call.
     fn batch<T>(&mut self, posts: impl FnOnce(&mut Self) -> Result<T, Error>) -> Result<T, Error> {
         batch::batch(self, posts)
     }
@@ -114,4 +126,13 @@ pub trait Handler: Deref<Target = State<Self::Rules>> + Sized {
     fn set_recursion_limit(&mut self, bytes: usize) {
         Self::machine(self).stack.limit = bytes;
     }
+}
+
+/// A text that lasts for good, and takes its memory only once.
+fn intern(text: String) -> &'static str {
+    static TEXTS: Mutex<BTreeSet<&'static str>> = Mutex::new(BTreeSet::new());
+    let mut texts = TEXTS.lock().unwrap_or_else(PoisonError::into_inner);
+    let lasting = texts.get(text.as_str()).copied().unwrap_or_else(|| text.leak());
+    texts.insert(lasting);
+    lasting
 }

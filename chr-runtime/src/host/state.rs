@@ -3,6 +3,7 @@
 use std::fmt;
 
 use super::{Handler, answer};
+use crate::error::Error;
 use crate::machine::{Machine, Rules, Wraps};
 use crate::terms::{FOREIGN, Printer, Term, Var};
 use crate::trace::Trace;
@@ -16,62 +17,95 @@ use crate::trace::Trace;
 ///
 /// A method that takes a variable panics if that belongs to another handler, or if backtracking
 /// has destroyed it.
-pub struct State<S: Rules>(#[doc(hidden)] pub Machine<S>);
+pub struct State<S: Rules> {
+    pub(super) machine: Machine<S>,
+}
 
 impl<S: Rules> State<S> {
     /// The value of a variable, if it is bound.
     #[inline]
     pub fn value<T: Term>(&self, var: Var<T>) -> Option<T> {
-        self.0.bindings.value(&var).cloned()
+        self.machine.bindings.value(&var).cloned()
     }
 
     /// Whether two variables are equal: unified, or bound to equal values.
     pub fn equal<T: Term>(&self, a: Var<T>, b: Var<T>) -> bool {
         assert!(self.owns(a) && self.owns(b), "{FOREIGN}");
-        self.0.bindings.same_var(&a, &b)
+        self.machine.bindings.same_var(&a, &b)
     }
 
     /// Whether a variable is this handler's and still exists. This never panics.
     #[inline]
     pub fn owns<T>(&self, var: Var<T>) -> bool {
-        self.0.bindings.owns(var.raw)
+        self.machine.bindings.owns(var.raw)
     }
 
     /// A value as an answer prints it, with its variables replaced by their values or names.
     pub fn show(&self, value: &impl fmt::Debug) -> String {
-        Printer::new(&self.0.bindings).complete(value)
+        Printer::new(&self.machine.bindings).complete(value)
     }
 
     /// The stored constraints: `h.store().edge()` iterates over each `edge`.
     pub fn store(&self) -> S::Store<'_, S> {
-        (&self.0).into()
+        (&self.machine).into()
     }
 
     /// The stored constraints by their `#[key]`: `h.lookup().edge(3)`, in O(1).
     pub fn lookup(&self) -> S::Lookup<'_, S> {
-        (&self.0).into()
+        (&self.machine).into()
     }
 
     /// [`store`](Self::store), for code that knows only that this handler extends `Base`.
     pub fn store_of<Base: Handler>(&self) -> <Base::Rules as Rules>::Store<'_, S> {
-        (&self.0).into()
+        (&self.machine).into()
     }
 
     /// [`lookup`](Self::lookup), for code that knows only that this handler extends `Base`.
     #[inline]
     pub fn lookup_of<Base: Handler>(&self) -> <Base::Rules as Rules>::Lookup<'_, S> {
-        (&self.0).into()
+        (&self.machine).into()
+    }
+
+    /// Tries every rule on every tuple of stored constraints, with no index and no plan. The error
+    /// names a rule that still applies, and the constraints.
+    ///
+    /// That finds a wrong `#[passive]`, and a guard whose look-up or context has changed since it
+    /// ran. It is for tests: a rule with three heads takes time in the cube of the store's size.
+    ///
+    /// A `==>` rule applies unless it has fired. Where it has a passive head that the bodies of
+    /// its other head can post, nothing records that, and the audit leaves it out.
+    ///
+    /// ```
+    /// use chr_runtime::{Handler, chr};
+    ///
+    /// chr! {
+    ///     handler shop {
+    ///         constraint order(u32);
+    ///         constraint stock(u32);
+    ///         rules { { order(Item) && #[passive] stock(Item) } <=> { true } ship; }
+    ///     }
+    /// }
+    ///
+    /// let mut h = Shop::new();
+    /// h.order(7)?;
+    /// h.stock(7)?;
+    /// let missed = h.audit().unwrap_err().to_string();
+    /// assert!(missed.starts_with("a match was missed: order(7) && stock(7), in rule `ship`"));
+    /// # Ok::<(), chr_runtime::Error>(())
+    /// ```
+    pub fn audit(&self) -> Result<(), Error> {
+        self.machine.audit()
     }
 
     /// The trace so far, if one has been started.
     pub fn trace(&self) -> Option<&Trace> {
-        self.0.recorder.as_ref().map(|recorder| &recorder.trace)
+        self.machine.recorder.as_ref().map(|recorder| &recorder.trace)
     }
 
     /// How a stored constraint, written as the answer prints it, came about. `None` if there is no
     /// such constraint, or if the trace does not have its post.
     pub fn why(&self, constraint: &str) -> Option<String> {
-        self.0.why(constraint)
+        self.machine.why(constraint)
     }
 
     /// The handler's `context`.
@@ -79,19 +113,21 @@ impl<S: Rules> State<S> {
     where
         S::Context: Wraps<C>,
     {
-        self.0.context.inner()
+        self.machine.context.inner()
     }
 }
 
 impl<S: Rules<Context: Clone>> Clone for State<S> {
     fn clone(&self) -> Self {
-        Self(self.0.clone())
+        let mut machine = self.machine.clone();
+        machine.leave_batch();
+        Self { machine }
     }
 }
 
 impl<S: Rules> fmt::Display for State<S> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let lines = answer::lines(&self.0, false);
+        let lines = answer::lines(&self.machine, |row| !row.is_private());
         f.write_str(&if lines.is_empty() { "true".to_owned() } else { lines.join("\n") })
     }
 }
@@ -101,7 +137,7 @@ impl<S: Rules> fmt::Debug for State<S> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{} ", S::NAME)?;
         let mut set = f.debug_set();
-        for line in answer::lines(&self.0, true) {
+        for line in answer::lines(&self.machine, |_| true) {
             set.entry(&format_args!("{line}"));
         }
         set.finish()

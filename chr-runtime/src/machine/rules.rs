@@ -7,6 +7,7 @@
 use super::{Machine, Step};
 use crate::rule::Rule;
 use crate::stores::{AnyStore, Handle, Row, Rows, Watcher};
+use crate::terms::RawVar;
 
 /// A goal by its name.
 pub type Goal<S> = (&'static str, fn(&mut Machine<S>) -> Step);
@@ -23,15 +24,21 @@ pub trait Rules: Clone + 'static {
     type Lookup<'a, S: Rules>: From<&'a Machine<S>>;
 
     const NAME: &'static str;
-    const PLAN: &'static str;
     const RULES: &'static [&'static Rule];
+    /// For each rule, the store of each head.
+    const HEADS: &'static [&'static [u32]];
     /// The name of each constraint, and the rule of each occurrence that it tries.
     const CONSTRAINTS: &'static [(&'static str, &'static [usize])];
     const GOALS: &'static [Goal<Self>];
-    /// Whether an equation can concern a stored constraint.
-    const WATCHES: bool;
     const DEFERS: bool;
+    /// Whether a guard may compare a variable with one that no constraint holds, as in the context.
     const WAKES_BOTH_SIDES: bool;
+
+    /// Whether an equation can concern a stored constraint.
+    fn watches() -> bool;
+
+    /// The pieces of the plan's text, each with whether it applies to the types of the arguments.
+    fn plan() -> Vec<(bool, &'static str)>;
 
     fn new() -> Self;
 
@@ -54,6 +61,9 @@ pub trait Rules: Clone + 'static {
     fn resume(machine: &mut Machine<Self>, store: u16, handle: Handle) -> Step;
 
     fn activate(machine: &mut Machine<Self>, deferred: Self::Deferred) -> Step;
+
+    /// Whether a rule should have fired for these constraints, which are of its heads' stores.
+    fn is_due(machine: &Machine<Self>, rule: usize, tuple: &[Handle]) -> Option<bool>;
 }
 
 /// The handler has the constraint with this number.
@@ -64,6 +74,12 @@ pub trait Holds<const CONSTRAINT: u64>: Rules {
     fn rows(&self) -> &Self::Rows;
 
     fn post(machine: &mut Machine<Self>, row: Self::Row) -> Step;
+
+    /// [`Row::variables`], and those in arguments whose type only an extension knows.
+    #[inline]
+    fn variables(row: &Self::Row, visit: &mut dyn FnMut(RawVar)) {
+        row.variables(visit);
+    }
 }
 
 /// The handler is, or extends, the one with this number. `Code` has that one's guards and bodies.

@@ -37,14 +37,17 @@ impl Stack {
     /// Starts a call, which may be on any thread.
     #[inline(always)]
     pub(crate) fn enter(&mut self) {
-        (self.floor, self.is_measured) = (here().saturating_sub(UNMEASURED), false);
+        self.floor = here().saturating_sub(UNMEASURED);
+        self.is_measured = false;
     }
 
     /// Measures the stack that we are on, below segments of `used` bytes.
     fn measure(&mut self, used: usize) {
         let end = here().saturating_sub(stacker::remaining_stack().unwrap_or(0));
-        *self =
-            Self { floor: end + RESERVE, is_measured: true, slack: RESERVE - LEAST_RESERVE, used, ..*self };
+        self.floor = end + RESERVE;
+        self.is_measured = true;
+        self.slack = RESERVE - LEAST_RESERVE;
+        self.used = used;
     }
 
     #[inline(always)]

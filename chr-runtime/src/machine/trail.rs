@@ -5,7 +5,7 @@
 //! A store saves only what is older than the newest mark, and only once, so a long run stays
 //! flat. A level ends by being undone, or by being merged into the one below.
 
-use super::{Machine, Rules};
+use super::{Machine, Rules, choice};
 use crate::error::Error;
 use crate::terms::Extent;
 
@@ -25,9 +25,19 @@ pub(crate) struct Level {
     bindings: Extent,
     watchers: usize,
     agenda: u64,
-    choices: (usize, usize),
+    choices: choice::Extent,
     /// What the level below had for its mark and its first watcher.
-    outer: (u64, usize),
+    outer_mark: u64,
+    outer_watchers: usize,
+}
+
+/// The handler's side of a [`Checkpoint`].
+#[derive(Clone)]
+pub(crate) struct OpenCheckpoint {
+    tag: u64,
+    level: Level,
+    /// A batch made it, and not the host.
+    pub is_batch: bool,
 }
 
 impl<S: Rules> Machine<S> {
@@ -35,7 +45,8 @@ impl<S: Rules> Machine<S> {
     pub(crate) fn open_level(&mut self) -> Level {
         let watchers = self.watchers.len();
         let level = Level {
-            outer: (self.clock.mark(), std::mem::replace(&mut self.watchers.floor, watchers)),
+            outer_mark: self.clock.mark(),
+            outer_watchers: std::mem::replace(&mut self.watchers.floor, watchers),
             mark: self.clock.open(),
             stores: self.clock.changed.len(),
             bindings: self.bindings.extent(),
@@ -57,7 +68,12 @@ impl<S: Rules> Machine<S> {
         self.bindings.undo(level.bindings);
         self.watchers.undo(level.watchers);
         self.watchers.floor = level.watchers;
-        self.agenda.undo(level.agenda);
+        if S::DEFERS {
+            while let Some((_, agenda)) = self.saved_agendas.pop_if(|(mark, _)| *mark >= level.mark) {
+                self.agenda = agenda;
+            }
+            self.agenda.undo(level.agenda);
+        }
         self.choices.undo(level.choices);
         self.clock.reopen(level.mark);
         if self.is_traced() {
@@ -71,7 +87,7 @@ impl<S: Rules> Machine<S> {
         if self.is_traced() {
             self.trace_merge(level.mark);
         }
-        let (mark, watchers) = level.outer;
+        let mark = level.outer_mark;
         let mut end = level.stores;
         for position in level.stores..self.clock.changed.len() {
             let number = self.clock.changed[position];
@@ -82,41 +98,65 @@ impl<S: Rules> Machine<S> {
         }
         self.clock.changed.truncate(end);
         self.clock.reopen(mark);
-        self.watchers.floor = watchers;
+        self.watchers.floor = level.outer_watchers;
         self.tidy_watchers();
         if mark == 0 {
-            self.bindings.changed.clear();
+            self.bindings.settle();
+            if S::DEFERS {
+                self.saved_agendas.clear();
+            }
             self.choices.forget_taken();
         }
     }
 
     pub(crate) fn checkpoint(&mut self) -> Checkpoint {
-        let (tag, level) = (self.bindings.tags.next(), self.open_level());
-        self.checkpoints.push((tag, level));
+        let tag = self.checkpoint_tags.next();
+        let level = self.open_level();
+        self.checkpoints.push(OpenCheckpoint { tag, level, is_batch: false });
         Checkpoint { depth: self.checkpoints.len() - 1, tag }
     }
 
     pub(crate) fn backtrack(&mut self, checkpoint: &Checkpoint) -> Result<(), Error> {
         self.check(checkpoint)?;
         self.checkpoints.truncate(checkpoint.depth + 1);
-        self.undo(self.checkpoints[checkpoint.depth].1);
+        self.undo(self.checkpoints[checkpoint.depth].level);
         Ok(())
     }
 
     pub(crate) fn commit(&mut self, checkpoint: &Checkpoint) -> Result<(), Error> {
-        self.check(checkpoint).map(|()| self.commit_from(checkpoint.depth))
+        self.check(checkpoint)?;
+        while self.checkpoints.len() > checkpoint.depth
+            && let Some(open) = self.checkpoints.pop()
+        {
+            self.merge(&open.level);
+        }
+        Ok(())
     }
 
-    fn commit_from(&mut self, depth: usize) {
-        while self.checkpoints.len() > depth {
-            if let Some((_, level)) = self.checkpoints.pop() {
-                self.merge(&level);
-            }
+    /// For a clone, which no batch will ever end. Its agenda runs with its next call.
+    pub(crate) fn leave_batch(&mut self) {
+        self.batch = None;
+        while let Some(open) = self.checkpoints.pop_if(|open| open.is_batch) {
+            self.merge(&open.level);
         }
     }
 
+    /// Comes before the agenda runs. Undoing only drops entries, so if some are older than the
+    /// level, it needs a copy to bring them back.
+    #[inline(always)]
+    pub(crate) fn save_agenda(&mut self) {
+        if S::DEFERS && !self.agenda.is_empty() {
+            self.copy_agenda();
+        }
+    }
+
+    #[cold]
+    fn copy_agenda(&mut self) {
+        self.saved_agendas.push((self.clock.mark(), self.agenda.clone()));
+    }
+
     fn check(&self, checkpoint: &Checkpoint) -> Result<(), Error> {
-        if self.checkpoints.get(checkpoint.depth).is_none_or(|(tag, _)| *tag != checkpoint.tag) {
+        if self.checkpoints.get(checkpoint.depth).is_none_or(|open| open.tag != checkpoint.tag) {
             Err(Error::invalid(
                 "the checkpoint belongs to another handler, or an earlier one has been used since",
             ))

@@ -3,44 +3,53 @@
 //! A constraint is found from a variable in it through an index on that variable, if it has one,
 //! and otherwise through a [`Watcher`] that is filed under the variable.
 
-use std::ops::ControlFlow;
-
 use smallvec::SmallVec;
 
 use super::{Halt, Machine, Rules, Step};
 use crate::stores::Watcher;
 use crate::terms::{RawVar, Side, Term, Value};
 
-pub type Variables = SmallVec<[RawVar; 4]>;
+/// The variables in an argument. An optimised build knows the variant from the argument's type.
+pub enum Variables {
+    None,
+    One(RawVar),
+    Many(SmallVec<[RawVar; 4]>),
+}
 
 impl<S: Rules> Machine<S> {
     /// Files a watcher under each unbound variable among these, or in their values.
     #[inline(always)]
-    pub fn watch(&mut self, variables: &[RawVar], watcher: Watcher) {
-        for &var in variables {
-            match self.bindings.root(var) {
-                (root, Value::Unbound) => self.watchers.add(root, watcher),
-                (root, Value::Boxed(_)) => self.watch_within(root, watcher),
-                _ => {}
-            }
-            self.tidy_watchers();
+    pub fn watch(&mut self, variables: Variables, watcher: Watcher) {
+        match variables {
+            Variables::None => return,
+            Variables::One(var) => self.watch_one(var, watcher),
+            Variables::Many(variables) => variables.into_iter().for_each(|var| self.watch_one(var, watcher)),
+        }
+        self.tidy_watchers();
+    }
+
+    #[inline(always)]
+    fn watch_one(&mut self, var: RawVar, watcher: Watcher) {
+        match self.bindings.root(var) {
+            (root, Value::Unbound) => self.watchers.add(root, watcher),
+            (_, &Value::Compound(compound)) => self.watch_within(compound, watcher),
+            _ => {}
         }
     }
 
-    fn watch_within(&mut self, root: u32, watcher: Watcher) {
-        self.bindings.each_unbound(root, |unbound| {
-            self.watchers.add(unbound, watcher);
-            ControlFlow::Continue(())
-        });
+    fn watch_within(&mut self, compound: u32, watcher: Watcher) {
+        for (var, depth) in self.bindings.unbound_within(compound, watcher.depth()) {
+            self.watchers.add(var, watcher.with_depth(depth));
+        }
     }
 
     #[inline(always)]
     pub(crate) fn tidy_watchers(&mut self) {
-        if S::WATCHES && self.watchers.is_due() {
+        if S::watches() && self.watchers.is_due() {
             let Self { watchers, bindings, rules, .. } = self;
             watchers.sweep(|var, watcher| {
-                matches!(bindings.root_at(var), (root, Value::Unbound) if root == var)
-                    && rules.holds(watcher.store.into(), watcher.handle())
+                let is_open = matches!(bindings.root_at(var), (root, Value::Unbound) if root == var);
+                is_open && rules.holds(watcher.store.into(), watcher.handle())
             });
         }
     }
@@ -55,7 +64,7 @@ impl<S: Rules> Machine<S> {
         if self.is_traced() {
             self.trace_bindings(start);
         }
-        if S::WATCHES && self.bindings.changed.len() > start { self.wake(start) } else { Ok(()) }
+        if S::watches() && self.bindings.changed.len() > start { self.wake(start) } else { Ok(()) }
     }
 
     /// Wakes the constraints on the variables that have changed since `start`.
@@ -64,25 +73,25 @@ impl<S: Rules> Machine<S> {
             return self.on_new_stack(start, Self::wake);
         }
         let base = self.woken.len();
-        let mut is_mixed = self.bindings.changed.len() > start + 1;
+        let mut needs_arranging = self.bindings.changed.len() > start + 1;
         for position in start..self.bindings.changed.len() {
-            is_mixed |= self.gather(self.bindings.changed[position]);
+            needs_arranging |= self.gather(self.bindings.changed[position]);
         }
-        if is_mixed {
+        if needs_arranging {
             self.arrange(base);
         }
-        let mut last = 0;
-        while self.woken.len() > base {
-            if let Some(watcher) =
-                self.woken.pop().filter(|watcher| watcher.is_concerned() && watcher.id != last)
-            {
-                last = watcher.id;
-                let (store, handle) = (watcher.store, watcher.handle());
-                if self.is_traced() {
-                    self.traced_resume(store, handle)
-                } else {
-                    S::resume(self, store, handle)
-                }?;
+        let mut last_woken = 0;
+        while self.woken.len() > base
+            && let Some(watcher) = self.woken.pop()
+        {
+            if !watcher.is_concerned() || watcher.id == last_woken {
+                continue;
+            }
+            last_woken = watcher.id;
+            if self.is_traced() {
+                self.traced_resume(watcher.store, watcher.handle())?;
+            } else {
+                S::resume(self, watcher.store, watcher.handle())?;
             }
         }
         Ok(())
@@ -92,11 +101,15 @@ impl<S: Rules> Machine<S> {
     fn arrange(&mut self, base: usize) {
         let woken = &mut self.woken[base..];
         if !woken.is_sorted_by(|a, b| a.id >= b.id) {
-            woken.sort_unstable_by_key(|watcher| std::cmp::Reverse(watcher.id));
+            woken.sort_unstable_by_key(Watcher::newest_first);
         }
+        let mut last_moved = 0;
         for position in (base..self.woken.len()).rev() {
             let watcher = self.woken[position];
-            S::relink(self, watcher.store, watcher.handle());
+            if watcher.moves() && watcher.id != last_moved {
+                last_moved = watcher.id;
+                S::relink(self, watcher.store, watcher.handle());
+            }
         }
     }
 
@@ -106,28 +119,22 @@ impl<S: Rules> Machine<S> {
     fn gather(&mut self, var: u32) -> bool {
         let base = self.woken.len();
         let moves = self.gather_watchers(var);
-        let watchers = base..self.woken.len();
-        self.rules.indexed_under(var, &mut self.woken);
-        match self.bindings.root_at(var) {
-            (root, Value::Unbound) => {
-                self.woken[watchers.clone()]
-                    .iter()
-                    .rev()
-                    .for_each(|&watcher| self.watchers.add(root, watcher));
-                // A new match has a constraint from each side, so one side is enough, unless that
-                // one's head is passive.
-                if S::WAKES_BOTH_SIDES {
-                    self.gather_watchers(root);
-                    self.rules.indexed_under(root, &mut self.woken);
-                }
-                self.woken[base..].iter_mut().for_each(Watcher::hear_of_alias);
-            }
-            (root, Value::Boxed(_)) => {
-                watchers.clone().rev().for_each(|position| self.watch_within(root, self.woken[position]))
-            }
-            _ => {}
+        let (root, &value) = self.bindings.root_at(var);
+        if self.woken.len() > base && matches!(value, Value::Unbound | Value::Compound(_)) {
+            self.pass_on(base, root, value);
         }
-        moves || self.woken.len() > watchers.end
+        let watchers_end = self.woken.len();
+        self.rules.indexed_under(var, &mut self.woken);
+        if let Value::Unbound = value {
+            // A new match has a constraint from each side, so one side is enough to find it, unless
+            // that one's head is passive.
+            if S::WAKES_BOTH_SIDES || self.woken[base..].iter().any(|watcher| watcher.is_passive()) {
+                self.gather_watchers(root);
+                self.rules.indexed_under(root, &mut self.woken);
+            }
+            self.woken[base..].iter_mut().for_each(Watcher::hear_of_alias);
+        }
+        moves || self.woken.len() > watchers_end
     }
 
     /// Returns whether an index may have gone stale.
@@ -141,5 +148,42 @@ impl<S: Rules> Machine<S> {
             }
         }
         moves
+    }
+
+    /// Files the watchers from `base` on under the variable's new root, or inside its new value.
+    fn pass_on(&mut self, base: usize, root: u32, value: Value) {
+        self.drop_copies(base);
+        let oldest_first = self.woken[base..].iter().rev();
+        let Value::Compound(compound) = value else {
+            oldest_first.for_each(|&watcher| self.watchers.add(root, watcher));
+            return;
+        };
+        let mut walked_to = None;
+        let mut inner = SmallVec::new();
+        for watcher in oldest_first {
+            if walked_to.replace(watcher.depth()) != Some(watcher.depth()) {
+                inner = self.bindings.unbound_within(compound, watcher.depth());
+            }
+            for &(var, depth) in &inner {
+                self.watchers.add(var, watcher.with_depth(depth));
+            }
+        }
+    }
+
+    /// A watcher can reach a variable by several paths. If each copy went on, sharing would make
+    /// them multiply.
+    fn drop_copies(&mut self, base: usize) {
+        if self.woken[base..].is_sorted_by(|a, b| a.id > b.id) {
+            return;
+        }
+        self.woken[base..].sort_unstable_by_key(Watcher::newest_first);
+        let mut end = base + 1;
+        for position in base + 1..self.woken.len() {
+            if self.woken[position] != self.woken[end - 1] {
+                self.woken[end] = self.woken[position];
+                end += 1;
+            }
+        }
+        self.woken.truncate(end);
     }
 }

@@ -119,6 +119,11 @@ impl<T> Agenda<T> {
     }
 
     #[inline]
+    pub(crate) fn is_empty(&self) -> bool {
+        self.occupied == 0 && self.heap.is_empty()
+    }
+
+    #[inline]
     pub(crate) fn posted(&self) -> u64 {
         self.posted
     }
@@ -126,7 +131,7 @@ impl<T> Agenda<T> {
     /// Drops the entries that came after the first `posted`.
     #[inline]
     pub(crate) fn undo(&mut self, posted: u64) {
-        if self.occupied != 0 || !self.heap.is_empty() {
+        if !self.is_empty() {
             let mut stays = |waiting: &Waiting<T>| {
                 if waiting.serial > posted {
                     waiting.leave(&mut self.present);

@@ -1,22 +1,21 @@
 //! The first slot of each chain of an index, by code.
 
+use std::hash::BuildHasher;
+
+use foldhash::fast::RandomState;
 use hashbrown::HashTable;
 
 use super::slab::NONE;
-use crate::terms::MIX;
 
 /// Small codes index an array, which grows while it stays dense enough. The rest are hashed.
 #[derive(Clone, Default)]
 pub struct Buckets {
     dense: Vec<u32>,
     sparse: HashTable<(u32, u32)>,
+    /// Small integers are their own codes, so the table needs a secret of its own.
+    hashing: RandomState,
     /// How many codes were hashed though an array of fair size could have held them.
     near_misses: usize,
-}
-
-#[inline]
-fn hash(code: u32) -> u64 {
-    u64::from(code).wrapping_mul(MIX).rotate_left(26)
 }
 
 impl Buckets {
@@ -25,7 +24,10 @@ impl Buckets {
         match self.in_array(code) {
             Some(slot) => slot,
             None if self.sparse.is_empty() => NONE,
-            None => self.sparse.find(hash(code), |entry| entry.0 == code).map_or(NONE, |entry| entry.1),
+            None => self
+                .sparse
+                .find(self.hashing.hash_one(code), |entry| entry.0 == code)
+                .map_or(NONE, |entry| entry.1),
         }
     }
 
@@ -51,6 +53,7 @@ impl Buckets {
         self.near_misses += usize::from(is_near);
         // One stray small code is no reason for a long array.
         if !is_near || position > 256 + (2 * self.dense.len()).max(16 * self.near_misses) {
+            let hash = |code: u32| self.hashing.hash_one(code);
             let entry = self.sparse.entry(hash(code), |entry| entry.0 == code, |entry| hash(entry.0));
             return &mut entry.or_insert((code, NONE)).into_mut().1;
         }
@@ -66,14 +69,15 @@ impl Buckets {
         for (code, slot) in self.sparse.extract_if(|entry| (entry.0 as usize) < length) {
             self.dense[code as usize] = slot;
         }
-        self.sparse.shrink_to_fit(|entry| hash(entry.0));
+        self.sparse.shrink_to_fit(|entry| self.hashing.hash_one(entry.0));
     }
 
     #[inline]
     pub fn remove(&mut self, code: u32) {
         if let Some(slot) = self.dense.get_mut(code as usize) {
             *slot = NONE;
-        } else if let Ok(entry) = self.sparse.find_entry(hash(code), |entry| entry.0 == code) {
+        } else if let Ok(entry) = self.sparse.find_entry(self.hashing.hash_one(code), |entry| entry.0 == code)
+        {
             entry.remove();
         }
     }

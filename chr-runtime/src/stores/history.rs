@@ -1,17 +1,48 @@
 //! The tuples for which a propagation rule has fired.
 
-use super::{Handle, Store};
+use super::{Clock, Handle, Store};
+use crate::terms::{Bindings, Key};
 
 /// The history of one rule with `K` heads. Nothing is done when a constraint dies: its tuples are
 /// swept out whenever the history has doubled, so memory follows the live store.
 #[derive(Clone)]
 pub struct History<const K: usize> {
     pub tuples: Store<[Handle; K], 1>,
-    pub(crate) sweep_at: usize,
+    sweep_at: usize,
 }
 
 impl<const K: usize> History<K> {
     pub fn new(number: u32) -> Self {
         Self { tuples: Store::new(number), sweep_at: 1024 }
+    }
+
+    /// By ids, which are never used again, so that a dead tuple is in no live one's way.
+    #[inline(always)]
+    pub(crate) fn code(tuple: &[Handle; K], bindings: &Bindings) -> u32 {
+        let mut key = Key::new(bindings);
+        for handle in tuple {
+            key.plain(&handle.id);
+        }
+        key.code()
+    }
+
+    #[inline(always)]
+    pub(crate) fn find(&self, code: u32, tuple: &[Handle; K]) -> Option<Handle> {
+        let mut candidates = self.tuples.chain(0, code);
+        candidates.find(|(_, fired)| *fired == tuple).map(|(entry, _)| entry)
+    }
+
+    pub fn has(&self, tuple: [Handle; K], bindings: &Bindings) -> bool {
+        self.find(Self::code(&tuple, bindings), &tuple).is_some()
+    }
+
+    #[inline]
+    pub(crate) fn is_due(&self) -> bool {
+        self.tuples.is_full() && self.tuples.slots() >= self.sweep_at
+    }
+
+    pub(crate) fn sweep(&mut self, clock: &mut Clock, is_alive: impl FnMut(&[Handle; K]) -> bool) {
+        let kept = self.tuples.retain(clock, is_alive);
+        self.sweep_at = self.sweep_at.max(2 * kept);
     }
 }

@@ -14,5 +14,5 @@ pub use clock::Clock;
 pub use history::History;
 pub use row::Row;
 pub use slab::{AnyStore, Handle, NO_ROWS, Rows, Store};
-pub use watchers::Watcher;
 pub(crate) use watchers::Watchers;
+pub use watchers::{Interest, Watcher};

@@ -4,33 +4,61 @@
 //! are swept out when the newest level's share of the arena has grown fourfold.
 
 use super::Handle;
+use crate::terms::Depth;
 use crate::vec::push_with;
 
 const NONE: u32 = u32::MAX;
 const SAMPLE_STEP: usize = 61;
 
+/// Why a constraint watches the variables in one of its arguments.
 #[derive(Clone, Copy)]
+pub struct Interest {
+    /// A variable's getting a value can make a match.
+    pub on_value: bool,
+    /// So can its becoming equal to another unbound variable.
+    pub on_alias: bool,
+    /// The constraint would be passive in that match, so those on the other variable must find it.
+    pub as_passive: bool,
+    /// The constraint's place in some index depends on a variable.
+    pub moves: bool,
+}
+
+/// A constraint, with its [`Interest`] in a variable.
+#[derive(Clone, Copy, PartialEq)]
 pub struct Watcher {
     pub(crate) id: u64,
     slot: u32,
     pub(crate) store: u16,
-    /// As bits, since `bool`s would be copied byte by byte.
+    /// The interest as bits, since `bool`s would be copied byte by byte, and above them the depth.
     flags: u16,
 }
 
-/// The variable's getting a value can make a match.
 const ON_VALUE: u16 = 1;
-/// So can its becoming equal to another unbound variable.
 const ON_ALIAS: u16 = 2;
-/// The constraint's place in some index depends on a variable.
-const MOVES: u16 = 4;
+const AS_PASSIVE: u16 = 4;
+const MOVES: u16 = 8;
+const DEPTH_SHIFT: u16 = 4;
 
 impl Watcher {
+    #[inline(always)]
+    pub fn new(store: u16, handle: Handle, interest: Interest, depth: Depth) -> Self {
+        let flags = (u16::from(interest.on_value) * ON_VALUE)
+            | (u16::from(interest.on_alias) * ON_ALIAS)
+            | (u16::from(interest.as_passive) * AS_PASSIVE)
+            | (u16::from(interest.moves) * MOVES);
+        Self { id: handle.id, slot: handle.slot, store, flags }.with_depth(depth)
+    }
+
+    /// How far into the variable's value the constraint looks.
     #[inline]
-    pub fn new(store: u16, handle: Handle, [on_value, on_alias, moves]: [bool; 3]) -> Self {
-        let flags =
-            u16::from(on_value) * ON_VALUE + u16::from(on_alias) * ON_ALIAS + u16::from(moves) * MOVES;
-        Self { id: handle.id, slot: handle.slot, store, flags }
+    pub(crate) fn depth(self) -> Depth {
+        Depth(self.flags >> DEPTH_SHIFT)
+    }
+
+    #[inline]
+    pub(crate) fn with_depth(self, depth: Depth) -> Self {
+        let interest = self.flags & ((1 << DEPTH_SHIFT) - 1);
+        Self { flags: interest | (depth.0 << DEPTH_SHIFT), ..self }
     }
 
     /// Notes that the variable has got an alias, and not a value.
@@ -48,6 +76,11 @@ impl Watcher {
     }
 
     #[inline]
+    pub(crate) fn is_passive(self) -> bool {
+        self.flags & AS_PASSIVE != 0
+    }
+
+    #[inline]
     pub(crate) fn moves(self) -> bool {
         self.flags & MOVES != 0
     }
@@ -55,6 +88,12 @@ impl Watcher {
     #[inline]
     pub(crate) fn handle(self) -> Handle {
         Handle { id: self.id, slot: self.slot }
+    }
+
+    /// Sorts the newest constraint first, and copies of a watcher together.
+    #[inline]
+    pub(crate) fn newest_first(&self) -> impl Ord + use<> {
+        (std::cmp::Reverse(self.id), self.flags)
     }
 }
 

@@ -1,13 +1,12 @@
 //! The variables of a handler: a union-find forest, by size and without path compression, so
 //! that a union is undone in O(1).
 
-use std::hash::{BuildHasher, RandomState};
-use std::ops::ControlFlow;
+use std::hash::BuildHasher;
 
-use hashbrown::HashSet;
-use smallvec::SmallVec;
+use foldhash::fast::RandomState;
 
-use super::{RawVar, Term, Value, Var};
+use super::names::Names;
+use super::{Heap, RawVar, Term, Value, Var, heap};
 use crate::vec::push_with;
 
 pub(crate) const FOREIGN: &str = "a variable belongs to another handler, or backtracking has destroyed it";
@@ -15,15 +14,15 @@ pub(crate) const FOREIGN: &str = "a variable belongs to another handler, or back
 /// Index codes keep their top two bits for other uses.
 const MAX_VARIABLES: usize = 1 << 30;
 
-#[derive(Clone)]
-pub(crate) struct Cell {
-    pub value: Value,
+#[derive(Clone, Copy)]
+struct Cell {
+    value: Value,
     tag: u32,
-    /// The number of variables in the tree below this one.
+    /// The number of variables in the tree below this one, and [`NESTED`].
     size: u32,
 }
 
-/// Marks, in `Cell::size`, a class that some value has held. Only those can fail an occurs check.
+/// Marks a class that some value has held. Only those can fail an occurs check.
 const NESTED: u32 = 1 << 31;
 
 /// A source of tags. It starts at a random place, in each clone too, so that handlers tell their
@@ -31,6 +30,11 @@ const NESTED: u32 = 1 << 31;
 pub(crate) struct Tags(u64);
 
 impl Tags {
+    /// Tags that start at the same place are the same.
+    pub fn starting_at(place: u64) -> Self {
+        Self(place)
+    }
+
     #[inline]
     pub fn next(&mut self) -> u64 {
         self.0 = self.0.wrapping_add(1);
@@ -40,7 +44,7 @@ impl Tags {
 
 impl Default for Tags {
     fn default() -> Self {
-        Self(RandomState::new().hash_one(()))
+        Self(std::hash::RandomState::new().hash_one(()))
     }
 }
 
@@ -53,43 +57,77 @@ impl Clone for Tags {
 #[derive(Clone, Default)]
 pub struct Bindings {
     cells: Vec<Cell>,
+    pub(super) heap: Heap,
     /// The variables that were bound or linked, oldest change first.
     pub(crate) changed: Vec<u32>,
-    pub(crate) names: Vec<(RawVar, String)>,
+    pub(crate) names: Names,
     pub(crate) tags: Tags,
+    /// The secret of every [`Key`](super::Key), so that nobody can craft keys that collide.
+    pub(super) hashing: RandomState,
 }
 
 /// How far the bindings had come at a checkpoint.
 #[derive(Clone, Copy)]
 pub(crate) struct Extent {
-    cells: usize,
-    changed: usize,
+    cells: u32,
+    changed: u32,
+    names: u32,
+    heap: heap::Extent,
 }
 
 impl Bindings {
     #[inline(always)]
-    fn push<T>(&mut self, value: impl FnOnce() -> Value) -> Var<T> {
+    fn push<T>(&mut self, value: Value) -> Var<T> {
         assert!(self.cells.len() < MAX_VARIABLES, "a handler holds at most 2^30 variables");
         let raw = RawVar::new(self.cells.len() as u32, self.tags.next() as u32);
-        push_with(&mut self.cells, || Cell { value: value(), tag: raw.tag(), size: 1 });
+        push_with(&mut self.cells, || Cell { value, tag: raw.tag(), size: 1 });
         Var::new(raw)
     }
 
     #[inline]
     pub fn fresh<T>(&mut self) -> Var<T> {
-        self.push(|| Value::Unbound)
+        self.push(Value::Unbound)
     }
 
     pub fn named<T>(&mut self, name: &str) -> Var<T> {
         let var = self.fresh();
-        self.names.push((var.raw, name.to_owned()));
+        self.names.add(var.raw, name);
         var
     }
 
+    /// A new variable that is bound to `term`.
     #[inline]
-    pub fn constant<T: Term>(&mut self, value: T) -> Var<T> {
-        self.mark_nested(&value);
-        self.push(|| value.wrap())
+    pub fn constant<T: Term>(&mut self, term: T) -> Var<T> {
+        let is_ground = self.mark_nested(&term);
+        let value = self.wrap(term, is_ground);
+        self.push(value)
+    }
+
+    /// Notes that the variables of a term are about to be inside a value. Returns whether they
+    /// are all known to be ground.
+    #[inline]
+    pub(super) fn mark_nested<T: Term>(&mut self, term: &T) -> bool {
+        let mut is_ground = true;
+        term.visit(&mut |var| {
+            let (root, value) = self.root(var);
+            is_ground &= self.is_known_ground(value);
+            self.cells[root as usize].size |= NESTED;
+        });
+        is_ground
+    }
+
+    #[inline]
+    pub(super) fn is_nested(&self, root: u32) -> bool {
+        self.cells[root as usize].size & NESTED != 0
+    }
+
+    #[inline]
+    pub(super) fn wrap<T: Term>(&mut self, term: T, is_ground: bool) -> Value {
+        let value = term.wrap(&mut self.heap);
+        if is_ground && let Value::Compound(compound) = value {
+            self.heap.set_ground(compound);
+        }
+        value
     }
 
     #[inline]
@@ -119,18 +157,25 @@ impl Bindings {
         }
     }
 
-    /// The cells from a variable up to its root.
-    pub(crate) fn path(&self, index: u32) -> impl Iterator<Item = (u32, &Value)> {
-        let cell = |index: u32| Some((index, &self.cells.get(index as usize)?.value));
-        std::iter::successors(
-            cell(index),
-            move |(_, value)| if let Value::Link(parent) = value { cell(*parent) } else { None },
-        )
+    /// The variables that are bound or linked, from this one up to its root.
+    pub(crate) fn changes_behind(&self, index: u32) -> Vec<u32> {
+        let mut changes = Vec::new();
+        let mut next = Some(index);
+        while let Some(index) = next.take() {
+            match self.cells.get(index as usize).map(|cell| cell.value) {
+                None | Some(Value::Unbound) => break,
+                Some(Value::Link(parent)) => next = Some(parent),
+                Some(_) => {}
+            }
+            changes.push(index);
+        }
+        changes
     }
 
     #[inline]
     pub fn value<T: Term>(&self, var: &Var<T>) -> Option<&T> {
-        T::unwrap(self.root(var.raw).1)
+        let (_, value) = self.root(var.raw);
+        T::unwrap(value, &self.heap)
     }
 
     #[inline]
@@ -138,65 +183,16 @@ impl Bindings {
         !matches!(self.root(var.raw).1, Value::Unbound)
     }
 
-    #[inline]
-    pub fn is_ground<T: Term>(&self, term: &T) -> bool {
-        let mut ground = true;
-        term.visit(&mut |var| {
-            ground = ground && self.each_unbound(self.root(var).0, |_| ControlFlow::Break(()))
-        });
-        ground
-    }
-
-    /// Visits the unbound variables in a variable's value, or the variable itself. Returns
-    /// whether the visit ran to its end.
-    #[inline]
-    pub(crate) fn each_unbound(&self, index: u32, mut visit: impl FnMut(u32) -> ControlFlow<()>) -> bool {
-        match self.root_at(index) {
-            (root, Value::Unbound) => visit(root).is_continue(),
-            (root, Value::Boxed(_)) => self.descend(root, &mut visit).is_continue(),
-            _ => true,
-        }
-    }
-
-    fn descend(&self, root: u32, visit: &mut dyn FnMut(u32) -> ControlFlow<()>) -> ControlFlow<()> {
-        let mut open = SmallVec::<[u32; 16]>::from_slice(&[root]);
-        let mut seen = Seen::default();
-        while let Some(root) = open.pop() {
-            match &self.cells[root as usize].value {
-                Value::Unbound => visit(root)?,
-                Value::Boxed(term) if seen.is_new(root, root) => {
-                    term.visit(&mut |var| open.push(self.root(var).0));
-                }
-                _ => {}
-            }
-        }
-        ControlFlow::Continue(())
-    }
-
-    #[inline]
-    pub(crate) fn mark_nested<T: Term>(&mut self, value: &T) {
-        value.visit(&mut |var| {
-            let root = self.root(var).0;
-            self.cells[root as usize].size |= NESTED;
-        });
-    }
-
-    #[inline]
-    pub(crate) fn is_nested(&self, root: u32) -> bool {
-        self.cells[root as usize].size & NESTED != 0
-    }
-
     /// Gives an unbound root its value.
     #[inline(always)]
-    pub(crate) fn bind(&mut self, root: u32, value: Value) {
-        // There is nothing to drop, and saying so saves a test and a call.
-        std::mem::forget(std::mem::replace(&mut self.cells[root as usize].value, value));
+    pub(super) fn bind(&mut self, root: u32, value: Value) {
+        self.cells[root as usize].value = value;
         self.changed.push(root);
     }
 
     /// Joins two unbound roots: the smaller class, or else the younger, goes under the other.
     #[inline]
-    pub(crate) fn join(&mut self, a: u32, b: u32) {
+    pub(super) fn join(&mut self, a: u32, b: u32) {
         let size = |root: u32| self.cells[root as usize].size & !NESTED;
         let (child, parent) = if (size(a), b) < (size(b), a) { (a, b) } else { (b, a) };
         self.link(child, parent);
@@ -204,42 +200,48 @@ impl Bindings {
 
     /// Puts an unbound root under another root.
     #[inline]
-    pub(crate) fn link(&mut self, child: u32, parent: u32) {
+    pub(super) fn link(&mut self, child: u32, parent: u32) {
         let size = self.cells[child as usize].size;
         let total = &mut self.cells[parent as usize].size;
         *total = (*total + (size & !NESTED)) | (size & NESTED);
         self.bind(child, Value::Link(parent));
+        if !self.names.is_empty() {
+            self.names.link(child, parent);
+        }
     }
 
     #[inline]
-    pub(crate) fn extent(&self) -> Extent {
-        Extent { cells: self.cells.len(), changed: self.changed.len() }
+    pub(crate) fn extent(&mut self) -> Extent {
+        Extent {
+            cells: self.cells.len() as u32,
+            changed: self.changed.len() as u32,
+            names: self.names.len() as u32,
+            heap: self.heap.extent(),
+        }
     }
 
     pub(crate) fn undo(&mut self, extent: Extent) {
-        for index in self.changed.drain(extent.changed..).rev() {
+        for index in self.changed.drain(extent.changed as usize..).rev() {
             let cell = &mut self.cells[index as usize];
             if let Value::Link(parent) = std::mem::replace(&mut cell.value, Value::Unbound) {
                 let size = cell.size & !NESTED;
                 self.cells[parent as usize].size -= size;
+                if !self.names.is_empty() {
+                    self.names.unlink(index, parent);
+                }
             }
         }
-        self.cells.truncate(extent.cells);
-        while self.names.pop_if(|(var, _)| var.index() as usize >= extent.cells).is_some() {}
+        self.cells.truncate(extent.cells as usize);
+        self.heap.undo(extent.heap);
+        if self.names.len() > extent.names as usize {
+            self.names.truncate(extent.names as usize);
+        }
     }
-}
 
-/// The pairs of variables that a walk has entered. It keeps shared terms from costing
-/// exponential time, and starts to remember only once the walk is long.
-#[derive(Default)]
-pub(crate) struct Seen {
-    steps: usize,
-    pairs: Option<HashSet<(u32, u32)>>,
-}
-
-impl Seen {
-    pub fn is_new(&mut self, a: u32, b: u32) -> bool {
-        self.steps += 1;
-        self.steps < 32 || self.pairs.get_or_insert_default().insert((a, b))
+    /// Nothing so far will be undone.
+    #[inline]
+    pub(crate) fn settle(&mut self) {
+        self.changed.clear();
+        self.heap.settle();
     }
 }

@@ -1,105 +1,229 @@
-//! Index keys, boiled down to 31-bit codes.
+//! Index keys, boiled down to codes of 31 bits.
+//!
+//! Equal keys get equal codes; whoever reads the rows of a code still compares. Within a code,
+//! rows are in the order of their arrival, so no answer depends on the secret of the hash.
 
-use std::hash::{Hash, Hasher};
+use std::hash::{BuildHasher, Hash, Hasher};
 
-use super::{Bindings, RawVar, Value, Var};
+use foldhash::fast::FoldHasher;
+use hashbrown::HashMap;
+use smallvec::{SmallVec, smallvec};
 
-pub(crate) const MIX: u64 = 0x9e37_79b9_7f4a_7c15;
+use super::heap::Summary;
+use super::{Bindings, Term, Value, Var, holds_variables};
 
-/// Set in the code of a bound variable, which therefore is never that of an unbound one.
-const BOUND: u32 = 1 << 30;
+/// Set in every code but that of a lone small integer or a lone unbound variable. Each of those
+/// is its own code, so that dense keys index an array.
+const HASHED: u32 = 1 << 30;
 
-/// How many bound variables a key looks through. Terms that differ only deeper share a code.
-const REACH: u32 = 32;
-
-/// Hashes the columns of a key. Equal keys get equal codes; whoever reads a chain still compares.
-///
-/// A lone integer or unbound variable is its own code, so that dense keys index an array.
+/// Hashes the columns of a key.
 pub struct Key<'a> {
     bindings: &'a Bindings,
-    state: u32,
-    flags: u32,
-    reach: u32,
+    hasher: FoldHasher<'a>,
+    shape: Shape,
+    /// The digests of the open compounds that a walk from the bottom has finished.
+    digests: Option<&'a HashMap<u32, u32>>,
+    /// How many more layers of variables count.
+    layers: Layers,
+    /// See [`Self::give_up`].
+    is_usable: bool,
+}
+
+#[derive(Clone, Copy)]
+enum Shape {
+    Empty,
+    OneWord(u64),
+    Longer,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Layers {
+    All,
+    One,
+    None,
 }
 
 impl<'a> Key<'a> {
-    #[inline]
+    #[inline(always)]
     pub fn new(bindings: &'a Bindings) -> Self {
-        Self { bindings, state: 0, flags: 0, reach: REACH }
+        Self {
+            bindings,
+            hasher: bindings.hashing.build_hasher(),
+            shape: Shape::Empty,
+            digests: None,
+            layers: Layers::All,
+            is_usable: true,
+        }
     }
 
-    #[inline]
+    #[inline(always)]
+    pub(crate) fn bindings(&self) -> &'a Bindings {
+        self.bindings
+    }
+
+    #[inline(always)]
     pub fn plain<T: Hash + ?Sized>(&mut self, value: &T) {
         value.hash(self);
     }
 
-    /// Adds a column that is declared as a `Var`.
+    /// Adds a column that is only ever compared with constants. A constant holds no variable, so
+    /// nothing below the column's own variable counts, and a long list costs no more than a short.
     #[inline(always)]
-    pub fn var<T>(&mut self, var: &Var<T>) {
+    pub(crate) fn shallow(&mut self, add: impl FnOnce(&mut Self)) {
+        self.layers = Layers::One;
+        add(self);
+        self.layers = Layers::All;
+    }
+
+    #[inline(always)]
+    pub(super) fn variable<T: Term>(&mut self, var: &Var<T>) {
+        if self.layers == Layers::None {
+            return;
+        }
         match self.bindings.root(var.raw) {
             (root, Value::Unbound) => self.write_u32(root),
-            (_, Value::I64(value)) => self.bound().plain(value),
-            (_, value) => *self = Self { flags: BOUND, ..*self }.with(value),
-        }
-    }
-
-    /// By value, so that the key of the common cases can live in registers.
-    fn with(mut self, value: &Value) -> Self {
-        value.hash_into(&mut self);
-        self
-    }
-
-    /// Announces that the next value stands for a `Var` column that is bound to it.
-    #[inline]
-    pub fn bound(&mut self) -> &mut Self {
-        self.flags = BOUND;
-        self
-    }
-
-    pub(crate) fn nested(&mut self, var: RawVar) {
-        match self.bindings.root(var) {
-            (root, Value::Unbound) => self.write_u32(root),
-            (_, Value::Boxed(_)) if self.reach == 0 => {}
+            (_, &Value::Compound(compound)) if self.layers == Layers::All && holds_variables::<T>() => {
+                let digest = self.bindings.digest(compound, self.digests);
+                self.write_u32(HASHED | digest);
+            }
             (_, value) => {
-                self.reach -= u32::from(matches!(value, Value::Boxed(_)));
-                value.hash_into(self);
+                if let Some(term) = T::unwrap(value, &self.bindings.heap) {
+                    self.bound_to(term);
+                }
             }
         }
     }
 
-    #[inline]
+    /// Adds just what a variable that is bound to this term would.
+    #[inline(always)]
+    pub(crate) fn bound_to<T: Term>(&mut self, term: &T) {
+        if !holds_variables::<T>() {
+            self.bound_to_flat(|key| term.hash_into(key));
+            return;
+        }
+        let mut inner = Key::new(self.bindings);
+        if self.layers != Layers::All {
+            inner.layers = Layers::None;
+        }
+        term.hash_into(&mut inner);
+        self.write_u32(HASHED | inner.digest());
+    }
+
+    /// Likewise for a term with no variables, which `add` hashes.
+    #[inline(always)]
+    pub(crate) fn bound_to_flat(&mut self, add: impl FnOnce(&mut Self)) {
+        // This keeps a value from being taken for the index of an unbound variable.
+        self.write_u8(0);
+        add(self);
+    }
+
+    /// Says that a value cannot be hashed as its column is, so that every row must be tried.
+    #[inline(always)]
+    pub(crate) fn give_up(&mut self) {
+        self.is_usable = false;
+    }
+
+    #[inline(always)]
     pub fn code(&self) -> u32 {
-        self.state & (u32::MAX >> 1) | self.flags
+        match self.shape {
+            Shape::Empty => 0,
+            Shape::OneWord(word) if word < u64::from(HASHED) => word as u32,
+            _ => HASHED | self.digest(),
+        }
+    }
+
+    /// `None` if a part of the key could not be hashed.
+    #[inline(always)]
+    pub fn usable_code(&self) -> Option<u32> {
+        self.is_usable.then(|| self.code())
+    }
+
+    #[inline(always)]
+    fn digest(&self) -> u32 {
+        (self.hasher.finish() >> 34) as u32
+    }
+
+    #[inline(always)]
+    fn count_word(&mut self, word: u64) {
+        self.shape = match self.shape {
+            Shape::Empty => Shape::OneWord(word),
+            _ => Shape::Longer,
+        };
     }
 }
 
-macro_rules! widen {
+impl Bindings {
+    /// Thirty bits that stand for the whole of a compound, made from those of its parts. A ground
+    /// compound keeps its digest, so a list costs only what is new in it.
+    fn digest(&self, top: u32, finished: Option<&HashMap<u32, u32>>) -> u32 {
+        if let Summary::Hashed(digest) = self.heap.summary(top) {
+            return digest;
+        }
+        match finished.and_then(|finished| finished.get(&top)) {
+            Some(digest) => *digest,
+            None => self.digest_from_the_bottom(top),
+        }
+    }
+
+    fn digest_from_the_bottom(&self, top: u32) -> u32 {
+        let mut open_digests = HashMap::new();
+        let mut waiting: SmallVec<[u32; 16]> = smallvec![top];
+        loop {
+            let compound = waiting[waiting.len() - 1];
+            let term = self.heap.term(compound);
+            let waiting_before = waiting.len();
+            let mut is_ground = true;
+            term.visit(&mut |var| {
+                let (_, value) = self.root(var);
+                is_ground &= self.is_known_ground(value);
+                if let &Value::Compound(part) = value
+                    && !matches!(self.heap.summary(part), Summary::Hashed(_))
+                    && !open_digests.contains_key(&part)
+                {
+                    waiting.push(part);
+                }
+            });
+            if waiting.len() > waiting_before {
+                continue;
+            }
+
+            let mut key = Key { digests: Some(&open_digests), ..Key::new(self) };
+            term.hash_into(&mut key);
+            let digest = key.digest();
+            if is_ground {
+                self.heap.learn(compound, Summary::Hashed(digest));
+            }
+            waiting.pop();
+            if waiting.is_empty() {
+                return digest;
+            }
+            if !is_ground {
+                open_digests.insert(compound, digest);
+            }
+        }
+    }
+}
+
+macro_rules! words {
     ($($method:ident($type:ty)),*) => {$(
-        #[inline]
-        fn $method(&mut self, value: $type) {
-            self.write_u64(value as u64);
+        #[inline(always)]
+        fn $method(&mut self, word: $type) {
+            self.count_word(word as u64);
+            self.hasher.$method(word);
         }
     )*};
 }
 
 impl Hasher for Key<'_> {
+    words!(write_u8(u8), write_u16(u16), write_u32(u32), write_u64(u64), write_usize(usize));
+
     #[inline]
-    fn write_u64(&mut self, word: u64) {
-        let folded = word as u32 ^ ((word >> 32) as u32).wrapping_mul(MIX as u32);
-        self.state = (self.state ^ (self.state >> 16)).wrapping_mul((MIX >> 32) as u32).wrapping_add(folded);
-    }
-
-    widen!(write_u8(u8), write_u16(u16), write_u32(u32), write_usize(usize));
-
     fn write(&mut self, bytes: &[u8]) {
-        for chunk in bytes.chunks(8) {
-            let mut word = [0; 8];
-            word[..chunk.len()].copy_from_slice(chunk);
-            self.write_u64(u64::from_le_bytes(word));
-        }
+        self.shape = Shape::Longer;
+        self.hasher.write(bytes);
     }
 
     fn finish(&self) -> u64 {
-        self.state.into()
+        self.hasher.finish()
     }
 }

@@ -1,19 +1,24 @@
 //! Terms and logical variables: how they unify, hash and print. Nothing here knows of constraints.
 
 mod bindings;
+mod heap;
 mod key;
+mod names;
 mod print;
 mod standard;
 mod term;
 mod unify;
 mod value;
 mod var;
+mod walk;
 
 pub use bindings::Bindings;
-pub(crate) use bindings::{Extent, FOREIGN};
+pub(crate) use bindings::{Extent, FOREIGN, Tags};
+pub use heap::Heap;
 pub use key::Key;
-pub(crate) use key::MIX;
 pub(crate) use print::Printer;
-pub use term::{Atom, IfShared, Pairs, Sharing, Term, Threads, Unshared};
+pub(crate) use standard::{hash_items, same_items};
+pub use term::{Atom, IfShared, Pairs, Sharing, Term, Threads, Unshared, holds_variables};
 pub use value::Value;
-pub use var::{IntoVar, RawVar, Side, Var, raw};
+pub use var::{IntoArgument, IntoVar, RawVar, Side, Var, raw};
+pub use walk::Depth;

@@ -4,9 +4,9 @@
 //! with an odd fill character. A `Var` that sees it writes a marker, which is then replaced. This
 //! finds variables inside any type, and needs no recursion however deep the term.
 
-use std::fmt::{self, Debug, Write};
+use std::fmt::{self, Debug};
 
-use hashbrown::{HashMap, HashSet};
+use hashbrown::HashSet;
 
 use super::{Bindings, RawVar};
 
@@ -34,41 +34,50 @@ enum Piece {
     Var(RawVar),
 }
 
-fn pieces(marked: &str) -> impl Iterator<Item = Piece> {
-    let var = |text: &str| {
+/// The pieces of a marked text, last first.
+fn pieces(marked: &str) -> Vec<Piece> {
+    let variable = |text: &str| {
         let (index, tag) = text.split_once(':')?;
-        Some(Piece::Var(RawVar::new(index.parse().ok()?, tag.parse().ok()?)))
+        Some(RawVar::new(index.parse().ok()?, tag.parse().ok()?))
     };
-    let piece = move |(position, text): (usize, &str)| {
-        (position % 2 == 1).then(|| var(text)).flatten().unwrap_or_else(|| Piece::Text(text.to_owned()))
-    };
-    marked.split(MARKER).enumerate().map(piece).collect::<Vec<_>>().into_iter().rev()
+    let mut pieces = Vec::new();
+    for (position, text) in marked.split(MARKER).enumerate() {
+        let is_between_markers = position % 2 == 1;
+        pieces.push(match variable(text) {
+            Some(var) if is_between_markers => Piece::Var(var),
+            _ => Piece::Text(text.to_owned()),
+        });
+    }
+    pieces.reverse();
+    pieces
+}
+
+/// What an unbound variable is called.
+fn name_or_number(name: Option<(RawVar, &str)>, index: u32) -> String {
+    name.map_or_else(|| format!("_{index}"), |(_, name)| name.to_owned())
 }
 
 pub(crate) struct Printer<'a> {
     bindings: &'a Bindings,
-    /// The oldest named variable of each class, by its root.
-    pub names: HashMap<u32, (u32, &'a str)>,
-    /// The terms that went by their variable, and those of them that still need their line.
+    /// The terms that went by their variable.
     abbreviated: HashSet<u32>,
+    /// Those of them that still need their line.
     undefined: Vec<u32>,
 }
 
 impl<'a> Printer<'a> {
     pub fn new(bindings: &'a Bindings) -> Self {
-        let oldest_last = bindings.names.iter().rev();
-        let names = oldest_last.map(|(var, name)| (bindings.root(*var).0, (var.index(), name.as_str())));
-        Self { bindings, names: names.collect(), abbreviated: HashSet::new(), undefined: Vec::new() }
+        Self { bindings, abbreviated: HashSet::new(), undefined: Vec::new() }
     }
 
-    pub fn value(&mut self, value: &dyn Debug) -> String {
+    fn value(&mut self, value: &dyn Debug) -> String {
         self.expand(&marked(value), REPEATS)
     }
 
     /// A value, with the lines that it depends on.
     pub fn complete(mut self, value: &dyn Debug) -> String {
         let mut lines = vec![self.value(value)];
-        self.define(&mut lines);
+        lines.extend(self.definitions());
         lines.join("\n")
     }
 
@@ -79,61 +88,83 @@ impl<'a> Printer<'a> {
         self.expand(&format!("{name}({})", arguments.join(", ")), REPEATS)
     }
 
-    /// The equation that has just bound or linked a root.
-    pub fn change(&mut self, changed: u32) -> String {
-        let (bindings, (root, value)) = (self.bindings, self.bindings.root_at(changed));
-        let passes = |var: &RawVar, index: u32| bindings.path(var.index()).any(|(step, _)| step == index);
-        let name = |index: u32, test: &dyn Fn(&RawVar) -> bool| {
-            let oldest = bindings.names.iter().find(|(var, _)| passes(var, index) && test(var));
-            oldest.map_or_else(|| format!("_{index}"), |(_, name)| name.clone())
-        };
-        let right =
-            value.debug().map_or_else(|| name(root, &|var| !passes(var, changed)), |value| self.value(value));
-        format!("{} = {right}", name(changed, &|_| true))
+    /// An equation for each named variable that is bound, or equal to an older one.
+    pub fn equations(&mut self) -> Vec<String> {
+        let Bindings { names, heap, .. } = self.bindings;
+        let mut lines = Vec::new();
+        for (var, name) in names.iter() {
+            let (root, value) = self.bindings.root(var);
+            if let Some(value) = value.debug(heap) {
+                lines.push(format!("{name} = {}", self.value(value)));
+            } else if let Some((oldest, other)) = names.oldest(root)
+                && oldest.index() != var.index()
+            {
+                lines.push(format!("{name} = {other}"));
+            }
+        }
+        lines
     }
 
+    /// The equation that has just bound or linked a root.
+    pub fn change(&mut self, changed: u32) -> String {
+        let Bindings { names, heap, .. } = self.bindings;
+        let (root, value) = self.bindings.root_at(changed);
+        let left = name_or_number(names.oldest(changed), changed);
+        let right = match value.debug(heap) {
+            Some(value) => self.value(value),
+            None => name_or_number(names.before_link(changed, root), root),
+        };
+        format!("{left} = {right}")
+    }
+
+    /// A line for each term that has gone by its variable.
+    pub fn definitions(&mut self) -> Vec<String> {
+        let mut lines = Vec::new();
+        while let Some(root) = self.undefined.pop() {
+            if let Some(value) = self.bindings.root_at(root).1.debug(&self.bindings.heap) {
+                lines.push(format!("_{root} = {}", self.expand(&marked(value), 0)));
+            }
+        }
+        lines
+    }
+
+    /// Replaces the markers in a text. With no `repeats` at all, it spells out no open term.
     fn expand(&mut self, text: &str, mut repeats: usize) -> String {
         if !text.contains(MARKER) {
             return text.to_owned();
         }
-        let defining = repeats == 0;
-        let (mut line, mut shown) = (String::new(), HashSet::new());
-        let mut open: Vec<Piece> = pieces(text).collect();
-        while let Some(piece) = open.pop() {
-            let _ = match piece {
-                Piece::Text(text) => line.write_str(&text),
-                Piece::Var(var) if !self.bindings.owns(var) => line.write_str("<foreign variable>"),
-                Piece::Var(var) => {
-                    let (root, value) = self.bindings.root(var);
-                    match value.debug().map(marked) {
-                        None => match self.names.get(&root) {
-                            Some((_, name)) => line.write_str(name),
-                            None => write!(line, "_{root}"),
-                        },
-                        Some(text) if !text.contains(MARKER) => line.write_str(&text),
-                        Some(text) => {
-                            let again = defining || !shown.insert(root);
-                            if again && repeats == 0 {
-                                self.undefined.extend(self.abbreviated.insert(root).then_some(root));
-                                write!(line, "_{root}")
-                            } else {
-                                repeats -= usize::from(again);
-                                open.extend(pieces(&text));
-                                Ok(())
-                            }
-                        }
-                    }
+        let is_definition = repeats == 0;
+        let mut line = String::new();
+        let mut shown = HashSet::new();
+        let mut waiting = pieces(text);
+        while let Some(piece) = waiting.pop() {
+            let var = match piece {
+                Piece::Text(text) => {
+                    line += &text;
+                    continue;
+                }
+                Piece::Var(var) if self.bindings.owns(var) => var,
+                Piece::Var(_) => {
+                    line += "<foreign variable>";
+                    continue;
                 }
             };
-        }
-        line
-    }
-
-    pub fn define(&mut self, lines: &mut Vec<String>) {
-        while let Some(root) = self.undefined.pop() {
-            if let Some(value) = self.bindings.root_at(root).1.debug() {
-                lines.push(format!("_{root} = {}", self.expand(&marked(value), 0)));
+            let (root, value) = self.bindings.root(var);
+            let Some(text) = value.debug(&self.bindings.heap).map(marked) else {
+                line += &name_or_number(self.bindings.names.oldest(root), root);
+                continue;
+            };
+            let is_repeat = text.contains(MARKER) && (is_definition || !shown.insert(root));
+            if is_repeat && repeats == 0 {
+                if self.abbreviated.insert(root) {
+                    self.undefined.push(root);
+                }
+                line += &format!("_{root}");
+            } else {
+                repeats -= usize::from(is_repeat);
+                waiting.extend(pieces(&text));
             }
         }
+        line
     }
 }

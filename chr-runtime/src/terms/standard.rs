@@ -1,25 +1,27 @@
 //! [`Term`] for the standard types.
 
+use std::collections::{BTreeMap, BTreeSet, VecDeque};
 use std::fmt::Debug;
 use std::hash::Hash;
 use std::rc::Rc;
 use std::sync::Arc;
 
-use super::{Atom, Key, Pairs, RawVar, Term, Var};
+use super::{Atom, Bindings, Key, Pairs, RawVar, Term, Var, holds_variables};
 
-/// The items of a term with no parts.
+/// The items of a term with no parts. Two such terms are the same if their identities are.
 macro_rules! atomic {
     () => {
         $crate::terms::standard::atomic!(Self, |value| value);
     };
     ($shared:ty, |$value:ident| $identity:expr) => {
         type Shared = $shared;
-        const FLAT: bool = true;
 
         #[inline]
         fn zip(&self, other: &Self, _: &mut Pairs) -> bool {
-            let [a, b] = [self, other].map(|$value| $identity);
-            a == b
+            let $value = self;
+            let identity = $identity;
+            let $value = other;
+            identity == $identity
         }
 
         #[inline]
@@ -29,6 +31,16 @@ macro_rules! atomic {
         fn hash_into(&self, key: &mut Key<'_>) {
             let $value = self;
             key.plain(&$identity);
+        }
+
+        #[inline]
+        fn holds_variables(_: u32) -> bool {
+            false
+        }
+
+        #[inline]
+        fn agrees_with_operator() -> bool {
+            true
         }
     };
 }
@@ -52,13 +64,13 @@ impl<T: Clone + Debug + Eq + Hash + Send + Sync + 'static> Term for Atom<T> {
     atomic!();
 }
 
-// Adding zero makes the two zeros one. A term must equal itself, so a NaN does.
+// A term must equal itself, so all NaNs are one term. Adding zero makes the two zeros one.
 impl Term for f32 {
-    atomic!(Self, |value| (value + 0.0).to_bits());
+    atomic!(Self, |value| (!value.is_nan()).then(|| (value + 0.0).to_bits()));
 }
 
 impl Term for f64 {
-    atomic!(Self, |value| (value + 0.0).to_bits());
+    atomic!(Self, |value| (!value.is_nan()).then(|| (value + 0.0).to_bits()));
 }
 
 impl<T: Term> Term for Var<T> {
@@ -75,32 +87,98 @@ impl<T: Term> Term for Var<T> {
         visit(self.raw);
     }
 
+    #[inline(always)]
     fn hash_into(&self, key: &mut Key<'_>) {
-        key.nested(self.raw);
+        key.variable(self);
+    }
+
+    #[inline]
+    fn holds_variables(_: u32) -> bool {
+        true
+    }
+
+    /// A variable has no `==`, so this is about its value.
+    #[inline]
+    fn agrees_with_operator() -> bool {
+        T::agrees_with_operator()
+    }
+
+    #[inline]
+    fn is_flat_variable() -> bool {
+        !holds_variables::<T>()
+    }
+
+    #[inline]
+    fn is_indirect() -> bool {
+        true
+    }
+
+    #[inline]
+    fn as_raw_variable(&self) -> Option<RawVar> {
+        Some(self.raw)
+    }
+
+    #[inline(always)]
+    fn is_same_term(&self, other: &Self, bindings: &Bindings) -> bool {
+        bindings.same_var(self, other)
     }
 }
 
-/// Terms that are a run of items.
+fn zip_items<'a, T: Term>(
+    left: impl ExactSizeIterator<Item = &'a T>,
+    right: impl ExactSizeIterator<Item = &'a T>,
+    pairs: &mut Pairs,
+) -> bool {
+    left.len() == right.len() && left.zip(right).all(|(a, b)| Term::zip(a, b, pairs))
+}
+
+/// [`Term::is_same_term`] for slices.
+pub(crate) fn same_items<T: Term>(left: &[T], right: &[T], bindings: &Bindings) -> bool {
+    let mut pairs = Pairs::new();
+    zip_items(left.iter(), right.iter(), &mut pairs) && bindings.same_pairs(pairs)
+}
+
+/// Every sequence is hashed by this, so that a part of one finds another.
+pub(crate) fn hash_items<'a, T: Term>(items: impl ExactSizeIterator<Item = &'a T>, key: &mut Key<'_>) {
+    key.plain(&items.len());
+    for item in items {
+        item.hash_into(key);
+    }
+}
+
+/// The facts about a type that follow from those about its parts.
+macro_rules! made_of {
+    ($($part:ident)*) => {
+        #[inline]
+        fn holds_variables(patience: u32) -> bool {
+            $($part::holds_variables(patience))||*
+        }
+
+        #[inline]
+        fn agrees_with_operator() -> bool {
+            $($part::agrees_with_operator())&&*
+        }
+    };
+}
+
 macro_rules! sequences {
     ($([$($generics:tt)*] $type:ty => $shared:ty;)*) => {$(
         impl<T: Term, $($generics)*> Term for $type {
             type Shared = $shared;
-            const FLAT: bool = T::FLAT;
+            made_of!(T);
 
             fn zip(&self, other: &Self, pairs: &mut Pairs) -> bool {
-                self.iter().len() == other.iter().len()
-                    && self.iter().zip(other.iter()).all(|(a, b)| Term::zip(a, b, pairs))
+                zip_items(self.iter(), other.iter(), pairs)
             }
 
             fn visit(&self, visit: &mut dyn FnMut(RawVar)) {
-                if !T::FLAT {
+                if holds_variables::<T>() {
                     self.iter().for_each(|item| item.visit(visit));
                 }
             }
 
             fn hash_into(&self, key: &mut Key<'_>) {
-                key.plain(&self.iter().len());
-                self.iter().for_each(|item| item.hash_into(key));
+                hash_items(self.iter(), key);
             }
         }
     )*};
@@ -109,17 +187,70 @@ macro_rules! sequences {
 sequences! {
     [] Option<T> => Option<T::Shared>;
     [] Vec<T> => Vec<T::Shared>;
+    [] VecDeque<T> => VecDeque<T::Shared>;
+    [] BTreeSet<T> => BTreeSet<T::Shared>;
     [] Box<[T]> => Box<[T::Shared]>;
     [] Arc<[T]> => Arc<[T::Shared]>;
     [] Rc<[T]> => ();
     [const N: usize] [T; N] => [T::Shared; N];
 }
 
+impl<K: Term, V: Term> Term for BTreeMap<K, V> {
+    type Shared = BTreeMap<K::Shared, V::Shared>;
+    made_of!(K V);
+
+    fn zip(&self, other: &Self, pairs: &mut Pairs) -> bool {
+        zip_items(self.keys(), other.keys(), pairs) && zip_items(self.values(), other.values(), pairs)
+    }
+
+    fn visit(&self, visit: &mut dyn FnMut(RawVar)) {
+        if holds_variables::<Self>() {
+            for (key, value) in self {
+                key.visit(visit);
+                value.visit(visit);
+            }
+        }
+    }
+
+    fn hash_into(&self, key: &mut Key<'_>) {
+        hash_items(self.keys(), key);
+        hash_items(self.values(), key);
+    }
+}
+
+impl<T: Term, E: Term> Term for Result<T, E> {
+    type Shared = Result<T::Shared, E::Shared>;
+    made_of!(T E);
+
+    fn zip(&self, other: &Self, pairs: &mut Pairs) -> bool {
+        match (self, other) {
+            (Ok(a), Ok(b)) => a.zip(b, pairs),
+            (Err(a), Err(b)) => a.zip(b, pairs),
+            _ => false,
+        }
+    }
+
+    fn visit(&self, visit: &mut dyn FnMut(RawVar)) {
+        match self {
+            Ok(value) => value.visit(visit),
+            Err(error) => error.visit(visit),
+        }
+    }
+
+    fn hash_into(&self, key: &mut Key<'_>) {
+        key.plain(&self.is_ok());
+        match self {
+            Ok(value) => value.hash_into(key),
+            Err(error) => error.hash_into(key),
+        }
+    }
+}
+
 macro_rules! pointers {
     ($($type:ty => $shared:ty;)*) => {$(
         impl<T: Term> Term for $type {
             type Shared = $shared;
-            const FLAT: bool = T::FLAT;
+            made_of!(T);
 
             fn zip(&self, other: &Self, pairs: &mut Pairs) -> bool {
                 T::zip(self, other, pairs)
@@ -131,6 +262,10 @@ macro_rules! pointers {
 
             fn hash_into(&self, key: &mut Key<'_>) {
                 T::hash_into(self, key);
+            }
+
+            fn is_indirect() -> bool {
+                T::is_indirect()
             }
         }
     )*};
@@ -151,7 +286,7 @@ macro_rules! tuples {
     (@one $($item:ident $index:tt)*) => {
         impl<$($item: Term),*> Term for ($($item,)*) {
             type Shared = ($($item::Shared,)*);
-            const FLAT: bool = $($item::FLAT)&&*;
+            made_of!($($item)*);
 
             fn zip(&self, other: &Self, pairs: &mut Pairs) -> bool {
                 $(self.$index.zip(&other.$index, pairs))&&*

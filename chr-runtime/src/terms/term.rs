@@ -6,29 +6,52 @@ use std::marker::PhantomData;
 
 use smallvec::SmallVec;
 
-use super::{Key, RawVar, Value};
+use super::{Bindings, Heap, Key, RawVar, Value};
 
 /// Variables that must be equal for two terms to be.
 pub type Pairs = SmallVec<[(RawVar, RawVar); 4]>;
 
 /// A value that unifies by its structure, and so may be the value of a [`Var`](crate::Var).
 ///
-/// Derive it; it is not for writing by hand. A field is a term, or any type that is `Eq + Hash`.
-/// The standard scalars, strings, tuples, arrays, `Option`, `Vec`, `Box`, `Rc` and `Arc` are terms,
-/// and [`Atom`] makes one of a foreign type.
+/// Derive it. A field is a term, or any type that is `Eq + Hash`. The standard scalars, strings,
+/// tuples, arrays, `Option`, `Result`, `Vec`, `VecDeque`, `BTreeMap`, `BTreeSet`, `Box`, `Rc` and
+/// `Arc` are terms, and [`Atom`] makes one of a foreign type.
+///
+/// To decide by hand what a type's structure is, name a function that gives it as another term:
+///
+/// ```
+/// use std::collections::HashMap;
+///
+/// use chr_runtime::{Term, Var};
+///
+/// /// Two records unify if their fields do, wherever they were written.
+/// #[derive(Clone, Debug, Term)]
+/// #[term(by = Self::sorted_fields)]
+/// # #[term(crate = chr_runtime)]
+/// struct Record {
+///     fields: HashMap<String, Var<i64>>,
+///     line: u32,
+/// }
+///
+/// impl Record {
+///     fn sorted_fields(&self) -> Vec<(String, Var<i64>)> {
+///         let mut fields = Vec::from_iter(self.fields.clone());
+///         fields.sort_by(|a, b| a.0.cmp(&b.0));
+///         fields
+///     }
+/// }
+/// ```
+///
+/// The function must give every variable of the value, and the same term each time.
 #[diagnostic::on_unimplemented(
     message = "`{Self}` is not a `Term`, so a logical variable cannot hold it",
     label = "needs `Term`",
     note = "write `#[derive(Term)]` on the type, or wrap a foreign type as `chr::Atom<{Self}>`"
 )]
 pub trait Term: Clone + Debug + 'static {
-    /// `Self` if it may cross threads, and otherwise any other type. See [`Value::boxed`].
+    /// `Self` if it may cross threads, and otherwise any other type. See `Heap::add`.
     #[doc(hidden)]
     type Shared: Send + Sync + 'static;
-
-    /// Whether the type is known to hold no variable.
-    #[doc(hidden)]
-    const FLAT: bool = false;
 
     /// Compares all but the variables, which it pairs up.
     #[doc(hidden)]
@@ -38,18 +61,71 @@ pub trait Term: Clone + Debug + 'static {
     #[doc(hidden)]
     fn visit(&self, visit: &mut dyn FnMut(RawVar));
 
+    /// Equal terms must add the same.
     #[doc(hidden)]
     fn hash_into(&self, key: &mut Key<'_>);
 
+    /// Whether a value of this type can hold a variable. Types may refer to each other in a
+    /// circle, so the answer is yes once `patience` derived types have been entered.
     #[doc(hidden)]
-    fn wrap(self) -> Value {
-        Value::boxed(self)
+    fn holds_variables(patience: u32) -> bool;
+
+    /// Whether the type is a `Var` whose value holds no further variable.
+    #[doc(hidden)]
+    #[inline]
+    fn is_flat_variable() -> bool {
+        false
+    }
+
+    /// Whether the type is a variable or a pointer to one, which a pattern looks straight through.
+    #[doc(hidden)]
+    #[inline]
+    fn is_indirect() -> bool {
+        false
+    }
+
+    /// Whether values that are `==` are sure to be the same term.
+    #[doc(hidden)]
+    #[inline]
+    fn agrees_with_operator() -> bool {
+        false
+    }
+
+    /// The term as a variable, if it is one.
+    #[doc(hidden)]
+    #[inline]
+    fn as_raw_variable(&self) -> Option<RawVar> {
+        None
+    }
+
+    /// Whether two terms are equal already.
+    #[doc(hidden)]
+    #[inline]
+    fn is_same_term(&self, other: &Self, bindings: &Bindings) -> bool {
+        let mut pairs = Pairs::new();
+        self.zip(other, &mut pairs) && (!holds_variables::<Self>() || bindings.same_pairs(pairs))
+    }
+
+    /// The term as the cell of a variable holds it.
+    #[doc(hidden)]
+    fn wrap(self, heap: &mut Heap) -> Value {
+        Value::Compound(heap.add(self))
     }
 
     #[doc(hidden)]
-    fn unwrap(value: &Value) -> Option<&Self> {
-        value.unbox()
+    #[inline]
+    fn unwrap<'a>(value: &'a Value, heap: &'a Heap) -> Option<&'a Self> {
+        match value {
+            Value::Compound(compound) => heap.term(*compound).any().downcast_ref(),
+            _ => None,
+        }
     }
+}
+
+/// Whether a value of this type can hold a variable. An optimised build knows when it compiles.
+#[inline(always)]
+pub fn holds_variables<T: Term>() -> bool {
+    T::holds_variables(8)
 }
 
 /// A foreign type as a [`Term`] with no parts: `Var<Atom<PathBuf>>`. It prints as its content.

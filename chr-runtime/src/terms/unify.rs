@@ -3,48 +3,44 @@
 
 use std::ops::ControlFlow;
 
-use super::bindings::Seen;
-use super::{Bindings, Pairs, RawVar, Side, Term, Value, Var};
+use super::walk::Seen;
+use super::{Bindings, Pairs, RawVar, Side, Term, Value, Var, holds_variables};
 
 impl Bindings {
     /// Whether two variables are equal already.
     #[inline(always)]
-    pub fn same_var<T>(&self, a: &Var<T>, b: &Var<T>) -> bool {
-        a.raw.index() == b.raw.index()
-            || match (self.root(a.raw), self.root(b.raw)) {
-                ((a, Value::Unbound), (b, _)) | ((a, _), (b, Value::Unbound)) => a == b,
-                ((_, Value::I64(left)), (_, Value::I64(right))) => left == right,
-                _ => self.same_bound(a.raw, b.raw),
-            }
-    }
-
-    fn same_bound(&self, a: RawVar, b: RawVar) -> bool {
-        self.same_pairs(Pairs::from_slice(&[(a, b)]))
-    }
-
-    /// Whether two terms are equal already.
-    #[inline]
-    pub fn same<T: Term>(&self, a: &T, b: &T) -> bool {
-        let mut pairs = Pairs::new();
-        a.zip(b, &mut pairs) && (T::FLAT || self.same_pairs(pairs))
+    pub(crate) fn same_var<T: Term>(&self, a: &Var<T>, b: &Var<T>) -> bool {
+        if a.raw.index() == b.raw.index() {
+            return true;
+        }
+        match (self.root(a.raw), self.root(b.raw)) {
+            ((a, Value::Unbound), (b, _)) | ((a, _), (b, Value::Unbound)) => a == b,
+            _ if holds_variables::<T>() => self.same_pairs(Pairs::from_slice(&[(a.raw, b.raw)])),
+            ((_, left), (_, right)) => match (T::unwrap(left, &self.heap), T::unwrap(right, &self.heap)) {
+                (Some(left), Some(right)) => left.is_same_term(right, self),
+                _ => false,
+            },
+        }
     }
 
     #[inline]
     pub(crate) fn same_sides<T: Term>(&self, a: Side<&T>, b: Side<&T>) -> bool {
         match (a, b) {
             (Side::Var(a), Side::Var(b)) => self.same_var::<T>(&Var::new(a), &Var::new(b)),
-            (Side::Value(a), Side::Value(b)) => self.same(a, b),
-            (Side::Var(var), Side::Value(value)) | (Side::Value(value), Side::Var(var)) => {
-                T::unwrap(self.root(var).1).is_some_and(|bound| self.same(bound, value))
+            (Side::Value(a), Side::Value(b)) => a.is_same_term(b, self),
+            (Side::Var(var), Side::Value(term)) | (Side::Value(term), Side::Var(var)) => {
+                self.value::<T>(&Var::new(var)).is_some_and(|value| value.is_same_term(term, self))
             }
         }
     }
 
-    fn same_pairs(&self, mut pairs: Pairs) -> bool {
+    /// Whether the two variables of each pair are equal already.
+    pub(super) fn same_pairs(&self, mut pairs: Pairs) -> bool {
         let mut seen = Seen::default();
         while let Some((a, b)) = pairs.pop() {
-            let ((a, left), (b, right)) = (self.root(a), self.root(b));
-            if a != b && seen.is_new(a, b) && !left.zip(right, &mut pairs) {
+            let (a, left) = self.root(a);
+            let (b, right) = self.root(b);
+            if a != b && seen.is_new((a, b)) && !left.zip(right, &self.heap, &mut pairs) {
                 return false;
             }
         }
@@ -54,78 +50,81 @@ impl Bindings {
     /// Makes two sides equal. After `false` the bindings are good only for undoing.
     #[inline(always)]
     pub(crate) fn unify<T: Term>(&mut self, a: Side<T>, b: Side<T>) -> bool {
-        match (a, b) {
-            (Side::Var(a), Side::Var(b)) if T::FLAT => self.unify_flat::<T>(a, b),
-            (Side::Var(a), Side::Var(b)) => self.unify_pairs(Pairs::from_slice(&[(a, b)])),
-            (Side::Value(a), Side::Value(b)) => {
-                let mut pairs = Pairs::new();
-                a.zip(&b, &mut pairs) && (T::FLAT || self.unify_pairs(pairs))
+        let mut pairs = Pairs::new();
+        let shapes_agree = match (a, b) {
+            (Side::Var(a), Side::Var(b)) if !holds_variables::<T>() => return self.unify_flat::<T>(a, b),
+            (Side::Var(a), Side::Var(b)) => {
+                pairs.push((a, b));
+                true
             }
-            (Side::Var(var), Side::Value(value)) | (Side::Value(value), Side::Var(var)) => {
-                let ((root, held), mut pairs) = (self.root(var), Pairs::new());
-                match T::unwrap(held) {
-                    Some(bound) => bound.zip(&value, &mut pairs) && (T::FLAT || self.unify_pairs(pairs)),
-                    None => self.assign(root, value),
+            (Side::Value(a), Side::Value(b)) => a.zip(&b, &mut pairs),
+            (Side::Var(var), Side::Value(term)) | (Side::Value(term), Side::Var(var)) => {
+                let (root, value) = self.root(var);
+                match T::unwrap(value, &self.heap) {
+                    Some(value) => value.zip(&term, &mut pairs),
+                    None => return self.assign(root, term),
                 }
             }
-        }
+        };
+        shapes_agree && (!holds_variables::<T>() || self.unify_pairs(&mut pairs))
     }
 
     /// With no variable inside a value, there is no work list and no occurs check.
     #[inline]
     fn unify_flat<T: Term>(&mut self, a: RawVar, b: RawVar) -> bool {
-        let ((a, left), (b, right)) = (self.root(a), self.root(b));
-        match (T::unwrap(left), T::unwrap(right)) {
-            (Some(left), Some(right)) => return self.same(left, right),
+        let (a, left) = self.root(a);
+        let (b, right) = self.root(b);
+        match (T::unwrap(left, &self.heap), T::unwrap(right, &self.heap)) {
+            (Some(left), Some(right)) => return left.is_same_term(right, self),
             // A copy of the value is found sooner than a link to it.
-            (None, Some(_)) => self.bind(a, right.clone()),
-            (Some(_), None) => self.bind(b, left.clone()),
+            (None, Some(_)) => self.bind(a, *right),
+            (Some(_), None) => self.bind(b, *left),
             (None, None) if a == b => {}
             (None, None) => self.join(a, b),
         }
         true
     }
 
+    /// Binds an unbound root, unless it occurs in the term.
     #[inline(always)]
-    fn assign<T: Term>(&mut self, root: u32, value: T) -> bool {
-        self.mark_nested(&value);
-        let mut cyclic = false;
-        value.visit(&mut |var| cyclic = cyclic || self.occurs(root, self.root(var).0));
-        if !cyclic {
-            self.bind(root, value.wrap());
+    fn assign<T: Term>(&mut self, root: u32, term: T) -> bool {
+        let is_ground = self.mark_nested(&term);
+        let mut is_cyclic = false;
+        if !is_ground {
+            term.visit(&mut |var| is_cyclic = is_cyclic || self.occurs(root, var.index()));
         }
-        !cyclic
+        if !is_cyclic {
+            let value = self.wrap(term, is_ground);
+            self.bind(root, value);
+        }
+        !is_cyclic
     }
 
-    fn unify_pairs(&mut self, mut pairs: Pairs) -> bool {
+    fn unify_pairs(&mut self, pairs: &mut Pairs) -> bool {
         let mut seen = Seen::default();
         while let Some((a, b)) = pairs.pop() {
-            if !self.unify_vars(a, b, &mut pairs, &mut seen) {
-                return false;
-            }
-        }
-        true
-    }
-
-    #[inline]
-    fn unify_vars(&mut self, a: RawVar, b: RawVar, pairs: &mut Pairs, seen: &mut Seen) -> bool {
-        match (self.root(a), self.root(b)) {
-            ((a, _), (b, _)) if a == b => {}
-            ((a, Value::Unbound), (b, Value::Unbound)) => self.join(a, b),
-            ((free, Value::Unbound), (bound, _)) | ((bound, _), (free, Value::Unbound)) => {
-                if self.occurs(free, bound) {
-                    return false;
+            match (self.root(a), self.root(b)) {
+                ((a, _), (b, _)) if a == b => {}
+                ((a, Value::Unbound), (b, Value::Unbound)) => self.join(a, b),
+                ((free, Value::Unbound), (bound, _)) | ((bound, _), (free, Value::Unbound)) => {
+                    if self.occurs(free, bound) {
+                        return false;
+                    }
+                    self.link(free, bound);
                 }
-                self.link(free, bound);
+                ((a, left), (b, right)) => {
+                    if seen.is_new((a, b)) && !left.zip(right, &self.heap, pairs) {
+                        return false;
+                    }
+                }
             }
-            ((a, left), (b, right)) => return !seen.is_new(a, b) || left.zip(right, pairs),
         }
         true
     }
 
     #[inline]
     fn occurs(&self, free: u32, within: u32) -> bool {
-        let other = |var| if var == free { ControlFlow::Break(()) } else { ControlFlow::Continue(()) };
-        self.is_nested(free) && !self.each_unbound(within, other)
+        let find = |var| if var == free { ControlFlow::Break(var) } else { ControlFlow::Continue(()) };
+        self.is_nested(free) && self.each_unbound(within, find).is_break()
     }
 }

@@ -80,18 +80,12 @@ pub enum Side<V> {
     message = "expected `Var<{T}>` or `{T}`, found `{Self}`",
     label = "this is `{Self}`"
 )]
-pub trait IntoVar<T>: Sized {
+pub trait IntoVar<T>: IntoArgument<Var<T>> {
     #[doc(hidden)]
     fn into_side(self) -> Side<T>;
 
     #[doc(hidden)]
     fn as_side(&self) -> Side<&T>;
-
-    #[doc(hidden)]
-    fn into_var(self, bindings: &mut Bindings) -> Var<T>;
-
-    #[doc(hidden)]
-    fn variables(&self, visit: &mut dyn FnMut(RawVar));
 }
 
 #[diagnostic::do_not_recommend]
@@ -104,16 +98,6 @@ impl<T: Term> IntoVar<T> for T {
     #[inline]
     fn as_side(&self) -> Side<&T> {
         Side::Value(self)
-    }
-
-    #[inline]
-    fn into_var(self, bindings: &mut Bindings) -> Var<T> {
-        bindings.constant(self)
-    }
-
-    #[inline]
-    fn variables(&self, visit: &mut dyn FnMut(RawVar)) {
-        self.visit(visit);
     }
 }
 
@@ -128,14 +112,41 @@ impl<T> IntoVar<T> for Var<T> {
     fn as_side(&self) -> Side<&T> {
         Side::Var(self.raw)
     }
+}
 
+/// What a constraint accepts for an argument that is declared as `A`. For a `Var<T>` that is any
+/// [`IntoVar<T>`], which is the bound to write in generic code.
+#[diagnostic::on_unimplemented(
+    message = "expected `{A}` or a value for it, found `{Self}`",
+    label = "this is `{Self}`"
+)]
+pub trait IntoArgument<A>: Sized {
+    #[doc(hidden)]
+    fn into_argument(self, bindings: &mut Bindings) -> A;
+
+    /// Visits the variables that `into_argument` would put inside a new one.
+    #[doc(hidden)]
     #[inline]
-    fn into_var(self, _: &mut Bindings) -> Var<T> {
+    fn wrapped_variables(&self, _: &mut dyn FnMut(RawVar)) {}
+}
+
+#[diagnostic::do_not_recommend]
+impl<A> IntoArgument<A> for A {
+    #[inline]
+    fn into_argument(self, _: &mut Bindings) -> A {
         self
+    }
+}
+
+#[diagnostic::do_not_recommend]
+impl<T: Term> IntoArgument<Var<T>> for T {
+    #[inline]
+    fn into_argument(self, bindings: &mut Bindings) -> Var<T> {
+        bindings.constant(self)
     }
 
     #[inline]
-    fn variables(&self, visit: &mut dyn FnMut(RawVar)) {
-        visit(self.raw);
+    fn wrapped_variables(&self, visit: &mut dyn FnMut(RawVar)) {
+        self.visit(visit);
     }
 }

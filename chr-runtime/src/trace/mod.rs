@@ -7,7 +7,7 @@ mod why;
 use std::fmt;
 
 use crate::rule::Rule;
-pub(crate) use profile::Counts;
+use profile::Counts;
 pub use profile::Profile;
 
 /// The events of a run, in order. It prints as text, an event to a line.
@@ -15,11 +15,11 @@ pub use profile::Profile;
 /// Events refer to earlier ones by position: a constraint is known by its [`Event::Post`].
 #[derive(Clone, Debug)]
 pub struct Trace {
-    pub(crate) handler: &'static str,
-    pub(crate) events: Vec<Event>,
-    pub(crate) limit: usize,
-    pub(crate) is_cut: bool,
-    pub(crate) profile: Profile,
+    handler: &'static str,
+    events: Vec<Event>,
+    limit: usize,
+    is_cut: bool,
+    profile: Profile,
 }
 
 /// One thing that happened. A `cause` is the [`Event::Fire`] whose body did it, or none for the host.

@@ -5,12 +5,12 @@ use crate::rule::Rule;
 /// Where the work went. It prints as two tables, without the rules and constraints that had none.
 #[derive(Clone, Debug)]
 pub struct Profile {
-    pub(crate) rules: Vec<(&'static Rule, Counts)>,
-    pub(crate) peaks: Vec<(&'static str, u64)>,
+    pub(super) rules: Vec<(&'static Rule, Counts)>,
+    pub(super) peaks: Vec<(&'static str, u64)>,
 }
 
 #[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Counts {
+pub(super) struct Counts {
     pub tries: u64,
     pub firings: u64,
 }

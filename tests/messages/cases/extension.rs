@@ -26,6 +26,10 @@ chr! {
     }
 }
 
+chr! { handler bag<T> { constraint item(T); } }
+
+chr! { handler mixed extends bag<u32>, bag<String> {} }
+
 chr! { handler lost extends missing {} }
 
 #[derive(Clone, Debug, Term)]

@@ -18,6 +18,8 @@ pub(super) const NONE: u32 = u32::MAX;
 /// A cursor that is at its end.
 pub const NO_ROWS: u32 = NONE;
 const END: u32 = 1 << 31;
+/// Set in a cursor that goes through the slots themselves, and not along a chain.
+const SCANNING: u32 = 1 << 30;
 
 /// Names one constraint for good. Slots are used again; ids never are, and they rise with time.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -62,6 +64,8 @@ struct Slot<R, const N: usize> {
 pub struct Store<R, const N: usize> {
     slots: Vec<Slot<R, N>>,
     buckets: [Buckets; N],
+    /// How many rows it has.
+    length: u32,
     free: u32,
     /// An empty slot that is still in its chains, in the hope of a row with the same keys.
     vacant: u32,
@@ -76,11 +80,17 @@ impl<R: Clone, const N: usize> Store<R, N> {
         Self {
             slots: Vec::new(),
             buckets,
+            length: 0,
             free: NONE,
             vacant: NONE,
             log: Log::new(number),
             predictions: Predictions::new(),
         }
+    }
+
+    #[inline]
+    pub fn is_empty(&self) -> bool {
+        self.length == 0
     }
 
     /// The cursor at the start of a chain.
@@ -103,6 +113,25 @@ impl<R: Clone, const N: usize> Store<R, N> {
         }
     }
 
+    /// [`first`](Self::first), for a key that may have no code. Then every row is a candidate.
+    #[inline]
+    pub fn first_or_any(&self, index: usize, code: Option<u32>) -> u32 {
+        code.map_or(SCANNING, |code| self.first(index, code))
+    }
+
+    /// [`next`](Self::next), for a cursor from [`first_or_any`](Self::first_or_any).
+    #[inline]
+    pub fn next_or_any(&self, index: usize, cursor: &mut u32) -> Option<(Handle, &R)> {
+        match self.next(index, cursor) {
+            None if *cursor & (END | SCANNING) == SCANNING => {
+                let (handle, row) = self.iter_from(*cursor & !SCANNING).next()?;
+                *cursor = SCANNING | (handle.slot + 1);
+                Some((handle, row))
+            }
+            found => found,
+        }
+    }
+
     #[inline]
     pub fn chain(&self, index: usize, code: u32) -> impl Iterator<Item = (Handle, &R)> {
         let mut cursor = self.first(index, code);
@@ -110,7 +139,11 @@ impl<R: Clone, const N: usize> Store<R, N> {
     }
 
     pub fn iter(&self) -> impl Iterator<Item = (Handle, &R)> {
-        self.slots.iter().zip(0..).filter_map(|(entry, slot)| match &entry.content {
+        self.iter_from(0)
+    }
+
+    fn iter_from(&self, start: u32) -> impl Iterator<Item = (Handle, &R)> {
+        self.slots[start as usize..].iter().zip(start..).filter_map(|(entry, slot)| match &entry.content {
             Content::Live { id, row } => Some((Handle { id: id.get(), slot }, row)),
             Content::Free { .. } => None,
         })
@@ -157,6 +190,7 @@ impl<R: Clone, const N: usize> Store<R, N> {
             let id = clock.tick();
             entry.content = Content::Live { id, row };
             self.vacant = NONE;
+            self.length += 1;
             return Handle { id: id.get(), slot };
         }
         self.insert(row, codes, clock)
@@ -165,6 +199,7 @@ impl<R: Clone, const N: usize> Store<R, N> {
     #[inline]
     pub fn insert(&mut self, row: R, codes: [u32; N], clock: &mut Clock) -> Handle {
         self.open_log(clock);
+        self.length += 1;
         let id = clock.tick();
         let slot = if self.free == NONE { self.push(clock) } else { self.free };
         let entry = self.edit(slot);
@@ -261,6 +296,7 @@ impl<R: Clone, const N: usize> Store<R, N> {
     /// Empties a slot, and returns its row unless the log needs that.
     #[inline(always)]
     fn empty(&mut self, slot: u32) -> Option<R> {
+        self.length -= 1;
         let content = &mut self.slots[slot as usize].content;
         match std::mem::replace(content, Content::Free { next: NONE }) {
             Content::Live { id, row } => self.log.save_row(slot, id, row),

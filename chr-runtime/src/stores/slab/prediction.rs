@@ -23,7 +23,7 @@ impl Predictions {
 impl<R: Clone, const N: usize> Store<R, N> {
     /// The same as [`first`](Self::first).
     #[inline(always)]
-    pub fn step(&mut self, index: usize, code: u32) -> u32 {
+    pub fn predict_first(&mut self, index: usize, code: u32) -> u32 {
         if let Some(first) = self.buckets[index].in_array(code) {
             return first;
         }
@@ -32,11 +32,11 @@ impl<R: Clone, const N: usize> Store<R, N> {
             link.is_some_and(|link| link.next == END | code && link.prev == guess)
         };
         let guess = self.predictions.next.get(self.predictions.at as usize).copied().filter(is_whole_chain);
-        self.predictions.at = guess.unwrap_or_else(|| self.step_afresh(index, code));
+        self.predictions.at = guess.unwrap_or_else(|| self.find_and_remember(index, code));
         self.predictions.at
     }
 
-    fn step_afresh(&mut self, index: usize, code: u32) -> u32 {
+    fn find_and_remember(&mut self, index: usize, code: u32) -> u32 {
         let first = self.first(index, code);
         let Predictions { at, next } = &mut self.predictions;
         next.resize(self.slots.len(), NONE);

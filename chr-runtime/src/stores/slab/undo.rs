@@ -22,6 +22,7 @@ pub(super) struct Log<R, const N: usize> {
 struct Snapshot {
     mark: u64,
     slots: u32,
+    length: u32,
     free: u32,
     vacant: u32,
     rows: usize,
@@ -84,10 +85,12 @@ impl<R: Clone, const N: usize> Store<R, N> {
     fn enter_level(&mut self, clock: &mut Clock) {
         let log = &mut self.log;
         let mark = std::mem::replace(&mut log.mark, clock.mark());
-        let (slots, rows, links) = (self.slots.len() as u32, log.rows.len(), log.links.len());
+        let rows = log.rows.len();
+        let links = log.links.len();
         push_with(&mut log.snapshots, || Snapshot {
             mark,
-            slots,
+            slots: self.slots.len() as u32,
+            length: self.length,
             free: self.free,
             vacant: self.vacant,
             rows,
@@ -116,24 +119,24 @@ impl<R: Clone, const N: usize> Store<R, N> {
         entry
     }
 
-    fn restore_links(&mut self, level: Snapshot) {
+    fn restore_links(&mut self, snapshot: Snapshot) {
         let saved = std::mem::take(&mut self.log.links);
-        let edited = || saved[level.links..].iter().map(|saved| saved.slot);
-        for slot in edited().chain(level.slots..self.slots.len() as u32) {
+        let edited = || saved[snapshot.links..].iter().map(|saved| saved.slot);
+        for slot in edited().chain(snapshot.slots..self.slots.len() as u32) {
             for index in 0..N {
                 if let Some(code) = self.code_if_head(index, slot) {
                     self.buckets[index].remove(code);
                 }
             }
         }
-        for saved in &saved[level.links..] {
+        for saved in &saved[snapshot.links..] {
             let entry = &mut self.slots[saved.slot as usize];
             (entry.saved, entry.links) = (saved.saved, saved.links);
             if let Some(next) = saved.free {
                 entry.content = Content::Free { next };
             }
         }
-        self.slots.truncate(level.slots as usize);
+        self.slots.truncate(snapshot.slots as usize);
         for slot in edited() {
             for index in 0..N {
                 if let Some(code) = self.code_if_head(index, slot) {
@@ -142,7 +145,7 @@ impl<R: Clone, const N: usize> Store<R, N> {
             }
         }
         self.log.links = saved;
-        self.log.links.truncate(level.links);
+        self.log.links.truncate(snapshot.links);
     }
 }
 
@@ -158,14 +161,17 @@ pub trait AnyStore {
 
 impl<R: Clone, const N: usize> AnyStore for Store<R, N> {
     fn undo(&mut self) {
-        let Some(level) = self.log.snapshots.pop() else { return };
-        if self.log.links.len() > level.links || self.slots.len() > level.slots as usize {
-            self.restore_links(level);
+        let Some(snapshot) = self.log.snapshots.pop() else { return };
+        if self.log.links.len() > snapshot.links || self.slots.len() > snapshot.slots as usize {
+            self.restore_links(snapshot);
         }
-        for SavedRow { slot, id, row } in self.log.rows.drain(level.rows..) {
+        for SavedRow { slot, id, row } in self.log.rows.drain(snapshot.rows..) {
             self.slots[slot as usize].content = Content::Live { id, row };
         }
-        (self.log.mark, self.free, self.vacant) = (level.mark, level.free, level.vacant);
+        self.log.mark = snapshot.mark;
+        self.length = snapshot.length;
+        self.free = snapshot.free;
+        self.vacant = snapshot.vacant;
     }
 
     fn merge(&mut self, outer: u64) -> bool {
@@ -177,10 +183,10 @@ impl<R: Clone, const N: usize> AnyStore for Store<R, N> {
             log.links.clear();
             return false;
         }
-        let Some(level) = log.snapshots.pop_if(|level| level.mark >= outer) else { return true };
+        let Some(snapshot) = log.snapshots.pop_if(|snapshot| snapshot.mark >= outer) else { return true };
         // What the outer level has saved already, or has made itself, needs no second record.
-        retain_from(&mut log.rows, level.rows, |saved| saved.id.get() < outer);
-        retain_from(&mut log.links, level.links, |saved| saved.saved < outer);
+        retain_from(&mut log.rows, snapshot.rows, |saved| saved.id.get() < outer);
+        retain_from(&mut log.links, snapshot.links, |saved| saved.saved < outer);
         false
     }
 }

@@ -1,0 +1,303 @@
+//! The handler's own declarations and rules, checked, and with every name resolved.
+
+use proc_macro2::{Ident, Span};
+use syn::ext::IdentExt;
+use syn::{Attribute, Expr, Pat, Type};
+
+use crate::ast;
+use crate::diagnostics::Lint;
+use crate::outline::{ConstraintId, Site, Spelling, TypeName, VariableId};
+use crate::syntax::{bare_name, types};
+
+pub struct Handler {
+    pub header: ast::Header,
+    pub declarations: Vec<Declaration>,
+    pub rules: Vec<Rule>,
+    pub goals: Vec<Rule>,
+}
+
+/// One of the handler's own constraints.
+pub struct Declaration {
+    pub id: ConstraintId,
+    pub name: Ident,
+    pub attributes: ast::Attributes,
+    pub columns: Vec<ast::Column>,
+}
+
+/// A rule, or a goal, which has no heads.
+pub struct Rule {
+    /// Its place among the rules and goals of the handler.
+    pub number: usize,
+    pub name: String,
+    /// The name as written, if it has one.
+    pub ident: Option<Ident>,
+    pub forwarded: Vec<Attribute>,
+    pub allowed: Vec<Lint>,
+    pub span: Span,
+    pub line: usize,
+    pub source: String,
+    pub variables: Vec<Variable>,
+    /// As written: the kept ones first.
+    pub heads: Vec<Head>,
+    /// Only `Test`, `Equate` and `Let`.
+    pub guard: Vec<Goal>,
+    pub body: Vec<Goal>,
+}
+
+pub struct Head {
+    pub constraint: ConstraintId,
+    pub patterns: Vec<Pat>,
+    pub is_removed: bool,
+    pub is_passive: bool,
+}
+
+pub struct Variable {
+    pub name: Ident,
+    pub origin: Origin,
+    pub declared: Option<Type>,
+    /// Where the heads bind it.
+    pub sites: Vec<Site>,
+    /// Its type, if it is a whole argument or is fresh.
+    pub ty: Option<TypeName>,
+    pub mentions: usize,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Origin {
+    Head,
+    /// A declared `Var` that no head binds.
+    Fresh,
+    /// Bound by `let`, `for` or `match`.
+    Local,
+}
+
+/// A Rust expression, and what it needs.
+pub struct Code {
+    pub expr: Expr,
+    pub uses: Vec<VariableId>,
+    /// Those in which `bound`, `ground` or `value` may look. Other Rust code cannot see a binding.
+    pub inspects: Vec<VariableId>,
+    /// Through how many layers of logical variables they may look. `None` is any number.
+    pub layers: Option<u16>,
+    /// Those that it compares as terms, as the key of a look-up is.
+    pub compares: Vec<VariableId>,
+    pub lookups: Vec<ConstraintId>,
+    pub uses_context: bool,
+    /// It has `value` inside a closure, from where it cannot simply return.
+    pub unwinds: bool,
+}
+
+pub enum Goal {
+    Test(Code),
+    Equate(Code, Code),
+    Let {
+        pattern: Pat,
+        ty: Option<Type>,
+        value: Code,
+        binds: Vec<VariableId>,
+    },
+    Post {
+        constraint: ConstraintId,
+        span: Span,
+        arguments: Vec<Code>,
+    },
+    If {
+        condition: Vec<Goal>,
+        then: Vec<Goal>,
+        otherwise: Vec<Goal>,
+    },
+    Match {
+        keyword: Span,
+        value: Code,
+        arms: Vec<Arm>,
+    },
+    For {
+        pattern: Pat,
+        items: Code,
+        body: Vec<Goal>,
+    },
+    /// A choice's `locals` are the variables that are bound inside it.
+    Choose {
+        keyword: Span,
+        pattern: Pat,
+        items: Code,
+        body: Vec<Goal>,
+        locals: Vec<VariableId>,
+    },
+    Either {
+        keyword: Span,
+        branches: Vec<Vec<Goal>>,
+        locals: Vec<VariableId>,
+    },
+}
+
+pub struct Arm {
+    pub pattern: Pat,
+    pub guard: Option<Code>,
+    pub body: Vec<Goal>,
+}
+
+impl Goal {
+    /// The expressions of this goal itself.
+    pub fn code(&self) -> Vec<&Code> {
+        match self {
+            Self::Test(code) | Self::Let { value: code, .. } => vec![code],
+            Self::For { items, .. } | Self::Choose { items, .. } => vec![items],
+            Self::Equate(left, right) => vec![left, right],
+            Self::Post { arguments, .. } => arguments.iter().collect(),
+            Self::Match { value, arms, .. } => {
+                arms.iter().flat_map(|arm| &arm.guard).chain([value]).collect()
+            }
+            Self::If { .. } | Self::Either { .. } => Vec::new(),
+        }
+    }
+
+    /// The conjunctions directly inside it.
+    pub fn blocks(&self) -> Vec<&[Goal]> {
+        match self {
+            Self::If { condition, then, otherwise } => vec![condition, then, otherwise],
+            Self::Match { arms, .. } => arms.iter().map(|arm| &arm.body[..]).collect(),
+            Self::For { body, .. } | Self::Choose { body, .. } => vec![body],
+            Self::Either { branches, .. } => branches.iter().map(Vec::as_slice).collect(),
+            _ => Vec::new(),
+        }
+    }
+
+    pub fn locals(&self) -> &[VariableId] {
+        match self {
+            Self::Choose { locals, .. } | Self::Either { locals, .. } => locals,
+            _ => &[],
+        }
+    }
+
+    /// Whether this `let` of a guard hands its values to the body. Any other may borrow from the
+    /// rows, so the body evaluates it again, on copies.
+    pub fn is_captured(&self) -> bool {
+        let Self::Let { value, ty, .. } = self else { return false };
+        value.is_volatile() || ty.as_ref().is_some_and(|ty| !types::may_borrow(ty))
+    }
+
+    /// The variables that a `let` binds.
+    pub fn binds(&self) -> &[VariableId] {
+        match self {
+            Self::Let { binds, .. } => binds,
+            _ => &[],
+        }
+    }
+
+    pub fn is_choice(&self) -> bool {
+        matches!(self, Self::Choose { .. } | Self::Either { .. })
+    }
+}
+
+/// These goals and those inside them, where `enter` lets us in.
+fn goals_within(goals: &[Goal], enter: fn(&Goal) -> bool) -> Vec<&Goal> {
+    let mut all = Vec::new();
+    for goal in goals {
+        all.push(goal);
+        if enter(goal) {
+            for block in goal.blocks() {
+                all.extend(goals_within(block, enter));
+            }
+        }
+    }
+    all
+}
+
+/// These goals, and those inside them at any depth.
+pub fn all_goals(goals: &[Goal]) -> Vec<&Goal> {
+    goals_within(goals, |_| true)
+}
+
+/// Those of them that run at once, and not as the branch of a choice.
+pub fn immediate_goals(goals: &[Goal]) -> Vec<&Goal> {
+    goals_within(goals, |goal| !goal.is_choice())
+}
+
+/// Every expression in these goals, at any depth.
+pub fn all_code(goals: &[Goal]) -> impl Iterator<Item = &Code> {
+    all_goals(goals).into_iter().flat_map(Goal::code)
+}
+
+/// The variables in those.
+pub fn all_uses(goals: &[Goal]) -> impl Iterator<Item = VariableId> {
+    all_code(goals).flat_map(|code| code.uses.iter().copied())
+}
+
+impl Code {
+    /// The variable that this consists of.
+    pub fn bare(&self) -> Option<VariableId> {
+        bare_name(&self.expr).and(self.uses.first().copied())
+    }
+
+    /// Whether its value can change with no change to a variable.
+    pub fn is_volatile(&self) -> bool {
+        self.uses_context || !self.lookups.is_empty()
+    }
+}
+
+impl Variable {
+    pub fn spelling(&self) -> Spelling {
+        self.ty.as_ref().map_or(Spelling::Other, |ty| ty.spelling)
+    }
+
+    /// Whether a message may call it a logical variable.
+    pub fn is_logical(&self) -> bool {
+        self.ty.as_ref().is_some_and(TypeName::is_logical)
+    }
+}
+
+impl Rule {
+    /// The expressions of its guard and its body.
+    pub fn code(&self) -> impl Iterator<Item = &Code> {
+        all_code(&self.guard).chain(all_code(&self.body))
+    }
+
+    /// The constraints that it posts or looks up, in a choice too.
+    pub fn constraints_used(&self) -> Vec<ConstraintId> {
+        let mut used: Vec<_> = self.code().flat_map(|code| code.lookups.clone()).collect();
+        for goal in all_goals(&self.body) {
+            if let Goal::Post { constraint, .. } = goal {
+                used.push(*constraint);
+            }
+        }
+        used.sort_unstable();
+        used.dedup();
+        used
+    }
+
+    /// The variable that is a whole argument.
+    pub fn variable_at(&self, head: usize, column: usize) -> Option<VariableId> {
+        self.variables.iter().position(|variable| variable.sites.contains(&Site::whole(head, column)))
+    }
+
+    /// The variable that the heads bind by this name.
+    pub fn head_variable(&self, name: &Ident) -> Option<VariableId> {
+        self.variables.iter().position(|it| it.origin == Origin::Head && it.name.unraw() == name.unraw())
+    }
+
+    /// Whether only removed heads bind a variable, so that the body owns it.
+    pub fn owns(&self, id: VariableId) -> bool {
+        self.variables[id].sites.iter().all(|site| self.heads[site.head].is_removed)
+    }
+
+    /// The argument out of which the body moves a variable, which spares a copy.
+    pub fn moved_from(&self, id: VariableId) -> Option<Site> {
+        let variable = &self.variables[id];
+        let site = variable.sites.iter().find(|site| site.is_whole)?;
+        (self.owns(id) && !variable.spelling().is_small()).then_some(*site)
+    }
+
+    /// The variables that the body uses, or a `let` of the guard that the body evaluates again.
+    pub fn needed_by_body(&self) -> Vec<VariableId> {
+        let mut needed: Vec<_> = all_uses(&self.body).collect();
+        for conjunct in self.guard.iter().rev() {
+            if !conjunct.is_captured() && conjunct.binds().iter().any(|id| needed.contains(id)) {
+                needed.extend(all_uses(std::slice::from_ref(conjunct)));
+            }
+        }
+        needed.sort_unstable();
+        needed.dedup();
+        needed
+    }
+}

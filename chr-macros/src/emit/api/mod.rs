@@ -1,0 +1,143 @@
+//! What the host calls: the struct, its traits, its methods, and the views of its store.
+
+mod methods;
+mod views;
+
+use proc_macro2::TokenStream;
+use quote::quote;
+
+use super::{Emitter, Generics};
+use crate::outline::ConstraintId;
+
+impl Emitter<'_> {
+    /// The items that need a name outside the anonymous block.
+    pub(super) fn declaration(&self) -> TokenStream {
+        let Self { chr, name, visibility, .. } = self;
+        let Generics { declared, predicates, .. } = &self.generics;
+        let header = &self.handler.header;
+        let attributes = &header.attributes.forwarded;
+        let is_documented = attributes.iter().any(|attribute| attribute.path().is_ident("doc"));
+        let summary = format!("The handler `{}`.", header.name);
+        let summary = (!is_documented).then(|| quote!(#[doc = #summary]));
+        let handler = self.own_type(name);
+        let family = self.family();
+        quote! {
+            #(#attributes)*
+            #summary
+            #[allow(dead_code)]
+            #visibility struct #name #declared where #predicates {
+                state: #chr::State<<#handler as #chr::Handler>::Rules>,
+            }
+            #family
+        }
+    }
+
+    pub(super) fn api(&self) -> TokenStream {
+        let inherent = self.generics.implement(self.own_type(&self.name));
+        let posts = self.public().map(|id| self.inherent_post(id));
+        let goals = self.program.goals.iter().map(|goal| self.goal_method(goal));
+        let handler = self.handler_impls();
+        let standard = self.standard_impls();
+        let store = self.store_view();
+        let lookup = self.lookup_view();
+        quote! {
+            #inherent {
+                #(#posts)*
+                #(#goals)*
+            }
+            #handler
+            #standard
+            #store
+            #lookup
+        }
+    }
+
+    fn public(&self) -> impl Iterator<Item = ConstraintId> {
+        self.program.constraint_ids().filter(|&id| !self.program.constraints[id].is_private)
+    }
+
+    /// `impl … trait for Handler where …`
+    fn implement_for_handler(&self, path: TokenStream) -> TokenStream {
+        let handler = self.own_type(&self.name);
+        self.generics.implement(quote!(#path for #handler))
+    }
+
+    fn handler_impls(&self) -> TokenStream {
+        let chr = self.chr;
+        let rules = self.rules_type();
+        let handler = self.implement_for_handler(quote!(#chr::Handler));
+        let deref = self.implement_for_handler(quote!(::core::ops::Deref));
+        quote! {
+            #handler {
+                type Rules = #rules;
+                fn from_state(state: #chr::State<#rules>) -> Self { Self { state } }
+                #[inline]
+                fn state_mut(handler: &mut Self) -> &mut #chr::State<#rules> { &mut handler.state }
+            }
+            #deref {
+                type Target = #chr::State<#rules>;
+                #[inline]
+                fn deref(&self) -> &Self::Target { &self.state }
+            }
+        }
+    }
+
+    /// They are `#[inline]` so that a program which does not use them does not compile them.
+    fn standard_impls(&self) -> TokenStream {
+        let chr = self.chr;
+        let context = self.context_type();
+        let clone = self.implement_for_handler(quote!(::core::clone::Clone));
+        let default = self.implement_for_handler(quote!(::core::default::Default));
+        let formats = [quote!(::core::fmt::Display), quote!(::core::fmt::Debug)].map(|format| {
+            let implementation = self.implement_for_handler(format.clone());
+            quote! {
+                #implementation {
+                    #[inline]
+                    fn fmt(&self, f: &mut ::core::fmt::Formatter<'_>) -> ::core::fmt::Result { #format::fmt(&self.state, f) }
+                }
+            }
+        });
+        quote! {
+            #clone for<'any> #context: ::core::clone::Clone {
+                #[inline]
+                fn clone(&self) -> Self { Self { state: ::core::clone::Clone::clone(&self.state) } }
+            }
+            #default for<'any> #context: ::core::default::Default {
+                #[inline]
+                fn default() -> Self { <Self as #chr::Handler>::new() }
+            }
+            #(#formats)*
+        }
+    }
+
+    /// The trait that `trait Name;` declares: this handler's own posts, for any that has them.
+    fn family(&self) -> Option<TokenStream> {
+        let Self { chr, rt, visibility, .. } = self;
+        let Generics { parameters, arguments, predicates, .. } = &self.generics;
+        let header = &self.handler.header;
+        let (attributes, family) = header.family.as_ref()?;
+        let attributes = &attributes.forwarded;
+        let this = self.own_type(&self.name);
+
+        let mut bounds = Vec::new();
+        let mut posts = Vec::new();
+        for declaration in &self.handler.declarations {
+            // The row's own name is inside the anonymous block, and so are the imports.
+            let holds = self.holds(declaration.id);
+            let row = quote!(<<#this as #chr::Handler>::Rules as #holds>::Row);
+            bounds.push(self.holds_row(declaration.id, &row));
+            if !declaration.attributes.private {
+                posts.push(self.post(declaration.id, &row, header.imports.is_empty(), &quote!()));
+            }
+        }
+        let handler = quote!(#chr::Handler<Rules: #rt::Rules #(+ #bounds)*>);
+        Some(quote! {
+            #(#attributes)*
+            #[allow(dead_code, private_bounds, private_interfaces, clippy::all, clippy::pedantic)]
+            #visibility trait #family<#parameters>: #handler where #predicates {
+                #(#posts)*
+            }
+            impl<__H: #handler, #parameters> #family<#arguments> for __H where #predicates {}
+        })
+    }
+}

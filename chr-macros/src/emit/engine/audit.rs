@@ -1,0 +1,59 @@
+//! What an audit asks of each rule. The function is `#[inline]`, so it is compiled only for a
+//! program that audits.
+
+use proc_macro2::TokenStream;
+use quote::quote;
+
+use crate::emit::Emitter;
+use crate::emit::names::{self, number};
+use crate::plan::{Condition, History, RuleId, WithoutHistory};
+
+impl Emitter<'_> {
+    pub(super) fn audit_function(&self) -> TokenStream {
+        let rt = &self.rt;
+        let arms = (0..self.program.rules.len()).filter_map(|rule| self.audit_arm(rule));
+        quote! {
+            #[inline]
+            fn is_due(machine: &#rt::Machine<Self>, rule: usize, tuple: &[#rt::Handle]) -> #rt::Option<bool> {
+                #rt::Some(match rule { #(#arms)* _ => false })
+            }
+        }
+    }
+
+    fn audit_arm(&self, id: RuleId) -> Option<TokenStream> {
+        let rule = &self.program.rules[id];
+        if rule.heads.iter().any(|head| !self.plan.constraints[head.constraint].is_stored) {
+            return None;
+        }
+        let has_not_fired = if rule.is_propagation() { self.has_not_fired(id) } else { quote!(true) };
+        let function = self.code_item(rule.part, &names::rule(rule.number));
+        let rows = rule.heads.iter().enumerate().map(|(position, head)| {
+            let store = names::store(head.constraint);
+            quote!(machine.rules.#store.get(tuple[#position])?)
+        });
+        let number = number(id);
+        Some(quote!(#number => #has_not_fired && #function(machine, #(#rows),*).is_some(),))
+    }
+
+    /// Whether a propagation rule is known not to have fired for `tuple`.
+    fn has_not_fired(&self, id: RuleId) -> TokenStream {
+        let rule = &self.program.rules[id];
+        let repetition = &self.plan.rules[id].repetition;
+        let by_age = match repetition.without_history {
+            WithoutHistory::OnlyActiveHead(active) => {
+                quote!(tuple.iter().any(|other| other.id > tuple[#active].id))
+            }
+            WithoutHistory::Once | WithoutHistory::NewestFires => {
+                let never_fires = rule.heads.iter().all(|head| head.is_passive);
+                quote!(#never_fires)
+            }
+        };
+        if repetition.history == History::Never {
+            return by_age;
+        }
+        let has_history = self.condition(&Condition::HasHistory(id));
+        let history = names::history(id);
+        let positions = 0..rule.heads.len();
+        quote!((if #has_history { !machine.rules.#history.has([#(tuple[#positions]),*], &machine.bindings) } else { #by_age }))
+    }
+}

@@ -1,0 +1,168 @@
+//! What happens once a match is found, and `body` is the rule's closure.
+//!
+//! ```text
+//! let is_traced = !machine.has_fuel();
+//! if is_traced { machine.fire_slowly(…)?; }
+//! machine.rules.store0.remove(partner1.slot, &mut machine.clock);
+//! let step = match body(machine) {
+//!     Ok(Last::Post(next)) => Self::post(machine, next),
+//!     …
+//! };
+//! if let Err(halt) = step { return Err(machine.blame.on(RULE, halt)); }
+//! ```
+
+use proc_macro2::TokenStream;
+use quote::{format_ident, quote};
+
+use super::join::Joiner;
+use crate::emit::names::{self, number};
+use crate::outline::ConstraintId;
+use crate::plan::{Afterwards, Condition, History, Role, Storing};
+
+/// Where the partners have come from.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Source {
+    Search,
+    /// See `Joiner::cache_partner`.
+    Cache,
+}
+
+impl Joiner<'_> {
+    pub fn fire(&self, source: Source) -> TokenStream {
+        let count = self.count_firing();
+        let heads = self.rule.heads.iter().enumerate();
+        let removals = heads.filter(|(_, head)| head.is_removed).map(|(head, _)| self.remove(head));
+        // After the removals, so that it can take the place of a partner.
+        let store = (self.attempt.storing() == Storing::BeforeBody).then(|| self.store_active());
+        let body = self.run_body(source);
+        let afterwards = self.afterwards();
+        self.unless_fired_before(quote! {
+            #count
+            #(#removals)*
+            #store
+            #body
+            #afterwards
+        })
+    }
+
+    pub fn store_active(&self) -> TokenStream {
+        let insert = names::insert(self.id);
+        quote!(if !active.is_stored() { active = Self::#insert(machine, ::core::clone::Clone::clone(&row)); })
+    }
+
+    fn unless_fired_before(&self, firing: TokenStream) -> TokenStream {
+        let rule = self.attempt.rule;
+        if self.emitter.plan.rules[rule].repetition.history == History::Never {
+            return firing;
+        }
+        let has_history = self.emitter.condition(&Condition::HasHistory(rule));
+        let store = self.store_active();
+        let history = names::history(rule);
+        let handles = (0..self.rule.heads.len()).map(|head| self.handle(head));
+        let is_first_time =
+            quote!({ #store machine.first_time(#rule, |rules| &mut rules.#history, [#(#handles),*]) });
+        quote!(if !#has_history || #is_first_time { #firing })
+    }
+
+    /// Takes the firing from the budget. While there is a trace, that always seems to be empty.
+    fn count_firing(&self) -> TokenStream {
+        let rt = &self.emitter.rt;
+        let rule = self.attempt.rule;
+        let active = self.attempt.head;
+        let tried = self.position + 1;
+        let heads = self.rule.heads.iter().enumerate().map(|(position, head)| {
+            let store = number(head.constraint);
+            let handle = self.handle(position);
+            let is_removed = head.is_removed;
+            quote!(#rt::Matched { store: #store, handle: #handle, is_removed: #is_removed })
+        });
+        quote! {
+            let is_traced = !machine.has_fuel();
+            if is_traced {
+                machine.fire_slowly(#rt::Firing { rule: #rule, active: #active, tried: #tried, heads: &[#(#heads),*] })?;
+            }
+        }
+    }
+
+    fn remove(&self, head: usize) -> TokenStream {
+        let store = self.store(head);
+        let handle = self.handle(head);
+        let vacates = self.emitter.plan.rules[self.attempt.rule].vacated.contains(head);
+        let method = if vacates { quote!(vacate) } else { quote!(remove) };
+        let removal = quote!(#store.#method(#handle.slot, &mut machine.clock););
+        if head == self.attempt.head {
+            return if self.attempt.may_be_stored {
+                quote!(if active.is_stored() { #removal })
+            } else {
+                quote!()
+            };
+        }
+        if self.rule.body.consumed.contains(head) {
+            let row = names::row(head);
+            return quote!(let #row = #store.take(#handle.slot, #vacates, &mut machine.clock););
+        }
+        removal
+    }
+
+    fn run_body(&self, source: Source) -> TokenStream {
+        let rt = &self.emitter.rt;
+        let row = |head| if head == self.attempt.head { format_ident!("row") } else { names::row(head) };
+        let consumed = self.rule.body.consumed.iter().map(row);
+        let last_posts = &self.rule.body.last_posts;
+        let arms =
+            last_posts.iter().enumerate().map(|(position, &next)| self.last_post(position, next, source));
+        let nothing = self.emitter.last(last_posts.len(), None);
+        let info = self.emitter.rule_info(self.attempt.rule);
+        quote! {
+            let step = match body(machine, #(#consumed),*) {
+                #(#arms)*
+                #rt::Ok(#nothing) => #rt::Ok(()),
+                #rt::Err(halt) => #rt::Err(halt),
+            };
+            if let #rt::Err(halt) = step { return #rt::Err(machine.blame.on(#info, halt)); }
+        }
+    }
+
+    /// The arms for a body that has handed back a `next` of this constraint.
+    fn last_post(&self, position: usize, next: ConstraintId, source: Source) -> TokenStream {
+        let rt = &self.emitter.rt;
+        let last = self.emitter.last(position, Some(&quote!(next)));
+        let pattern = quote!(#rt::Ok(#last));
+        let holds = self.emitter.holds(next);
+        let call = quote!(#pattern => <Self as #holds>::post(machine, next),);
+        let Some(continuation) = self.emitter.continuation(self.id, next) else { return call };
+        match self.attempt.role {
+            Role::Removed { .. } if source == Source::Cache => quote! {
+                #pattern if is_traced => return #continuation,
+                #pattern => { row = next; continue 'rewrite; }
+            },
+            Role::Removed { .. } => quote!(#pattern => return #continuation,),
+            Role::Kept { afterwards: Afterwards::Finish, .. } => {
+                let store = self.store_active();
+                quote! {
+                    #pattern if position + 1 == machine.partners.len() => {
+                        machine.partners.truncate(listed);
+                        #store
+                        return #continuation;
+                    }
+                    #call
+                }
+            }
+            Role::Kept { .. } => call,
+        }
+    }
+
+    /// Leaves the function if the active constraint is gone.
+    fn afterwards(&self) -> TokenStream {
+        let done = self.emitter.done(self.id);
+        let Role::Kept { may_be_removed, afterwards, .. } = self.attempt.role else {
+            return quote!(return #done;);
+        };
+        let fired = (afterwards == Afterwards::SearchAgain).then(|| quote!(fired = true;));
+        let store = self.store(self.attempt.head);
+        let unlist = self.attempt.lists_partners().then(|| quote!(machine.partners.truncate(listed);));
+        let check = may_be_removed
+            .then(|| quote!(if active.is_stored() && !#store.holds(active) { #unlist return #done; }));
+        quote!(#fired #check)
+    }
+}

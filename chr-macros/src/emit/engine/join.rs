@@ -1,0 +1,364 @@
+//! One occurrence: the search for partners. The active constraint is `row`, and `active` is its
+//! place in the store. Each partner is a loop around the next:
+//!
+//! ```text
+//! let mut cursor1 = machine.rules.store2.first(0, code);
+//! loop {
+//!     let Some((partner1, row1)) = machine.rules.store2.next(0, &mut cursor1) else { break };
+//!     if let Some(body) = __Code::rule_0(machine, &row, row1) { … }
+//! }
+//! ```
+
+use proc_macro2::{Ident, TokenStream};
+use quote::{format_ident, quote};
+
+use super::firing::Source;
+use crate::emit::Emitter;
+use crate::emit::names::{self, number};
+use crate::outline::{ConstraintId, HeadSet, KeyPart, KeySource, Rule};
+use crate::plan::{Afterwards, Attempt, Condition, History, Lookup, Traversal, View, WithoutHistory};
+
+pub struct Joiner<'a> {
+    pub emitter: &'a Emitter<'a>,
+    /// The active constraint.
+    pub id: ConstraintId,
+    /// The attempt's place among those of the constraint.
+    pub position: usize,
+    pub attempt: &'a Attempt,
+    pub rule: &'a Rule,
+}
+
+fn cursor(lookup: &Lookup) -> Ident {
+    format_ident!("cursor{}", lookup.head)
+}
+
+/// Whether its key may turn out to have no code, so that every row is a candidate.
+fn may_give_up(lookup: &Lookup) -> bool {
+    lookup.key.iter().any(|part| matches!(part.source, KeySource::Function(_)))
+}
+
+impl<'a> Joiner<'a> {
+    pub fn new(emitter: &'a Emitter<'a>, id: ConstraintId, position: usize, attempt: &'a Attempt) -> Self {
+        Self { emitter, id, position, attempt, rule: &emitter.program.rules[attempt.rule] }
+    }
+
+    pub fn emit(&self) -> TokenStream {
+        let cached = self.try_cached_partner();
+        let search = self.each(&self.attempt.lookups, HeadSet::default());
+        let mut code = quote!(#cached #search);
+
+        let preconditions: Vec<_> =
+            self.stores_have_rows().into_iter().chain(self.filter(self.attempt.filter)).collect();
+        if !preconditions.is_empty() {
+            code = quote!(if #(#preconditions)&&* { #code });
+        }
+        if self.attempt.lists_partners() {
+            code = quote!(let listed = machine.partners.len(); #code);
+        }
+        if self.attempt.afterwards() == Some(Afterwards::SearchAgain) {
+            code = quote!(loop { let mut fired = false; #code if !fired { break; } });
+        }
+        // A guard that looks up the active constraint must find it.
+        let store = self.rule.guard.lookups.contains(&self.id).then(|| self.store_active());
+        quote!({ #store #code })
+    }
+
+    /// The Rust variable with the handle of the constraint at a head.
+    pub fn handle(&self, head: usize) -> Ident {
+        if head == self.attempt.head { format_ident!("active") } else { format_ident!("partner{head}") }
+    }
+
+    /// A reference to its row.
+    fn row(&self, head: usize) -> TokenStream {
+        let partner = names::row(head);
+        if head == self.attempt.head { quote!((&row)) } else { quote!(#partner) }
+    }
+
+    pub fn store(&self, head: usize) -> TokenStream {
+        let field = names::store(self.rule.heads[head].constraint);
+        quote!(machine.rules.#field)
+    }
+
+    /// Calls one of the rule's functions with the rows of some heads.
+    fn call(&self, function: &Ident, heads: HeadSet, more: &TokenStream) -> TokenStream {
+        let function = self.emitter.code_item(self.rule.part, function);
+        let rows = heads.iter().map(|head| self.row(head));
+        quote!(#function(machine, #(#rows,)* #more))
+    }
+
+    /// `Some(body)` if all the heads and the guard fit.
+    fn whole_rule(&self) -> TokenStream {
+        self.call(&names::rule(self.rule.number), HeadSet::all(self.rule.heads.len()), &quote!())
+    }
+
+    fn filter(&self, heads: Option<HeadSet>) -> Option<TokenStream> {
+        let call = self.call(&names::filter(self.rule.number, heads?), heads?, &quote!());
+        Some(quote!(#call.is_some()))
+    }
+
+    /// It is no use going through the first partner's candidates if a later one has none at all.
+    fn stores_have_rows(&self) -> Vec<TokenStream> {
+        let Some(first) = self.attempt.lookups.first() else { return Vec::new() };
+        let mut tested = vec![self.rule.heads[first.head].constraint];
+        let mut tests = Vec::new();
+        for (position, head) in self.rule.heads.iter().enumerate() {
+            if position != self.attempt.head && !tested.contains(&head.constraint) {
+                tested.push(head.constraint);
+                let store = self.store(position);
+                tests.push(quote!(!#store.is_empty()));
+            }
+        }
+        tests
+    }
+
+    /// Adds a part of a key to `key`.
+    fn hash(&self, part: &KeyPart) -> TokenStream {
+        let rt = &self.emitter.rt;
+        match part.source {
+            KeySource::Twin(site) => {
+                let constraint = self.rule.heads[site.head].constraint;
+                let column = self.emitter.column(View::new(
+                    self.emitter.program,
+                    constraint,
+                    site.column,
+                    self.rule.part,
+                ));
+                let row = self.row(site.head);
+                quote!(#column.hash(#row, &mut key);)
+            }
+            KeySource::Function(key) => {
+                let call = self.call(
+                    &names::key(self.rule.number, key),
+                    self.rule.keys[key].heads,
+                    &quote!(&mut key),
+                );
+                quote!(if #call.is_none() { break 'key #rt::NO_ROWS; })
+            }
+        }
+    }
+
+    /// The cursor at the first candidate.
+    fn first(&self, lookup: &Lookup) -> TokenStream {
+        let rt = &self.emitter.rt;
+        let store = self.store(lookup.head);
+        let index = number(lookup.index);
+        if lookup.key.is_empty() {
+            return quote!(#store.first(#index, 0));
+        }
+        let parts = lookup.key.iter().map(|part| self.hash(part));
+        let find = if may_give_up(lookup) {
+            quote!(#store.first_or_any(#index, key.usable_code()))
+        } else if lookup.shortcuts.is_predicted {
+            quote!(let code = key.code(); #store.predict_first(#index, code))
+        } else {
+            quote!(#store.first(#index, key.code()))
+        };
+        let first = quote!('key: { let mut key = #rt::Key::new(&machine.bindings); #(#parts)* #find });
+        match lookup.shortcuts.shared.map(names::shared_lookup) {
+            Some(shared) => {
+                quote!(match #shared { #rt::Some(first) => first, #rt::None => *#shared.insert(#first) })
+            }
+            None => first,
+        }
+    }
+
+    /// The next candidate, if there is one.
+    fn advance(&self, lookup: &Lookup, cursor: &TokenStream) -> TokenStream {
+        let store = self.store(lookup.head);
+        let index = number(lookup.index);
+        let method = if may_give_up(lookup) { quote!(next_or_any) } else { quote!(next) };
+        quote!(#store.#method(#index, #cursor))
+    }
+
+    /// Binds the next candidate, or leaves the `loop`.
+    fn take_next(&self, lookup: &Lookup) -> TokenStream {
+        let rt = &self.emitter.rt;
+        let partner = self.handle(lookup.head);
+        let row = names::row(lookup.head);
+        let cursor = cursor(lookup);
+        let next = self.advance(lookup, &quote!(&mut #cursor));
+        quote!(let #rt::Some((#partner, #row)) = #next else { break };)
+    }
+
+    /// Goes on to the next candidate if this one is ruled out. `matched` has the partners so far.
+    fn screen(&self, lookup: &Lookup, matched: HeadSet, filter: Option<HeadSet>) -> TokenStream {
+        let partner = self.handle(lookup.head);
+        let constraint = self.rule.heads[lookup.head].constraint;
+        let in_store = if self.attempt.may_store() { matched.with(self.attempt.head) } else { matched };
+        let mut tests = Vec::new();
+        for other in in_store.iter().filter(|&other| self.rule.heads[other].constraint == constraint) {
+            let other = self.handle(other);
+            tests.push(quote!(#partner.slot != #other.slot));
+        }
+        let repetition = &self.emitter.plan.rules[self.attempt.rule].repetition;
+        if repetition.without_history == WithoutHistory::NewestFires && repetition.history != History::Always
+        {
+            let has_history = self.emitter.condition(&Condition::HasHistory(self.attempt.rule));
+            tests.push(quote!(#has_history || #partner.id < active.id));
+        }
+        tests.extend(self.filter(filter));
+        quote!(#(if !(#tests) { continue; })*)
+    }
+
+    /// After the last partner the whole rule is tested anyway.
+    fn screen_before_next(&self, lookup: &Lookup, matched: HeadSet) -> TokenStream {
+        self.screen(lookup, matched, lookup.filter.filter(|_| !lookup.next.is_empty()))
+    }
+
+    /// The declaration of a rival's count, and the test of whether its candidates have run out.
+    fn rival(&self, lookup: &Lookup) -> (TokenStream, TokenStream) {
+        let rt = &self.emitter.rt;
+        let rival = format_ident!("rival{}", lookup.head);
+        let first = self.first(lookup);
+        let next = self.advance(lookup, &quote!(cursor));
+        let declaration = quote!(let mut #rival = <#rt::Rival as ::core::default::Default>::default(););
+        (declaration, quote!(#rival.has_run_out(|| #first, |cursor| #next.is_some())))
+    }
+
+    /// Fires for every match, beginning with one of these partners.
+    fn each(&self, lookups: &[Lookup], matched: HeadSet) -> TokenStream {
+        match lookups {
+            [] => self.try_rule(Source::Search),
+            [first, ..] if first.traversal == Traversal::First => self.once(lookups, matched),
+            [only] => self.each_candidate(only, matched),
+            [first, rivals @ ..] => self.each_after_race(first, rivals, matched),
+        }
+    }
+
+    /// All the candidates will be tried, so it costs little to count them first.
+    fn each_after_race(&self, first: &Lookup, rivals: &[Lookup], matched: HeadSet) -> TokenStream {
+        let start = self.first(first);
+        let next = self.advance(first, &quote!(&mut cursor));
+        let (declarations, have_run_out): (Vec<_>, Vec<_>) =
+            rivals.iter().map(|rival| self.rival(rival)).unzip();
+        let numbers: Vec<_> = (1..=rivals.len()).collect();
+        let by_rival = rivals.iter().map(|rival| self.each_candidate(rival, matched));
+        let by_first = self.each_candidate(first, matched);
+        quote! {
+            let mut cursor = #start;
+            #(#declarations)*
+            let winner = loop {
+                if #next.is_none() { break 0; }
+                #(if #have_run_out { break #numbers; })*
+            };
+            match winner {
+                #(#numbers => { #by_rival })*
+                _ => { #by_first }
+            }
+        }
+    }
+
+    fn each_candidate(&self, lookup: &Lookup, matched: HeadSet) -> TokenStream {
+        let cursor = cursor(lookup);
+        let first = self.first(lookup);
+        let take_next = self.take_next(lookup);
+        // The last body may have removed an outer partner.
+        let outer = matched.iter().map(|head| self.fetch(head, &quote!(break)));
+        let inner = self.each(&lookup.next, matched.with(lookup.head));
+        if lookup.traversal == Traversal::InPlace {
+            let screen = self.screen_before_next(lookup, matched);
+            return quote!(let mut #cursor = #first; loop { #(#outer)* #take_next #screen #inner });
+        }
+        let partner = self.handle(lookup.head);
+        let screen = self.screen(lookup, matched, lookup.filter);
+        let this = self.fetch(lookup.head, &quote!(continue));
+        quote! {
+            let start = machine.partners.len();
+            let mut #cursor = #first;
+            loop { #take_next #screen machine.partners.push(#partner); }
+            for position in start..machine.partners.len() {
+                let #partner = machine.partners[position];
+                #(#outer)*
+                #this
+                #inner
+            }
+            machine.partners.truncate(start);
+        }
+    }
+
+    /// Borrows a partner's row again, or runs `otherwise` if it has been removed.
+    fn fetch(&self, head: usize, otherwise: &TokenStream) -> TokenStream {
+        let rt = &self.emitter.rt;
+        let row = names::row(head);
+        let store = self.store(head);
+        let partner = self.handle(head);
+        quote!(let #rt::Some(#row) = #store.get(#partner) else { #otherwise };)
+    }
+
+    fn try_rule(&self, source: Source) -> TokenStream {
+        let rt = &self.emitter.rt;
+        let rule = self.whole_rule();
+        let fire = self.fire(source);
+        quote!(if let #rt::Some(body) = #rule { #fire })
+    }
+
+    /// Fires for the first match, beginning with one of these partners.
+    fn once(&self, lookups: &[Lookup], matched: HeadSet) -> TokenStream {
+        let rt = &self.emitter.rt;
+        let is_sought = |&head: &usize| head != self.attempt.head && !matched.contains(head);
+        let partners = (0..self.rule.heads.len()).filter(is_sought).map(|head| self.handle(head));
+        let found = quote!(#rt::Some((body, #(#partners),*)));
+        let search = self.search(lookups, matched, &found);
+        let fire = self.fire(Source::Search);
+        quote! {
+            let found = 'search: { #search #rt::None };
+            if let #found = found { #fire }
+        }
+    }
+
+    /// Leaves `'search` with `found` at the first match.
+    fn search(&self, lookups: &[Lookup], matched: HeadSet, found: &TokenStream) -> TokenStream {
+        let rt = &self.emitter.rt;
+        let Some((lookup, rivals)) = lookups.split_first() else {
+            let rule = self.whole_rule();
+            return quote!(if let #rt::Some(body) = #rule { break 'search #found; });
+        };
+        let cursor = cursor(lookup);
+        let first = self.first(lookup);
+        let take_next = self.take_next(lookup);
+        let (declarations, have_run_out): (Vec<_>, Vec<_>) =
+            rivals.iter().map(|rival| self.rival(rival)).unzip();
+        let by_rival = rivals.chunks(1).map(|rival| self.search(rival, matched, found));
+        let screen = self.screen_before_next(lookup, matched);
+        let inner = self.search(&lookup.next, matched.with(lookup.head), found);
+        quote! {
+            let mut #cursor = #first;
+            #(#declarations)*
+            loop {
+                #take_next
+                #(if #have_run_out { #by_rival break; })*
+                #screen
+                #inner
+            }
+        }
+    }
+
+    fn cache(&self) -> Option<(&Lookup, Ident)> {
+        let lookup = self.attempt.lookups.first().filter(|_| self.attempt.caches_partner())?;
+        Some((lookup, format_ident!("cached{}", self.position)))
+    }
+
+    /// Copies the first candidate, before the loop in which the constraint is rewritten. That pays
+    /// only if a copy is cheap.
+    pub fn cache_partner(&self) -> Option<TokenStream> {
+        let (lookup, cached) = self.cache()?;
+        let row = self.emitter.row_type(self.rule.heads[lookup.head].constraint);
+        let first = self.first(lookup);
+        let next = self.advance(lookup, &quote!(&mut cursor));
+        Some(quote! {
+            let mut cursor = #first;
+            let #cached = #next
+                .filter(|_| !::core::mem::needs_drop::<#row>() && !active.is_stored())
+                .map(|(handle, row)| (handle, ::core::clone::Clone::clone(row)));
+        })
+    }
+
+    fn try_cached_partner(&self) -> Option<TokenStream> {
+        let rt = &self.emitter.rt;
+        let (lookup, cached) = self.cache()?;
+        let partner = self.handle(lookup.head);
+        let row = names::row(lookup.head);
+        let attempt = self.try_rule(Source::Cache);
+        Some(quote!(if let #rt::Some((#partner, ref #row)) = #cached { #attempt }))
+    }
+}

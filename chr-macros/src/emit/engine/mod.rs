@@ -1,0 +1,288 @@
+//! The stores of the whole program, and the search for matches. None of this names a type of the
+//! user's or compares a value: it hashes keys, and offers candidates to the rules' own functions.
+//!
+//! ```text
+//! struct __Rules { store0: Store<__Row0, 2>, history3: History<2> }
+//! impl Rules for __Rules { … }          // tables, and what the runtime calls
+//! impl Holds<NUMBER> for __Rules { … }  // posting, for each constraint
+//! impl __Rules { fn activate_0(…); fn insert_0(…); }
+//! ```
+
+mod activation;
+mod audit;
+mod firing;
+mod join;
+mod posting;
+mod storing;
+mod waking;
+
+use proc_macro2::{Ident, TokenStream};
+use quote::{format_ident, quote, quote_spanned};
+use syn::spanned::Spanned;
+
+use super::names::{self, number};
+use super::{Emitter, at, relocate};
+use crate::outline::{Comparison, ConstraintId};
+use crate::plan::{Condition, History, IndexColumn, RuleId, describe};
+
+/// A field of `__Rules`. Its place among the fields is the number by which the trail knows it.
+struct Field {
+    name: Ident,
+    ty: TokenStream,
+    /// The way from the field to its `Store`.
+    path: TokenStream,
+}
+
+impl Emitter<'_> {
+    pub(super) fn engine(&self) -> TokenStream {
+        let Self { rt, visibility, generics, .. } = self;
+        let marker = &generics.marker;
+        let rules = self.rules_type();
+        let declared = generics.declare(&format_ident!("__Rules"));
+        let fields = self.fields();
+        let names = fields.iter().map(|field| &field.name);
+        let types = fields.iter().map(|field| &field.ty);
+        let deferred = self.deferred_enum();
+        let loop_enums = self.loop_enums();
+
+        let rules_impl = generics.implement(quote!(#rt::Rules for #rules));
+        let associated_types = self.associated_types();
+        let tables = self.tables();
+        let plan = self.plan_function();
+        let stores = self.store_access(&fields);
+        let waking = self.waking();
+        let agenda = self.agenda_function();
+        let audit = self.audit_function();
+
+        let holds = self.program.constraint_ids().map(|id| self.holds_impl(id));
+        let includes = self.includes_impls();
+        let inherent = generics.implement(rules);
+        let activations = self.program.constraint_ids().map(|id| self.activation(id));
+        let insertions = self.stored().map(|id| self.insertion(id));
+        let loops = (0..self.plan.loops.len()).map(|position| self.loop_function(position));
+        let base_checks = self.base_checks();
+        quote! {
+            #[derive(::core::clone::Clone)]
+            #visibility struct #declared {
+                #(#names: #types,)*
+                marker: #marker,
+            }
+            #deferred
+            #loop_enums
+            #rules_impl {
+                #associated_types
+                #tables
+                #plan
+                #stores
+                #waking
+                #agenda
+                #audit
+            }
+            #(#holds)*
+            #includes
+            #inherent {
+                #(#activations)*
+                #(#insertions)*
+                #(#loops)*
+                #base_checks
+            }
+        }
+    }
+
+    fn stored(&self) -> impl Iterator<Item = ConstraintId> {
+        self.program.constraint_ids().filter(|&id| self.plan.constraints[id].is_stored)
+    }
+
+    fn store_type(&self, id: ConstraintId) -> TokenStream {
+        let rt = &self.rt;
+        let row = self.row_type(id);
+        let indexes = number(self.plan.constraints[id].indexes.all.len());
+        quote!(#rt::Store<#row, #indexes>)
+    }
+
+    fn fields(&self) -> Vec<Field> {
+        let rt = &self.rt;
+        let mut fields = Vec::new();
+        for id in self.program.constraint_ids() {
+            fields.push(Field { name: names::store(id), ty: self.store_type(id), path: quote!() });
+        }
+        for (id, rule) in self.program.rules.iter().enumerate() {
+            if self.plan.rules[id].repetition.history != History::Never {
+                let heads = number(rule.heads.len());
+                fields.push(Field {
+                    name: names::history(id),
+                    ty: quote!(#rt::History<#heads>),
+                    path: quote!(.tuples),
+                });
+            }
+        }
+        fields
+    }
+
+    fn associated_types(&self) -> TokenStream {
+        let rt = &self.rt;
+        let arguments = &self.generics.arguments;
+        let context = self.context_type();
+        quote! {
+            type Context = #context;
+            type Deferred = __Deferred<#arguments>;
+            type Store<'a, __S: #rt::Rules> = __Store<'a, __S, #arguments>;
+            type Lookup<'a, __S: #rt::Rules> = __Lookup<'a, __S, #arguments>;
+        }
+    }
+
+    fn rule_info(&self, id: RuleId) -> TokenStream {
+        let rule = &self.program.rules[id];
+        self.code_item(rule.part, &names::info(rule.number))
+    }
+
+    fn tables(&self) -> TokenStream {
+        let Self { chr, rt, program, .. } = self;
+        let name = self.name.to_string();
+        let defers = program.constraints.iter().any(|constraint| constraint.is_deferred());
+        let rules = (0..program.rules.len()).map(|id| self.rule_info(id));
+        let heads = program.rules.iter().map(|rule| {
+            let stores = rule.heads.iter().map(|head| number(head.constraint));
+            quote!(&[#(#stores),*])
+        });
+        let constraints = program.constraints.iter().zip(&self.plan.constraints).map(|(constraint, plan)| {
+            let name = &constraint.name;
+            let rules = plan.attempts.iter().map(|attempt| number(attempt.rule));
+            quote!((#name, &[#(#rules),*]))
+        });
+        let goals = program.goals.iter().map(|goal| {
+            let name = &goal.name;
+            let run = self.code_item(goal.part, &names::goal(goal.number));
+            quote!((#name, #run))
+        });
+        quote! {
+            const NAME: &'static str = #name;
+            const DEFERS: bool = #defers;
+            const RULES: &'static [&'static #chr::Rule] = &[#(#rules),*];
+            const HEADS: &'static [&'static [u32]] = &[#(#heads),*];
+            const CONSTRAINTS: &'static [(&'static str, &'static [usize])] = &[#(#constraints),*];
+            const GOALS: &'static [#rt::Goal<Self>] = &[#(#goals),*];
+        }
+    }
+
+    fn plan_function(&self) -> TokenStream {
+        let pieces = describe(self.program, self.plan).into_iter().map(|(condition, text)| {
+            let applies = self.condition(&condition);
+            quote!((#applies, #text))
+        });
+        quote! {
+            #[inline]
+            fn plan() -> ::std::vec::Vec<(bool, &'static str)> { [#(#pieces),*].to_vec() }
+        }
+    }
+
+    /// A `bool` that an optimised build knows when it compiles.
+    fn condition(&self, condition: &Condition) -> TokenStream {
+        match condition {
+            Condition::Always => quote!(true),
+            Condition::HoldsVariables(view) => {
+                let column = self.column(*view);
+                quote!(#column.holds_variables())
+            }
+            Condition::HasHistory(rule) => match &self.plan.rules[*rule].repetition.history {
+                History::Never => quote!(false),
+                History::Always => quote!(true),
+                History::IfWoken(constraints) => {
+                    let wakes = constraints.iter().map(|&id| names::wakes(id));
+                    quote!((#(Self::#wakes())||*))
+                }
+            },
+            Condition::IsKey(columns) => {
+                let tests = columns.iter().map(|IndexColumn { view, comparison }| {
+                    let column = self.column(*view);
+                    let operator = (*comparison == Comparison::Operator)
+                        .then(|| quote!(&& #column.agrees_with_operator()));
+                    quote!(#column.is_key() #operator)
+                });
+                quote!((#(#tests)||*))
+            }
+            Condition::Not(condition) => {
+                let condition = self.condition(condition);
+                quote!(!#condition)
+            }
+        }
+    }
+
+    /// The functions through which the runtime reaches a store by its number.
+    fn store_access(&self, fields: &[Field]) -> TokenStream {
+        let rt = &self.rt;
+        let numbers: Vec<_> = (0..fields.len()).map(number).collect();
+        let names: Vec<_> = fields.iter().map(|field| &field.name).collect();
+        let types = fields.iter().map(|field| &field.ty);
+        let paths = fields.iter().map(|field| &field.path);
+        let stored_numbers: Vec<_> = self.stored().map(number).collect();
+        let stored: Vec<_> = self.stored().map(names::store).collect();
+        quote! {
+            fn new() -> Self {
+                Self { #(#names: <#types>::new(#numbers),)* marker: ::core::marker::PhantomData }
+            }
+            #[inline]
+            fn store(&mut self, number: u32) -> &mut dyn #rt::AnyStore {
+                match number {
+                    #(#numbers => &mut self.#names #paths,)*
+                    _ => ::core::unreachable!("a store has the number that it was made with"),
+                }
+            }
+            #[inline(always)]
+            fn holds(&self, store: u32, handle: #rt::Handle) -> bool {
+                match store { #(#stored_numbers => self.#stored.holds(handle),)* _ => false }
+            }
+            fn row(&self, store: u32, handle: #rt::Handle) -> #rt::Option<&dyn #rt::Row> {
+                match store { #(#stored_numbers => self.#stored.row(handle),)* _ => #rt::None }
+            }
+            fn each(&self, visit: &mut dyn ::core::ops::FnMut(u32, #rt::Handle, &dyn #rt::Row)) {
+                #(self.#stored.each(visit);)*
+            }
+        }
+    }
+
+    /// An enum with a variant for each of some constraints, which holds its row and `more`.
+    fn row_enum(&self, name: &Ident, members: &[ConstraintId], more: &TokenStream) -> TokenStream {
+        let Self { visibility, generics, .. } = self;
+        let marker = &generics.marker;
+        let declared = generics.declare(name);
+        let variants = members.iter().map(|&id| names::variant(id));
+        let rows = members.iter().map(|&id| self.row_type(id));
+        quote! {
+            #[derive(::core::clone::Clone)]
+            #visibility enum #declared {
+                #(#variants(#rows, #more),)*
+                Never(::core::convert::Infallible, #marker),
+            }
+        }
+    }
+
+    /// Lets an extension find the code of each part.
+    fn includes_impls(&self) -> TokenStream {
+        let rt = &self.rt;
+        let rules = self.rules_type();
+        let mut code = TokenStream::new();
+        for (id, part) in self.program.parts.iter().enumerate() {
+            let number = part.number;
+            let implementation = self.generics.implement(quote!(#rt::Includes<#number> for #rules));
+            let ty = self.code_type(id);
+            code.extend(quote!(#implementation { type Code = #ty; }));
+        }
+        code
+    }
+
+    /// A base that is inherited twice must have the same generic arguments both times.
+    fn base_checks(&self) -> Option<TokenStream> {
+        let mut checks = Vec::new();
+        for (id, part) in self.program.parts.iter().enumerate() {
+            for &via in part.via.iter().skip(1) {
+                let span = at(self.handler.header.bases[via].span());
+                let rt = self.rt_at(span);
+                let first = self.code_type(id);
+                let again = relocate(&self.inherited_code(id, via), span);
+                checks.push(quote_spanned!(span=> #rt::is_same_base::<#again, #first>();));
+            }
+        }
+        (!checks.is_empty()).then(|| quote!(fn check_bases() { #(#checks)* }))
+    }
+}

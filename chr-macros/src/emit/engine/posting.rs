@@ -1,0 +1,116 @@
+//! Posting a constraint: it becomes active at once, or goes on the agenda.
+
+use proc_macro2::TokenStream;
+use quote::{format_ident, quote};
+
+use crate::emit::{Emitter, names};
+use crate::outline::{ConstraintId, Deferral};
+
+impl Emitter<'_> {
+    pub(super) fn holds_impl(&self, id: ConstraintId) -> TokenStream {
+        let rt = &self.rt;
+        let holds = self.holds(id);
+        let rules = self.rules_type();
+        let implementation = self.generics.implement(quote!(#holds for #rules));
+        let row = self.row_type(id);
+        let store = self.store_type(id);
+        let field = names::store(id);
+        let (inline, post) = match self.program.constraints[id].deferral {
+            Some(deferral) => (quote!(#[inline(always)]), self.defer(id, deferral)),
+            None => (quote!(#[inline]), self.post_now(id)),
+        };
+        let variables = self.hidden_variables(id);
+        quote! {
+            #implementation {
+                type Row = #row;
+                type Rows = #store;
+                #[inline]
+                fn rows(&self) -> &Self::Rows { &self.#field }
+                #inline
+                fn post(machine: &mut #rt::Machine<Self>, row: Self::Row) -> #rt::Step { #post }
+                #variables
+            }
+        }
+    }
+
+    fn post_now(&self, id: ConstraintId) -> TokenStream {
+        let holds = self.holds(id);
+        let stack_check = self.plan.constraints[id].checks_stack.then(|| {
+            quote!(if machine.stack.is_low() { return machine.on_new_stack(row, <Self as #holds>::post); })
+        });
+        let activate = self.activate_new(id);
+        quote!(#stack_check #activate)
+    }
+
+    /// Makes the new constraint `row` active.
+    fn activate_new(&self, id: ConstraintId) -> TokenStream {
+        let rt = &self.rt;
+        let activate = names::activate(id);
+        quote! {
+            if machine.is_traced() {
+                machine.traced_post(#id, row, Self::#activate)
+            } else {
+                Self::#activate(machine, row, #rt::Handle::UNSTORED)
+            }
+        }
+    }
+
+    fn defer(&self, id: ConstraintId, deferral: Deferral) -> TokenStream {
+        let rt = &self.rt;
+        let variant = names::variant(id);
+        let priority = if deferral.has_priority { quote!(row.priority()) } else { quote!(0) };
+        // The agenda counts the constraints that have this setting.
+        let earlier = self.program.constraints[..id].iter().filter_map(|other| other.deferral);
+        let place = earlier.filter(|other| other.has_once_per).count() as u32;
+        let once_per = if deferral.has_once_per {
+            quote!(#rt::Some((#place, row.once_per())))
+        } else {
+            quote!(#rt::None)
+        };
+        quote! {
+            machine.agenda.push(#priority, #once_per, || __Deferred::#variant(row));
+            if machine.is_traced() { machine.trace_deferral(); }
+            #rt::Ok(())
+        }
+    }
+
+    /// `Holds::variables`, if an extension watches variables that the row itself cannot see.
+    fn hidden_variables(&self, id: ConstraintId) -> Option<TokenStream> {
+        let rt = &self.rt;
+        let views = self.plan.constraints[id].watches.iter().map(|watch| watch.view);
+        let hidden = views.filter(|view| view.part != self.program.constraints[id].part);
+        let columns: Vec<_> = hidden.map(|view| self.column(view)).collect();
+        columns.first()?;
+        Some(quote! {
+            fn variables(row: &Self::Row, visit: &mut dyn ::core::ops::FnMut(#rt::RawVar)) {
+                #rt::Row::variables(row, visit);
+                #(#columns.visit(row, visit);)*
+            }
+        })
+    }
+
+    fn deferred(&self) -> Vec<ConstraintId> {
+        self.program.constraint_ids().filter(|&id| self.program.constraints[id].is_deferred()).collect()
+    }
+
+    pub(super) fn deferred_enum(&self) -> TokenStream {
+        self.row_enum(&format_ident!("__Deferred"), &self.deferred(), &quote!())
+    }
+
+    /// `Rules::activate`, for an entry whose turn has come.
+    pub(super) fn agenda_function(&self) -> TokenStream {
+        let rt = &self.rt;
+        let deferred = self.deferred();
+        let variants = deferred.iter().map(|&id| names::variant(id));
+        let activations = deferred.iter().map(|&id| self.activate_new(id));
+        quote! {
+            #[inline]
+            fn activate(machine: &mut #rt::Machine<Self>, deferred: Self::Deferred) -> #rt::Step {
+                match deferred {
+                    #(__Deferred::#variants(row) => #activations,)*
+                    __Deferred::Never(never, _) => match never {},
+                }
+            }
+        }
+    }
+}

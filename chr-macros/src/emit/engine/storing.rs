@@ -1,0 +1,94 @@
+//! Puts a constraint into its store, its indexes and the lists of its variables.
+//!
+//! ```text
+//! fn insert_0(machine, row: __Row0) -> Handle {
+//!     let variables0 = __Code::column_…_1().variables(&row);
+//!     let codes = [{ … key.code() }];
+//!     let handle = machine.rules.store0.insert(row, codes, &mut machine.clock);
+//!     machine.watch(variables0, Watcher::new(0, handle, Interest { … }, Depth::ALL));
+//!     handle
+//! }
+//! ```
+
+use proc_macro2::TokenStream;
+use quote::{format_ident, quote};
+
+use crate::emit::Emitter;
+use crate::emit::names::{self, number};
+use crate::outline::{Comparison, ConstraintId};
+use crate::plan::{IndexColumn, Watch};
+
+impl Emitter<'_> {
+    pub(super) fn insertion(&self, id: ConstraintId) -> TokenStream {
+        let rt = &self.rt;
+        let plan = &self.plan.constraints[id];
+        let name = names::insert(id);
+        let row = self.row_type(id);
+        let store = names::store(id);
+        let codes = plan.indexes.all.iter().map(|index| self.index_code(index, &quote!(&row)));
+        let insert = if plan.is_refilled { quote!(refill) } else { quote!(insert) };
+
+        // The row is gone once it has its handle, so its variables are read first.
+        let mut reads = TokenStream::new();
+        let mut watches = TokenStream::new();
+        for (position, watch) in plan.watches.iter().enumerate() {
+            let variables = format_ident!("variables{position}");
+            let column = self.column(watch.view);
+            let watcher = self.watcher(watch);
+            let mut register = quote!(machine.watch(#variables, #watcher););
+            if watch.index.is_some() {
+                register = quote!(if !#column.is_flat_variable() { #register });
+            }
+            reads.extend(quote!(let #variables = #column.variables(&row);));
+            watches.extend(register);
+        }
+        quote! {
+            #[inline]
+            fn #name(machine: &mut #rt::Machine<Self>, row: #row) -> #rt::Handle {
+                #reads
+                let codes = [#(#codes),*];
+                let handle = machine.rules.#store.#insert(row, codes, &mut machine.clock);
+                #watches
+                if machine.is_traced() { machine.trace_stored(handle); }
+                handle
+            }
+        }
+    }
+
+    /// The code of a row in an index.
+    pub(super) fn index_code(&self, index: &[IndexColumn], row: &TokenStream) -> TokenStream {
+        let rt = &self.rt;
+        if index.is_empty() {
+            return quote!(0);
+        }
+        let parts = index.iter().map(|IndexColumn { view, comparison }| {
+            let column = self.column(*view);
+            let method = match comparison {
+                Comparison::Equal => quote!(hash),
+                Comparison::Operator => quote!(hash_for_operator),
+                Comparison::Constant => quote!(hash_for_constants),
+            };
+            quote!(#column.#method(#row, &mut key);)
+        });
+        quote!({ let mut key = #rt::Key::new(&machine.bindings); #(#parts)* key.code() })
+    }
+
+    /// The `Watcher` for the constraint at `handle`.
+    pub(super) fn watcher(&self, watch: &Watch) -> TokenStream {
+        let rt = &self.rt;
+        let Watch { view, on_value, on_alias, as_passive, moves, .. } = watch;
+        let store = number(view.constraint);
+        let interest = quote!(#rt::Interest { on_value: #on_value, on_alias: #on_alias, as_passive: #as_passive, moves: #moves });
+        let depth = match watch.layers {
+            None => quote!(#rt::Depth::ALL),
+            Some(layers) => {
+                let deeper = watch.deeper_heads.iter().map(|&(rule, head)| {
+                    let rule = &self.program.rules[rule];
+                    self.code_item(rule.part, &names::depth(rule.number, head, view.column))
+                });
+                quote!(#rt::Depth::layers(#layers) #(.or_deeper(#deeper()))*)
+            }
+        };
+        quote!(#rt::Watcher::new(#store, handle, #interest, #depth))
+    }
+}

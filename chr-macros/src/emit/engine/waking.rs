@@ -1,0 +1,104 @@
+//! What the runtime calls when a variable has changed.
+
+use proc_macro2::TokenStream;
+use quote::quote;
+
+use crate::emit::Emitter;
+use crate::emit::names::{self, number};
+use crate::outline::ConstraintId;
+use crate::plan::{Condition, Watch};
+
+impl Emitter<'_> {
+    pub(super) fn waking(&self) -> TokenStream {
+        let rt = &self.rt;
+        let wakes_both_sides = self.plan.wakes_both_sides;
+        let all_watches = || self.plan.constraints.iter().flat_map(|plan| &plan.watches);
+        let watches = self.any_holds_variables(all_watches());
+        let indexed = all_watches().filter_map(|watch| self.rows_under_variable(watch));
+        let relinks = self.stored().filter_map(|id| self.relink(id));
+        let resumes = self.stored().filter_map(|id| self.resume(id));
+        quote! {
+            const WAKES_BOTH_SIDES: bool = #wakes_both_sides;
+            #[inline(always)]
+            fn watches() -> bool { #watches }
+            #[inline]
+            fn indexed_under(&self, var: u32, found: &mut ::std::vec::Vec<#rt::Watcher>) { #(#indexed)* }
+            #[inline]
+            fn relink(machine: &mut #rt::Machine<Self>, store: u16, handle: #rt::Handle) {
+                match store { #(#relinks)* _ => {} }
+            }
+            #[inline]
+            fn resume(machine: &mut #rt::Machine<Self>, store: u16, handle: #rt::Handle) -> #rt::Step {
+                match store { #(#resumes)* _ => {} }
+                #rt::Ok(())
+            }
+        }
+    }
+
+    /// Whether the types of a constraint's arguments let an equation wake it.
+    pub(super) fn wakes_function(&self, id: ConstraintId) -> TokenStream {
+        let plan = &self.plan.constraints[id];
+        if !plan.may_wake() {
+            return TokenStream::new();
+        }
+        let name = names::wakes(id);
+        let wakes = self.any_holds_variables(plan.watches.iter().filter(|watch| watch.on_value));
+        quote!(#[inline(always)] fn #name() -> bool { #wakes })
+    }
+
+    fn any_holds_variables<'a>(&self, watches: impl Iterator<Item = &'a Watch>) -> TokenStream {
+        let tests = watches.map(|watch| self.condition(&Condition::HoldsVariables(watch.view)));
+        // As statements, since a long chain of `||` would be a deep tree.
+        quote!(#(if #tests { return true; })* false)
+    }
+
+    fn rows_under_variable(&self, watch: &Watch) -> Option<TokenStream> {
+        let index = number(watch.index?);
+        let column = self.column(watch.view);
+        let store = names::store(watch.view.constraint);
+        let watcher = self.watcher(watch);
+        Some(quote! {
+            if #column.is_flat_variable() {
+                for (handle, _) in self.#store.chain(#index, var) { found.push(#watcher); }
+            }
+        })
+    }
+
+    /// The arm that moves a row to its new place in each index that may depend on a variable.
+    fn relink(&self, id: ConstraintId) -> Option<TokenStream> {
+        let rt = &self.rt;
+        let mut moves = Vec::new();
+        for (position, index) in self.plan.constraints[id].indexes.all.iter().enumerate() {
+            if index.iter().any(|column| column.view.may_hold_variables(self.program)) {
+                let code = self.index_code(index, &quote!(row));
+                moves.push(quote!((#position, #code)));
+            }
+        }
+        moves.first()?;
+        let number = number(id);
+        let store = names::store(id);
+        Some(quote! {
+            #number => if let #rt::Some(row) = machine.rules.#store.get(handle) {
+                for (index, code) in [#(#moves),*] {
+                    machine.rules.#store.relink(handle.slot, index, code, &mut machine.clock);
+                }
+            },
+        })
+    }
+
+    /// The arm that makes a stored constraint active again.
+    fn resume(&self, id: ConstraintId) -> Option<TokenStream> {
+        let rt = &self.rt;
+        let number = number(id);
+        let store = names::store(id);
+        let activate = names::activate(id);
+        self.plan.constraints[id].may_wake().then(|| {
+            quote! {
+                #number => if let #rt::Some(row) = machine.rules.#store.get(handle) {
+                    let row = ::core::clone::Clone::clone(row);
+                    return Self::#activate(machine, row, handle);
+                },
+            }
+        })
+    }
+}

@@ -1,0 +1,61 @@
+//! The generic parameters of a handler, which each of its types has too.
+
+use proc_macro2::TokenStream;
+use quote::quote;
+use syn::{GenericParam, parse_quote};
+
+/// Each list has a comma after each item.
+pub(super) struct Generics {
+    /// As the struct declares them, with their defaults.
+    pub declared: syn::Generics,
+    /// With their bounds.
+    pub parameters: TokenStream,
+    pub arguments: TokenStream,
+    /// Those of the `where` clause.
+    pub predicates: TokenStream,
+    /// The type of a field that uses all the parameters.
+    pub marker: TokenStream,
+}
+
+impl Generics {
+    pub fn new(written: &syn::Generics) -> Self {
+        let mut declared = written.clone();
+        for parameter in declared.type_params_mut() {
+            parameter.bounds.push(parse_quote!(::core::clone::Clone));
+            parameter.bounds.push(parse_quote!(::core::fmt::Debug));
+            parameter.bounds.push(parse_quote!('static));
+        }
+        let mut parameters = TokenStream::new();
+        let mut arguments = TokenStream::new();
+        for parameter in &declared.params {
+            match parameter {
+                GenericParam::Type(syn::TypeParam { ident, bounds, .. }) => {
+                    parameters.extend(quote!(#ident: #bounds,));
+                    arguments.extend(quote!(#ident,));
+                }
+                GenericParam::Const(syn::ConstParam { ident, ty, .. }) => {
+                    parameters.extend(quote!(const #ident: #ty,));
+                    arguments.extend(quote!(#ident,));
+                }
+                GenericParam::Lifetime(_) => {}
+            }
+        }
+        let predicates = declared.where_clause.iter().flat_map(|clause| &clause.predicates);
+        let predicates = quote!(#(#predicates,)*);
+        let types = declared.type_params().map(|parameter| &parameter.ident);
+        let marker = quote!(::core::marker::PhantomData<fn() -> (#(#types,)*)>);
+        Self { declared, parameters, arguments, predicates, marker }
+    }
+
+    /// `impl<…> what where …`, to which more predicates may be added.
+    pub fn implement(&self, what: TokenStream) -> TokenStream {
+        let Self { parameters, predicates, .. } = self;
+        quote!(impl<#parameters> #what where #predicates)
+    }
+
+    /// `name<…> where …`, for the declaration of a type.
+    pub fn declare(&self, name: &syn::Ident) -> TokenStream {
+        let Self { parameters, predicates, .. } = self;
+        quote!(#name<#parameters> where #predicates)
+    }
+}

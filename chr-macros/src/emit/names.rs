@@ -1,0 +1,94 @@
+//! The names in generated code that one part of it defines and another uses.
+
+use proc_macro2::{Ident, Literal, TokenStream};
+use quote::{ToTokens, format_ident, quote};
+
+use crate::outline::{Constraint, ConstraintId, HeadSet};
+use crate::plan::RuleId;
+
+/// A number that takes its type from where it stands.
+pub fn number(value: usize) -> Literal {
+    Literal::usize_unsuffixed(value)
+}
+
+pub fn row_type(id: ConstraintId) -> Ident {
+    format_ident!("__Row{id}")
+}
+
+/// The row that is matched to a head.
+pub fn row(head: usize) -> Ident {
+    format_ident!("row{head}")
+}
+
+/// An argument of a row, as a place.
+pub fn argument(row: &impl ToTokens, column: usize) -> TokenStream {
+    let column = syn::Index::from(column);
+    quote!(#row.arguments.#column)
+}
+
+// The items of `__Code`. An extension calls these, so they go by the numbers of the outline.
+
+pub fn column(constraint: &Constraint, column: usize) -> Ident {
+    format_ident!("column_{:x}_{column}", constraint.number)
+}
+
+pub fn rule(number: usize) -> Ident {
+    format_ident!("rule_{number}")
+}
+
+pub fn goal(number: usize) -> Ident {
+    format_ident!("goal_{number}")
+}
+
+/// The `chr::Rule` of a rule or a goal.
+pub fn info(number: usize) -> Ident {
+    format_ident!("RULE_{number}")
+}
+
+pub fn filter(number: usize, heads: HeadSet) -> Ident {
+    format_ident!("filter_{number}_{}", heads.bits)
+}
+
+pub fn key(number: usize, key: usize) -> Ident {
+    format_ident!("key_{number}_{key}")
+}
+
+pub fn depth(number: usize, head: usize, column: usize) -> Ident {
+    format_ident!("depth_{number}_{head}_{column}")
+}
+
+// The fields and functions of `__Rules`.
+
+pub fn store(id: ConstraintId) -> Ident {
+    format_ident!("store{id}")
+}
+
+pub fn history(rule: RuleId) -> Ident {
+    format_ident!("history{rule}")
+}
+
+pub fn activate(id: ConstraintId) -> Ident {
+    format_ident!("activate_{id}")
+}
+
+pub fn insert(id: ConstraintId) -> Ident {
+    format_ident!("insert_{id}")
+}
+
+pub fn wakes(id: ConstraintId) -> Ident {
+    format_ident!("wakes_{id}")
+}
+
+/// The variant for a constraint, in the enums of the agenda and of a loop.
+pub fn variant(id: ConstraintId) -> Ident {
+    format_ident!("C{id}")
+}
+
+/// What a loop is to activate next.
+pub fn loop_type(position: usize) -> Ident {
+    format_ident!("__Next{position}")
+}
+
+pub fn shared_lookup(number: usize) -> Ident {
+    format_ident!("shared{number}")
+}

@@ -1,0 +1,229 @@
+//! Bodies, as statements in a closure that returns a `Step` or its last post.
+//!
+//! ```text
+//! LeftSide(X).tell(Y, machine)?;                              // X = Y
+//! { let row = __Row0::new(A, B); __S::post(machine, row)?; }  // c(A, B)
+//! return Ok(Last::Post(__Row0::new(A, B)));                   // the same, as the last goal
+//! ```
+
+use proc_macro2::{Span, TokenStream};
+use quote::{quote, quote_spanned};
+use syn::spanned::Spanned;
+use syn::{Expr, Lifetime, Pat};
+
+use super::expr::{Scope, oriented};
+use crate::checked::{Arm, Code, Goal, Origin, all_goals, all_uses};
+use crate::emit::{at, names};
+use crate::outline::{ConstraintId, Spelling, VariableId};
+use crate::syntax::patterns::is_irrefutable;
+
+#[derive(Clone)]
+pub struct Body<'a> {
+    scope: Scope<'a>,
+    /// The posts to hand back if they come last; empty where more of the body follows.
+    last_posts: &'a [ConstraintId],
+    /// The variables that cannot be moved here, since something later may use or borrow them.
+    needed: Vec<VariableId>,
+    /// The number of `if`s around, which keeps their labels apart.
+    depth: usize,
+}
+
+impl<'a> Body<'a> {
+    pub fn new(scope: Scope<'a>, last_posts: &'a [ConstraintId]) -> Self {
+        // What these bind may borrow from the variables in their expressions.
+        let mut needed = Vec::new();
+        for goal in scope.rule.guard.iter().chain(all_goals(&scope.rule.body)) {
+            if matches!(goal, Goal::Let { .. } | Goal::Match { .. } | Goal::For { .. }) {
+                needed.extend(goal.code().into_iter().flat_map(|code| &code.uses));
+            }
+        }
+        Self { scope, last_posts, needed, depth: 0 }
+    }
+
+    fn followed_by(&self, more: impl IntoIterator<Item = VariableId>) -> Self {
+        Self { needed: self.needed.iter().copied().chain(more).collect(), ..*self }
+    }
+
+    fn not_last(&self) -> Self {
+        Self { last_posts: &[], ..self.clone() }
+    }
+
+    pub fn goals(&self, goals: &[Goal]) -> TokenStream {
+        let mut rest = self.clone();
+        let mut statements = Vec::new();
+        for goal in goals.iter().rev() {
+            statements.push(rest.goal(goal));
+            rest.last_posts = &[];
+            rest.needed.extend(all_uses(std::slice::from_ref(goal)));
+        }
+        statements.into_iter().rev().collect()
+    }
+
+    fn goal(&self, goal: &Goal) -> TokenStream {
+        match goal {
+            Goal::Test(code) => self.effect(code),
+            Goal::Let { pattern, ty, value, .. } if value.bare().is_some() && is_irrefutable(pattern) => {
+                let ty = ty.as_ref().map(|ty| quote!(: #ty));
+                let value = self.value(value);
+                quote!(let #pattern #ty = #value;)
+            }
+            Goal::Let { .. } => self.scope.require(goal),
+            Goal::Equate(left, right) => self.equation(left, right),
+            Goal::Post { constraint, span, arguments } => self.post(*constraint, at(*span), arguments),
+            Goal::If { condition, then, otherwise } => self.conditional(condition, then, otherwise),
+            Goal::Match { keyword, value, arms } => self.matching(*keyword, value, arms),
+            Goal::For { pattern, items, body } => self.repetition(pattern, items, body),
+            Goal::Either { keyword, branches, .. } => self.either(goal, *keyword, branches),
+            Goal::Choose { keyword, pattern, items, body, .. } => {
+                self.choose(goal, *keyword, pattern, items, body)
+            }
+        }
+    }
+
+    fn effect(&self, code: &Code) -> TokenStream {
+        let span = at(code.expr.span());
+        let rt = self.scope.emitter.rt_at(span);
+        let value = self.scope.code(code);
+        let diverges = |call: &syn::ExprMacro| {
+            ["panic", "unreachable", "todo", "unimplemented"].iter().any(|name| call.mac.path.is_ident(name))
+        };
+        match &code.expr {
+            Expr::Macro(call) if diverges(call) => quote!(#value;),
+            _ => quote_spanned!(span=> #rt::Outcome::step(#value, &mut machine.blame)?;),
+        }
+    }
+
+    fn equation(&self, left: &Code, right: &Code) -> TokenStream {
+        let (left, right) = oriented(left, right);
+        let span = at(left.expr.span());
+        let rt = self.scope.emitter.rt_at(span);
+        let a = self.followed_by(right.uses.clone()).value(left);
+        let b = self.value(right);
+        quote_spanned!(span=> #rt::LeftSide(#a).tell(#b, machine)?;)
+    }
+
+    /// An argument of a post or of `=`. A bare variable is moved if it can be, and else cloned.
+    fn value(&self, code: &Code) -> TokenStream {
+        let Some(id) = code.bare() else { return self.scope.code(code) };
+        let variable = &self.scope.rule.variables[id];
+        let name = &code.expr;
+        let span = at(name.span());
+        let rt = self.scope.emitter.rt_at(span);
+        let owned = if self.scope.is_reference(id) {
+            quote_spanned!(span=> #rt::ToOwned::to_owned(#name))
+        } else if variable.spelling() == Spelling::Primitive || !self.needed.contains(&id) {
+            quote!(#name)
+        } else {
+            // In two steps, so that an error speaks of the value and not of a reference.
+            quote_spanned!(span=> ({ let copy = ::core::clone::Clone::clone(&#name); copy }))
+        };
+        if variable.origin == Origin::Local { quote_spanned!(span=> #rt::Bare(#owned).own()) } else { owned }
+    }
+
+    fn post(&self, id: ConstraintId, span: Span, arguments: &[Code]) -> TokenStream {
+        let emitter = self.scope.emitter;
+        let rt = &emitter.rt;
+        let mut values = Vec::new();
+        for (column, code) in arguments.iter().enumerate() {
+            let later = arguments[column + 1..].iter().flat_map(|later| later.uses.clone());
+            let value = self.followed_by(later).value(code);
+            let takes_var = emitter.program.constraints[id].columns[column].ty.spelling.is_var();
+            let is_var = code.bare().is_some_and(|id| self.scope.rule.variables[id].spelling().is_var());
+            let located = emitter.rt_at(code.expr.span());
+            values.push(match takes_var && !is_var {
+                true => quote_spanned!(at(code.expr.span())=> #located::IntoArgument::into_argument(#value, &mut machine.bindings)),
+                false => value,
+            });
+        }
+        let ty = emitter.row_type(id);
+        let row = quote_spanned!(span=> <#ty>::new(#(#values),*));
+        if let Some(position) = self.last_posts.iter().position(|&last| last == id) {
+            let last = emitter.last(position, Some(&row));
+            return quote!(return #rt::Ok(#last););
+        }
+        let holds = emitter.holds(id);
+        quote!({ let row = #row; <__S as #holds>::post(machine, row)?; })
+    }
+
+    fn label(&self, name: &str) -> Lifetime {
+        Lifetime::new(&format!("'{name}{}", self.depth), Span::call_site())
+    }
+
+    fn conditional(&self, condition: &[Goal], then: &[Goal], otherwise: &[Goal]) -> TokenStream {
+        let both = self.label("branches");
+        let first = self.label("then");
+        let condition = condition.iter().map(|conjunct| self.scope.ask(conjunct, &quote!(break #first)));
+        let inner = Self { depth: self.depth + 1, ..self.clone() };
+        let then = inner.goals(then);
+        let otherwise = inner.goals(otherwise);
+        quote!(#both: { #first: { #(#condition)* #then break #both; } #otherwise })
+    }
+
+    fn matching(&self, keyword: Span, value: &Code, arms: &[Arm]) -> TokenStream {
+        let mut declarations = TokenStream::new();
+        let value = self.scope.lasting(value, &mut declarations);
+        let arms = arms.iter().map(|Arm { pattern, guard, body }| {
+            let guard = guard.as_ref().map(|guard| self.scope.code(guard)).map(|guard| quote!(if #guard));
+            let body = self.goals(body);
+            quote!(#pattern #guard => { #body })
+        });
+        quote_spanned!(at(keyword)=> #declarations match #value { #(#arms)* })
+    }
+
+    fn repetition(&self, pattern: &Pat, items: &Code, body: &[Goal]) -> TokenStream {
+        let mut declarations = TokenStream::new();
+        let items = self.scope.lasting(items, &mut declarations);
+        let body = self.followed_by(all_uses(body)).not_last().goals(body);
+        quote!(#declarations for #pattern in #items { #body })
+    }
+
+    fn either(&self, goal: &Goal, keyword: Span, branches: &[Vec<Goal>]) -> TokenStream {
+        let count = branches.len();
+        let numbers = 0..count;
+        let bodies = branches.iter().map(|branch| self.not_last().goals(branch));
+        self.choice(
+            goal,
+            keyword,
+            &quote!(#count),
+            &quote!(match branch { #(#numbers => { #bodies })* _ => {} }),
+        )
+    }
+
+    fn choose(&self, goal: &Goal, keyword: Span, pattern: &Pat, items: &Code, body: &[Goal]) -> TokenStream {
+        let span = at(items.expr.span());
+        let items = self.scope.code(items);
+        let items = quote_spanned!(span=> ::std::vec::Vec::from_iter(#items));
+        let body = self.not_last().goals(body);
+        let branch = quote!(let #pattern = ::core::clone::Clone::clone(&items[branch]); #body);
+        let choice = self.choice(goal, keyword, &quote!(items.len()), &branch);
+        quote!({ let items = #items; #choice })
+    }
+
+    /// A choice outlives the firing, so it takes copies of the variables in its branches.
+    fn choice(&self, goal: &Goal, keyword: Span, count: &TokenStream, branch: &TokenStream) -> TokenStream {
+        let Scope { emitter, rule, .. } = self.scope;
+        let rt = emitter.rt_at(keyword);
+        let mut captured: Vec<_> = goal.blocks().into_iter().flat_map(all_uses).collect();
+        captured.retain(|id| !goal.locals().contains(id));
+        captured.sort_unstable();
+        captured.dedup();
+
+        let mut outside = TokenStream::new();
+        let mut inside = TokenStream::new();
+        for id in captured {
+            let name = &rule.variables[id].name;
+            if self.scope.is_reference(id) {
+                outside.extend(quote!(let #name = #rt::ToOwned::to_owned(#name);));
+                inside.extend(quote!(let #name = &#name;));
+            } else {
+                outside.extend(quote!(let #name = ::core::clone::Clone::clone(&#name);));
+                inside.extend(quote!(let mut #name = ::core::clone::Clone::clone(&#name);));
+            }
+        }
+        let info = names::info(rule.number);
+        quote_spanned! {at(keyword)=> {
+            #outside
+            machine.offer(Self::#info, #count, move |machine, branch| { #inside #branch #rt::Ok(()) })?;
+        }}
+    }
+}

@@ -1,0 +1,185 @@
+//! The user's expressions, with variables and built-ins filled in.
+
+use proc_macro2::{Ident, Span, TokenStream};
+use quote::{format_ident, quote, quote_spanned};
+use syn::Expr;
+use syn::ext::IdentExt;
+use syn::spanned::Spanned;
+
+use crate::checked::{Code, Goal, Origin, Rule};
+use crate::emit::{Emitter, at, item_of, names};
+use crate::outline::VariableId;
+use crate::syntax::walk::{self, Builtin, Call, Visitor};
+
+/// Where in a rule an expression stands.
+#[derive(Clone, Copy)]
+pub struct Scope<'a> {
+    pub emitter: &'a Emitter<'a>,
+    pub rule: &'a Rule,
+    in_body: bool,
+}
+
+impl<'a> Scope<'a> {
+    /// In a function that returns an `Option`.
+    pub fn guard(emitter: &'a Emitter<'a>, rule: &'a Rule) -> Self {
+        Self { emitter, rule, in_body: false }
+    }
+
+    /// In a closure that returns a `Result`.
+    pub fn body(emitter: &'a Emitter<'a>, rule: &'a Rule) -> Self {
+        Self { emitter, rule, in_body: true }
+    }
+
+    /// Whether the Rust variable holds a reference, though the rule variable reads as a value.
+    pub fn is_reference(self, id: VariableId) -> bool {
+        let variable = &self.rule.variables[id];
+        let is_owned = variable.spelling().is_small() || (self.in_body && self.rule.owns(id));
+        variable.origin == Origin::Head && !is_owned
+    }
+
+    pub fn code(self, code: &Code) -> TokenStream {
+        self.part(&code.expr, code, None)
+    }
+
+    /// An expression whose value lives on while the body changes the store. Its look-ups work on
+    /// copies, which `declarations` makes room for.
+    pub fn lasting(self, code: &Code, declarations: &mut TokenStream) -> TokenStream {
+        self.part(&code.expr, code, (self.in_body && !code.unwinds).then_some(declarations))
+    }
+
+    /// An expression inside some code.
+    pub fn part(self, expr: &Expr, code: &Code, declarations: Option<&mut TokenStream>) -> TokenStream {
+        let span = at(expr.span());
+        let mut expr = expr.clone();
+        walk::walk(&mut expr, &mut Rewriter { scope: self, code, declarations, copies: 0 });
+        if !code.unwinds {
+            return quote!(#expr);
+        }
+        let rt = self.emitter.rt_at(span);
+        self.or_unbound(&quote_spanned!(span=> #rt::with_values(|| #expr)), span)
+    }
+
+    /// The content of an `Option` that is `None` for an unbound variable.
+    fn or_unbound(self, option: &TokenStream, span: Span) -> TokenStream {
+        let rt = self.emitter.rt_at(span);
+        if self.in_body {
+            quote_spanned!(span=> #option.ok_or(#rt::Halt::Unbound)?)
+        } else {
+            quote_spanned!(span=> #option?)
+        }
+    }
+
+    /// A conjunct that only asks, as statements that leave the guard or fail unless it holds.
+    pub fn require(self, conjunct: &Goal) -> TokenStream {
+        let rt = &self.emitter.rt;
+        let otherwise =
+            if self.in_body { quote!(return #rt::Err(#rt::Halt::Failure)) } else { quote!(return #rt::None) };
+        self.ask(conjunct, &otherwise)
+    }
+
+    /// The same, as statements that run `otherwise` unless it holds.
+    pub fn ask(self, conjunct: &Goal, otherwise: &TokenStream) -> TokenStream {
+        match conjunct {
+            Goal::Test(code) => {
+                let test = self.code(code);
+                quote_spanned!(at(code.expr.span())=> if #test {} else { #otherwise })
+            }
+            Goal::Equate(left, right) => {
+                let (left, right) = oriented(left, right);
+                let span = at(left.expr.span());
+                let rt = self.emitter.rt_at(span);
+                let a = self.code(left);
+                let b = self.code(right);
+                let b = quote_spanned!(at(right.expr.span())=> &(#b));
+                quote_spanned!(span=> if #rt::Operand(&(#a)).ask(#b, &machine.bindings) {} else { #otherwise })
+            }
+            Goal::Let { pattern, ty, value, .. } => {
+                let span = at(value.expr.span());
+                let mut declarations = TokenStream::new();
+                let value = self.lasting(value, &mut declarations);
+                let ty = ty.as_ref().map(|ty| quote!(: #ty));
+                quote_spanned!(span=> #declarations let (#pattern) #ty = (#value) else { #otherwise };)
+            }
+            _ => TokenStream::new(),
+        }
+    }
+}
+
+/// The type of the left side decides what `=` does, so a variable goes there if there is one.
+pub fn oriented<'a>(left: &'a Code, right: &'a Code) -> (&'a Code, &'a Code) {
+    if left.bare().is_none() && right.bare().is_some() { (right, left) } else { (left, right) }
+}
+
+struct Rewriter<'a> {
+    scope: Scope<'a>,
+    code: &'a Code,
+    /// See [`Scope::lasting`].
+    declarations: Option<&'a mut TokenStream>,
+    /// How many look-ups have been given copies.
+    copies: usize,
+}
+
+impl Rewriter<'_> {
+    fn variable(&self, name: &Ident) -> Option<VariableId> {
+        self.code.uses.iter().copied().find(|&id| self.scope.rule.variables[id].name.unraw() == name.unraw())
+    }
+}
+
+impl Visitor for Rewriter<'_> {
+    fn name(&mut self, name: &Ident) -> Option<TokenStream> {
+        let span = at(name.span());
+        if let Some(id) = self.variable(name) {
+            return self.scope.is_reference(id).then(|| quote_spanned!(span=> (*#name)));
+        }
+        let mut contexts = self.scope.emitter.program.parts.iter().filter_map(|part| part.context.as_ref());
+        let is_context = self.code.uses_context && contexts.any(|context| name == context);
+        is_context.then(|| quote_spanned!(span=> machine.context.value))
+    }
+
+    fn builtin(&mut self, builtin: Builtin, call: Call<'_>) -> Option<TokenStream> {
+        let span = at(call.name.span());
+        let rt = self.scope.emitter.rt_at(span);
+        let argument = call.arguments.first();
+        let borrowed = call.written.first().map(|written| quote_spanned!(at(written.span())=> &(#argument)));
+        Some(match builtin {
+            Builtin::Bound => quote_spanned!(span=> machine.bindings.is_bound(#borrowed)),
+            Builtin::Ground => quote_spanned!(span=> (#argument).__is_ground(&machine.bindings)),
+            Builtin::Fresh => quote_spanned!(span=> machine.bindings.fresh()),
+            Builtin::Var => quote_spanned!(span=> #rt::constant(#argument, &mut machine.bindings)),
+            Builtin::Value => {
+                let value = quote_spanned!(span=> machine.bindings.value(#borrowed).cloned());
+                if self.code.unwinds {
+                    quote_spanned!(span=> #value.unwrap_or_else(|| #rt::unbound_in_closure()))
+                } else {
+                    self.scope.or_unbound(&value, span)
+                }
+            }
+        })
+    }
+
+    fn lookup(&mut self, call: Call<'_>) -> Option<TokenStream> {
+        let emitter = self.scope.emitter;
+        let constraints = &emitter.program.constraints;
+        let id = *self.code.lookups.iter().find(|&&id| call.name.unraw() == constraints[id].name)?;
+        let span = at(call.name.span());
+        let rt = emitter.rt_at(span);
+        let holds = emitter.holds(id);
+        let key = call.arguments.iter().zip(call.written).map(|(part, written)| {
+            let rt = emitter.rt_at(written.span());
+            quote_spanned!(at(written.span())=> #rt::Borrow::borrow(&(#part)))
+        });
+        let mut rows = quote_spanned!(span=> #rt::find(<__S as #holds>::rows(&machine.rules), &machine.bindings, (#(#key,)*)));
+
+        let runs_once = !call.in_closure && !call.has_locals;
+        if runs_once && let Some(declarations) = &mut self.declarations {
+            self.copies += 1;
+            let copies = format_ident!("copies{}", self.copies);
+            let row = emitter.row_type(id);
+            declarations.extend(quote!(let #copies: #rt::Copies<#row>;));
+            rows = quote_spanned!(span=> ({ #copies = #rows.cloned().collect(); #copies.iter() }));
+        }
+        let item =
+            item_of((0..constraints[id].columns.len()).map(|column| names::argument(&quote!(&row), column)));
+        Some(quote_spanned!(span=> #rows.map(|row| #item)))
+    }
+}

@@ -1,0 +1,112 @@
+//! Binds the variables of some heads, and tests what those decide.
+
+use std::collections::HashMap;
+
+use proc_macro2::{Ident, TokenStream};
+use quote::{format_ident, quote, quote_spanned};
+
+use super::expr::Scope;
+use super::pattern::{Found, Matching};
+use crate::analyse::waking::{Need, needs_of_guard, needs_within};
+use crate::checked::Rule;
+use crate::emit::{Emitter, at, names, relocate};
+use crate::outline::{HeadSet, VariableId};
+
+/// The reference through which a variable was bound, and later its copy for the body.
+pub fn source(id: VariableId) -> Ident {
+    format_ident!("source{id}")
+}
+
+impl Emitter<'_> {
+    /// Statements that return `None` unless these heads fit their rows.
+    pub(super) fn match_heads(&self, rule: &Rule, heads: HeadSet) -> TokenStream {
+        let mut matching = Matching::new(self, quote!(&machine.bindings), inspected(rule));
+        let mut bound: HashMap<VariableId, Found> = HashMap::new();
+        for head in heads.iter() {
+            let columns = &self.program.constraints[rule.heads[head].constraint].columns;
+            for (position, (pattern, column)) in rule.heads[head].patterns.iter().zip(columns).enumerate() {
+                matching.argument(pattern, &names::argument(&names::row(head), position), column);
+            }
+            for found in matching.finish_head() {
+                let Some(id) = rule.head_variable(&found.name) else { continue };
+                if let Some(first) = bound.get(&id) {
+                    matching.require_same(first, &found);
+                } else {
+                    matching.statements.extend(self.bind(rule, id, &found));
+                    bound.insert(id, found);
+                }
+            }
+        }
+        matching.statements
+    }
+
+    /// Likewise, unless some conjuncts of the guard hold too.
+    pub(super) fn tests(&self, rule: &Rule, heads: HeadSet, conjuncts: &[usize]) -> TokenStream {
+        let mut statements = self.match_heads(rule, heads);
+        let scope = Scope::guard(self, rule);
+        statements.extend(conjuncts.iter().map(|&conjunct| scope.require(&rule.guard[conjunct])));
+        statements
+    }
+
+    fn bind(&self, rule: &Rule, id: VariableId, Found { name, part, .. }: &Found) -> TokenStream {
+        let span = at(name.span());
+        let part = relocate(part, span);
+        let source = source(id);
+        let check =
+            rule.variables[id].declared.as_ref().map(|ty| quote_spanned!(span=> let _: &#ty = #part;));
+        let value = match Scope::guard(self, rule).is_reference(id) {
+            true => quote!(#part),
+            false => quote!(::core::clone::Clone::clone(#part)),
+        };
+        quote!(#check let #source = #part; let #name = #value;)
+    }
+
+    /// For an argument whose depth depends on types, the function that says how deep to watch it.
+    pub(super) fn depth_function(&self, rule: &Rule, head: usize, column: usize) -> TokenStream {
+        let rt = &self.rt;
+        let name = names::depth(rule.number, head, column);
+        let constraint = rule.heads[head].constraint;
+        let row = self.row_type(constraint);
+        let pattern = &rule.heads[head].patterns[column];
+
+        let mut matching = Matching::new(self, quote!(bindings), Vec::new());
+        matching.argument(
+            pattern,
+            &names::argument(&quote!(row), column),
+            &self.program.constraints[constraint].columns[column],
+        );
+        let found = matching.finish_head();
+        let statements = &matching.statements;
+        let mut depths = Vec::new();
+        for (id, binding, _) in
+            needs_within(rule, pattern).into_iter().filter(|(.., need)| *need >= Need::Values)
+        {
+            let nesting = binding.nesting;
+            let part = found
+                .iter()
+                .find(|found| rule.head_variable(&found.name) == Some(id))
+                .map(|found| &found.part);
+            let find =
+                quote!(|bindings, row: &#row| { #statements #rt::Some(#rt::Type::of(#part).equality()) });
+            depths.push(quote!(#rt::Depth::layers(#nesting).plus(#rt::depth_of(#find))));
+        }
+        quote! {
+            #[inline(always)]
+            pub fn #name() -> #rt::Depth { #rt::Depth::layers(0) #(.or_deeper(#depths))* }
+        }
+    }
+}
+
+/// The variables whose match may depend on a logical variable inside them.
+fn inspected(rule: &Rule) -> Vec<Ident> {
+    let needs = needs_of_guard(rule);
+    let mut names = Vec::new();
+    for (variable, need) in rule.variables.iter().zip(needs) {
+        // A whole argument that is compared is a term or is `Eq`, which rustc reports by itself.
+        let is_compared_inside = variable.sites.len() > 1 && variable.sites.iter().any(|site| !site.is_whole);
+        if !variable.sites.is_empty() && (is_compared_inside || need != Need::NOTHING) {
+            names.push(variable.name.clone());
+        }
+    }
+    names
+}

@@ -1,0 +1,227 @@
+//! The functions of a rule or a goal: all that the user wrote, where it was written.
+//!
+//! ```text
+//! fn rule_1<__S>(machine: &Machine<__S>, row0: &__Row0, row1: &__Row0) -> Option<impl FnOnce(…)> {
+//!     …                                       // the heads and the guard
+//!     let source0 = source0.to_owned();       // copies, since the body outlives the rows
+//!     Some(move |machine: &mut Machine<__S>| {
+//!         let Small = source0;
+//!         …                                   // the body
+//!     })
+//! }
+//! ```
+
+use proc_macro2::{Ident, TokenStream};
+use quote::{quote, quote_spanned};
+use syn::ext::IdentExt;
+
+use super::body::Body;
+use super::expr::Scope;
+use super::heads::source;
+use crate::checked::{Origin, Rule};
+use crate::emit::{Emitter, allowances, at, names, relocate};
+use crate::outline::{self, ConstraintId, HeadSet, VariableId};
+
+impl Emitter<'_> {
+    pub(super) fn rule(&self, rule: &Rule, outline: &outline::Rule) -> TokenStream {
+        let rt = &self.rt;
+        let mut items = self.info(rule, "rule");
+        for (heads, conjuncts) in &outline.filters {
+            let signature = self.signature(rule, &names::filter(rule.number, *heads), *heads, &quote!());
+            let tests = self.tests(rule, *heads, conjuncts);
+            items.extend(quote!(#signature -> #rt::Option<()> { #tests #rt::Some(()) }));
+        }
+        for (position, function) in outline.keys.iter().enumerate() {
+            let name = names::key(rule.number, position);
+            let signature = self.signature(rule, &name, function.heads, &quote!(key: &mut #rt::Key<'_>));
+            let statements = self.add_to_key(rule, function);
+            items.extend(
+                quote!(#[inline(always)] #signature -> #rt::Option<()> { #statements #rt::Some(()) }),
+            );
+        }
+        for (head, written) in outline.heads.iter().enumerate() {
+            for (column, argument) in written.arguments.iter().enumerate() {
+                if argument.wake.is_some_and(|wake| wake.depends_on_types) {
+                    items.extend(self.depth_function(rule, head, column));
+                }
+            }
+        }
+        items.extend(self.rule_function(rule, &outline.body));
+        items
+    }
+
+    pub(super) fn goal_function(&self, goal: &Rule) -> TokenStream {
+        let rt = &self.rt;
+        let constant = self.info(goal, "goal");
+        let allowed = allowances(&goal.forwarded);
+        let name = names::goal(goal.number);
+        let bounds = self.host_bounds(goal);
+        let body = self.body(goal, &[]);
+        let info = names::info(goal.number);
+        quote! {
+            #constant
+            #allowed
+            pub fn #name<__S: #bounds>(machine: &mut #rt::Machine<__S>) -> #rt::Step {
+                let body = |machine: &mut #rt::Machine<__S>| -> #rt::Step { #body };
+                machine.run_goal(Self::#info, body)
+            }
+        }
+    }
+
+    fn info(&self, rule: &Rule, kind: &str) -> TokenStream {
+        let chr = self.chr;
+        let constant = names::info(rule.number);
+        let Rule { name, source, .. } = rule;
+        let line = rule.line as u32;
+        quote!(pub const #constant: &'static #chr::Rule = &#chr::Rule::new([#kind, #name, #source, ::core::file!()], #line);)
+    }
+
+    /// What the handler that runs a rule must have.
+    fn host_bounds(&self, rule: &Rule) -> TokenStream {
+        let rt = &self.rt;
+        let context = self.context_type();
+        let context = rule.code().any(|code| code.uses_context).then(|| quote!(<Context = #context>));
+        let holds = rule.constraints_used().into_iter().map(|id| self.holds_row(id, &self.row_type(id)));
+        quote!(#rt::Rules #context #(+ #holds)*)
+    }
+
+    /// The start of a function that takes the rows of some heads, and then `more`.
+    fn signature(&self, rule: &Rule, name: &Ident, heads: HeadSet, more: &TokenStream) -> TokenStream {
+        let rt = &self.rt;
+        let allowed = allowances(&rule.forwarded);
+        let inline = more.is_empty().then(|| quote!(#[inline]));
+        let bounds = self.host_bounds(rule);
+        let rows = heads.iter().map(names::row);
+        let types = heads.iter().map(|head| self.row_type(rule.heads[head].constraint));
+        quote!(#allowed #inline pub fn #name<__S: #bounds>(machine: &#rt::Machine<__S>, #(#rows: &#types,)* #more))
+    }
+
+    fn rule_function(&self, rule: &Rule, outline: &outline::Body) -> TokenStream {
+        let rt = &self.rt;
+        let arguments = &self.generics.arguments;
+        let all_heads = HeadSet::all(rule.heads.len());
+        let signature = self.signature(rule, &names::rule(rule.number), all_heads, &quote!());
+        let consumed = outline.consumed.iter().map(names::row);
+        let consumed_types: Vec<_> =
+            outline.consumed.iter().map(|head| self.row_type(rule.heads[head].constraint)).collect();
+        let result = self.result_type(&outline.last_posts);
+
+        let heads = self.match_heads(rule, all_heads);
+        let Handover { guard, copies, rebindings } = Handover::new(self, rule);
+        let body = self.body(rule, &outline.last_posts);
+        quote! {
+            #signature
+                -> #rt::Option<impl ::core::ops::FnOnce(&mut #rt::Machine<__S>, #(#consumed_types),*) -> #result + use<__S, #arguments>>
+            {
+                #heads
+                #guard
+                #copies
+                #rt::Some(move |machine: &mut #rt::Machine<__S>, #(#consumed: #consumed_types),*| -> #result {
+                    #rebindings
+                    #body
+                })
+            }
+        }
+    }
+
+    /// `Result<Last<A, Last<B, ()>>, Halt>`, for a body that may post `A` or `B` last.
+    fn result_type(&self, last_posts: &[ConstraintId]) -> TokenStream {
+        let rt = &self.rt;
+        let mut last = quote!(());
+        for &id in last_posts.iter().rev() {
+            let row = self.row_type(id);
+            last = quote!(#rt::Last<#row, #last>);
+        }
+        quote!(#rt::Result<#last, #rt::Halt>)
+    }
+
+    fn body(&self, rule: &Rule, last_posts: &[ConstraintId]) -> TokenStream {
+        let rt = &self.rt;
+        let mut fresh = TokenStream::new();
+        for variable in rule.variables.iter().filter(|variable| variable.origin == Origin::Fresh) {
+            let name = &variable.name;
+            let ty = &variable.declared;
+            let text = name.unraw().to_string();
+            // Those of a goal show in the answer.
+            let make = if rule.heads.is_empty() { quote!(named(#text)) } else { quote!(fresh()) };
+            fresh.extend(quote!(let #name: #ty = machine.bindings.#make;));
+        }
+        let goals = Body::new(Scope::body(self, rule), last_posts).goals(&rule.body);
+        let nothing = self.last(last_posts.len(), None);
+        quote!(#fresh #goals #rt::Ok(#nothing))
+    }
+
+    /// What a body returns: the row at this place among its last posts, or else none.
+    pub(in crate::emit) fn last(&self, position: usize, row: Option<&TokenStream>) -> TokenStream {
+        let rt = &self.rt;
+        let mut last = row.map_or_else(|| quote!(()), |row| quote!(#rt::Last::Post(#row)));
+        for _ in 0..position {
+            last = quote!(#rt::Last::Other(#last));
+        }
+        last
+    }
+}
+
+/// The guard, and how what it and the heads have bound reaches the body.
+#[derive(Default)]
+struct Handover {
+    guard: TokenStream,
+    /// Before the closure: copies of what the body needs.
+    copies: TokenStream,
+    /// Inside it: their names again.
+    rebindings: TokenStream,
+}
+
+impl Handover {
+    fn new(emitter: &Emitter<'_>, rule: &Rule) -> Self {
+        let mut handover = Self::default();
+        let needed = rule.needed_by_body();
+        for &id in needed.iter().filter(|&&id| rule.variables[id].origin == Origin::Head) {
+            handover.head_variable(emitter, rule, id);
+        }
+        for (position, conjunct) in rule.guard.iter().enumerate() {
+            handover.guard.extend(Scope::guard(emitter, rule).require(conjunct));
+            let mut binds = conjunct.binds().iter().copied().filter(|id| needed.contains(id));
+            if conjunct.is_captured() {
+                binds.for_each(|id| handover.captured(rule, position, id));
+            } else if binds.next().is_some() {
+                handover.rebindings.extend(Scope::body(emitter, rule).require(conjunct));
+            }
+        }
+        handover
+    }
+
+    fn head_variable(&mut self, emitter: &Emitter<'_>, rule: &Rule, id: VariableId) {
+        let name = &rule.variables[id].name;
+        if let Some(site) = rule.moved_from(id) {
+            let argument = names::argument(&names::row(site.head), site.column);
+            self.rebindings.extend(quote!(let mut #name = #argument;));
+            return;
+        }
+        let rt = emitter.rt_at(name.span());
+        let source = relocate(&source(id), name.span());
+        self.copies.extend(quote_spanned!(at(name.span())=> let #source = #rt::ToOwned::to_owned(#source);));
+        self.rebindings.extend(if Scope::body(emitter, rule).is_reference(id) {
+            quote!(let #name = &#source;)
+        } else if rule.owns(id) {
+            quote!(let mut #name = #source;)
+        } else {
+            quote!(let #name = #source;)
+        });
+    }
+
+    /// A variable of the `let` at this place in the guard, which is evaluated only once.
+    fn captured(&mut self, rule: &Rule, position: usize, id: VariableId) {
+        let name = &rule.variables[id].name;
+        let source = source(id);
+        let mut later = rule.guard[position + 1..].iter().flat_map(|conjunct| conjunct.binds());
+        if later.any(|&other| rule.variables[other].name.unraw() == name.unraw()) {
+            // By the end of the guard, the name stands for something else.
+            self.guard
+                .extend(quote_spanned!(at(name.span())=> let #source = ::core::clone::Clone::clone(&#name);));
+        } else {
+            self.copies.extend(quote!(let #source = #name;));
+        }
+        self.rebindings.extend(quote!(let #name = #source;));
+    }
+}

@@ -1,0 +1,121 @@
+//! How a rule finds the partners of an active constraint.
+
+use nanoserde::{DeBin, SerBin};
+
+use super::{Site, VariableId};
+
+/// Some of the heads of a rule.
+#[derive(Clone, Copy, Default, PartialEq, DeBin, SerBin)]
+pub struct HeadSet {
+    pub bits: u32,
+}
+
+/// What is left of a join once some heads are matched.
+#[derive(Clone, DeBin, SerBin)]
+pub struct Join {
+    /// The heads so far, if they have something to test before the search goes on.
+    pub filter: Option<HeadSet>,
+    /// The partner to find next; none at the end. Any further ones are its *rivals*: one of them
+    /// is taken in its place if it turns out to have fewer candidates.
+    pub next: Vec<Partner>,
+}
+
+#[derive(Clone, DeBin, SerBin)]
+pub struct Partner {
+    pub head: usize,
+    /// The columns whose value is known by now.
+    pub key: Vec<KeyPart>,
+    pub then: Join,
+}
+
+#[derive(Clone, Copy, DeBin, SerBin)]
+pub struct KeyPart {
+    pub column: usize,
+    pub comparison: Comparison,
+    pub source: KeySource,
+    /// The argument of a matched head that has this value, if one has.
+    pub argument: Option<Site>,
+}
+
+/// How the rule compares a column with the value that it seeks, which an index must respect.
+#[derive(Clone, Copy, PartialEq, DeBin, SerBin)]
+pub enum Comparison {
+    /// By the column's own equality, as a name that comes twice does, and `=`.
+    Equal,
+    /// By `==`.
+    Operator,
+    /// By a literal or a named constant in the head.
+    Constant,
+}
+
+#[derive(Clone, Copy, DeBin, SerBin)]
+pub enum KeySource {
+    /// An argument that has the column's own type, and so hashes as it does.
+    Twin(Site),
+    /// A place in [`Rule::keys`](super::Rule::keys).
+    Function(usize),
+}
+
+/// A function of the rule that works out a value and hashes it as the target column.
+#[derive(Clone, PartialEq, DeBin, SerBin)]
+pub struct KeyFunction {
+    pub heads: HeadSet,
+    /// The conjuncts of the guard that run first.
+    pub conjuncts: Vec<usize>,
+    pub target: Site,
+    pub value: KeyValue,
+}
+
+#[derive(Clone, Copy, PartialEq, DeBin, SerBin)]
+pub enum KeyValue {
+    /// The target's own pattern.
+    Constant,
+    Variable(VariableId),
+    /// One side of an equality in the guard. The other is the target's variable, or its value.
+    Side {
+        conjunct: usize,
+        is_right: bool,
+        through_value: bool,
+    },
+}
+
+impl HeadSet {
+    pub fn of(head: usize) -> Self {
+        Self::default().with(head)
+    }
+
+    /// The first `count` heads.
+    pub fn all(count: usize) -> Self {
+        (0..count).collect()
+    }
+
+    pub fn with(self, head: usize) -> Self {
+        Self { bits: self.bits | 1 << head }
+    }
+
+    pub fn contains(self, head: usize) -> bool {
+        self.bits >> head & 1 == 1
+    }
+
+    pub fn iter(self) -> impl Iterator<Item = usize> {
+        (0..u32::BITS as usize).filter(move |&head| self.contains(head))
+    }
+}
+
+impl FromIterator<usize> for HeadSet {
+    fn from_iter<I: IntoIterator<Item = usize>>(heads: I) -> Self {
+        heads.into_iter().fold(Self::default(), Self::with)
+    }
+}
+
+impl Join {
+    /// Every partner that it may look for, each before those that follow it.
+    pub fn partners(&self) -> Vec<&Partner> {
+        let mut all = Vec::new();
+        for partner in &self.next {
+            all.push(partner);
+            all.extend(partner.then.partners());
+        }
+        all
+    }
+}

@@ -1,0 +1,179 @@
+//! A handler with its bases, as plain data with no Rust syntax in it.
+//!
+//! This is all that the planner sees, and all that a base tells its extensions. So whatever a base
+//! has decided, and has generated code for, an extension reads here and does not decide again.
+
+mod joins;
+mod rule;
+
+use nanoserde::{DeBin, SerBin};
+
+pub use joins::{Comparison, HeadSet, Join, KeyFunction, KeyPart, KeySource, KeyValue, Partner};
+pub use rule::{Argument, Body, Guard, Head, Post, Rule, Shape, Site, Wake};
+
+/// A place in [`Program::parts`].
+pub type PartId = usize;
+/// A place in [`Program::constraints`].
+pub type ConstraintId = usize;
+/// A place among the variables of a rule.
+pub type VariableId = usize;
+
+#[derive(Clone, Default, DeBin, SerBin)]
+pub struct Program {
+    /// The bases first, and the handler itself last.
+    pub parts: Vec<Part>,
+    pub constraints: Vec<Constraint>,
+    pub rules: Vec<Rule>,
+    pub goals: Vec<Goal>,
+}
+
+/// One handler among those that make up a program.
+#[derive(Clone, DeBin, SerBin)]
+pub struct Part {
+    /// Finds it in any handler that extends it.
+    pub number: u64,
+    pub name: String,
+    /// The name of its context.
+    pub context: Option<String>,
+    /// The direct bases through which the program has it. The handler itself has none.
+    pub via: Vec<usize>,
+}
+
+#[derive(Clone, DeBin, SerBin)]
+pub struct Constraint {
+    pub part: PartId,
+    /// Finds it in any handler that has it.
+    pub number: u64,
+    /// Without `r#`.
+    pub name: String,
+    pub line: usize,
+    pub columns: Vec<Column>,
+    /// The columns marked `#[key]`.
+    pub key: Vec<usize>,
+    pub is_private: bool,
+    pub deferral: Option<Deferral>,
+}
+
+/// Which settings of `#[deferred]` it has. Its row has a method for each.
+#[derive(Clone, Copy, DeBin, SerBin)]
+pub struct Deferral {
+    pub has_priority: bool,
+    pub has_once_per: bool,
+}
+
+#[derive(Clone, DeBin, SerBin)]
+pub struct Column {
+    pub name: Option<String>,
+    pub ty: TypeName,
+    /// It is marked `#[plain]`, which rustc confirms.
+    pub is_plain: bool,
+    /// Its type has a generic parameter, so an extension may know more of it than its own handler.
+    pub is_generic: bool,
+}
+
+/// A type as it was written.
+#[derive(Clone, DeBin, SerBin)]
+pub struct TypeName {
+    pub text: String,
+    pub spelling: Spelling,
+    /// For messages: the `T` of `Var<T>`.
+    pub value: Option<String>,
+    /// For messages: one text for all spellings of a type that is made of the prelude's names.
+    pub standard: Option<String>,
+}
+
+/// A hint about a type. It may choose between two ways that are both right, such as how to pass a
+/// value. How values are compared, hashed and watched is for rustc to say.
+#[derive(Clone, Copy, PartialEq, DeBin, SerBin)]
+pub enum Spelling {
+    /// A number, `bool` or `char`.
+    Primitive,
+    /// `Var<u32>` and the like, which may be another library's `Var`.
+    VarOfPrimitive,
+    /// Any other `Var<…>`.
+    Var,
+    Other,
+}
+
+#[derive(Clone, DeBin, SerBin)]
+pub struct Goal {
+    pub part: PartId,
+    /// Its place among the rules and goals of its part.
+    pub number: usize,
+    pub name: String,
+}
+
+impl Program {
+    pub fn own_part(&self) -> PartId {
+        self.parts.len() - 1
+    }
+
+    pub fn is_own(&self, part: PartId) -> bool {
+        part == self.own_part()
+    }
+
+    /// The part that declares the context.
+    pub fn context_part(&self) -> Option<PartId> {
+        self.parts.iter().position(|part| part.context.is_some())
+    }
+
+    pub fn constraint_ids(&self) -> std::ops::Range<ConstraintId> {
+        0..self.constraints.len()
+    }
+}
+
+impl Constraint {
+    pub fn signature(&self) -> String {
+        let column = |column: &Column| match &column.name {
+            Some(name) => format!("{name}: {}", column.ty.text),
+            None => column.ty.text.clone(),
+        };
+        let columns: Vec<String> = self.columns.iter().map(column).collect();
+        format!("{}({})", self.name, columns.join(", "))
+    }
+
+    pub fn is_deferred(&self) -> bool {
+        self.deferral.is_some()
+    }
+}
+
+impl Column {
+    /// If so, generated code asks rustc whether it does.
+    pub fn may_hold_variables(&self) -> bool {
+        !self.is_plain && self.ty.spelling != Spelling::Primitive
+    }
+}
+
+impl Spelling {
+    pub fn is_var(self) -> bool {
+        matches!(self, Self::Var | Self::VarOfPrimitive)
+    }
+
+    /// Whether a rule variable holds its own copy of such a value, and not a reference to it.
+    pub fn is_small(self) -> bool {
+        self != Self::Other
+    }
+}
+
+impl TypeName {
+    /// Whether it is spelled with our `Var` as the prelude names it, so that a message may say so.
+    pub fn is_logical(&self) -> bool {
+        self.spelling.is_var() && (self.text.starts_with("Var<") || self.text.starts_with("chr::Var<"))
+    }
+
+    /// Whether it is spelled with the prelude's names, and with no `Var`.
+    pub fn is_standard_value(&self) -> bool {
+        self.standard.as_ref().is_some_and(|standard| !standard.contains("Var<"))
+    }
+
+    /// Whether two types cannot be the same, whatever the user's own names in them stand for.
+    pub fn differs_from(&self, other: &Self) -> bool {
+        let wraps = |var: &Self, value: &Self| {
+            var.spelling.is_var() && (var.value.as_ref() == Some(&value.text) || value.is_standard_value())
+        };
+        match (&self.standard, &other.standard) {
+            (Some(a), Some(b)) => a != b,
+            _ => wraps(self, other) || wraps(other, self),
+        }
+    }
+}

@@ -1,0 +1,171 @@
+//! What one rule needs and does.
+
+use nanoserde::{DeBin, SerBin};
+
+use super::{ConstraintId, HeadSet, Join, KeyFunction, PartId, VariableId};
+
+#[derive(Clone, DeBin, SerBin)]
+pub struct Rule {
+    pub part: PartId,
+    /// Its place among the rules and goals of its part, which names its functions.
+    pub number: usize,
+    pub name: String,
+    pub line: usize,
+    /// As written: the kept ones first.
+    pub heads: Vec<Head>,
+    /// For each variable, where the heads bind it.
+    pub sites: Vec<Vec<Site>>,
+    pub guard: Guard,
+    pub body: Body,
+    /// The columns on which it lets no two rows of its constraint agree.
+    pub unique: Option<Vec<usize>>,
+    /// For each head, how to find the others.
+    pub joins: Vec<Join>,
+    /// The sets of heads that have a filter, each with the conjuncts of the guard that it tests.
+    pub filters: Vec<(HeadSet, Vec<usize>)>,
+    pub keys: Vec<KeyFunction>,
+}
+
+#[derive(Clone, DeBin, SerBin)]
+pub struct Head {
+    pub constraint: ConstraintId,
+    pub is_removed: bool,
+    pub is_passive: bool,
+    pub arguments: Vec<Argument>,
+}
+
+#[derive(Clone, DeBin, SerBin)]
+pub struct Argument {
+    /// The pattern.
+    pub text: String,
+    pub shape: Shape,
+    /// `None` if no change to a variable in it can make a match.
+    pub wake: Option<Wake>,
+}
+
+#[derive(Clone, Copy, PartialEq, DeBin, SerBin)]
+pub enum Shape {
+    /// `_` or a name.
+    Any,
+    /// A pattern with no name in it.
+    Constant,
+    Other,
+}
+
+/// Which changes to the variables of an argument can make a match. Getting a value always can.
+#[derive(Clone, Copy, DeBin, SerBin)]
+pub struct Wake {
+    /// So can becoming equal to another unbound variable.
+    pub on_alias: bool,
+    /// How many layers of variables the pattern and the guard look at. `None` is all.
+    pub layers: Option<u16>,
+    /// Some parts of it count as deep as their types go. The rule has a function for that depth.
+    pub depends_on_types: bool,
+}
+
+/// A place at which a head binds a variable.
+#[derive(Clone, Copy, PartialEq, DeBin, SerBin)]
+pub struct Site {
+    pub head: usize,
+    pub column: usize,
+    /// The variable is the whole argument, and not a part of it.
+    pub is_whole: bool,
+}
+
+#[derive(Clone, DeBin, SerBin)]
+pub struct Guard {
+    pub is_empty: bool,
+    pub lookups: Vec<ConstraintId>,
+    pub uses_context: bool,
+    /// It has an `=`.
+    pub equates: bool,
+}
+
+/// What happens when the rule fires. The branches of a choice run in a later call, so they are
+/// left out.
+#[derive(Clone, DeBin, SerBin)]
+pub struct Body {
+    pub is_empty: bool,
+    pub posts: Vec<Post>,
+    /// The posts that it hands back if they come last, in the order of its result's variants.
+    pub last_posts: Vec<ConstraintId>,
+    pub lookups: Vec<ConstraintId>,
+    pub uses_context: bool,
+    /// It has an `=`, which may wake constraints.
+    pub equates: bool,
+    /// The removed heads whose rows it takes over.
+    pub consumed: HeadSet,
+}
+
+#[derive(Clone, DeBin, SerBin)]
+pub struct Post {
+    pub constraint: ConstraintId,
+    /// For each argument, the variable that it consists of.
+    pub arguments: Vec<Option<VariableId>>,
+}
+
+impl Site {
+    pub fn whole(head: usize, column: usize) -> Self {
+        Self { head, column, is_whole: true }
+    }
+}
+
+impl Guard {
+    /// Whether its truth can change with no change to a variable.
+    pub fn is_volatile(&self) -> bool {
+        self.uses_context || !self.lookups.is_empty()
+    }
+}
+
+impl Head {
+    /// Whether its patterns fit anything, names that come twice aside.
+    pub fn fits_anything(&self) -> bool {
+        self.arguments.iter().all(|argument| argument.shape == Shape::Any)
+    }
+}
+
+impl Argument {
+    /// Whether this pattern fits all that `other` does, names that come twice aside.
+    pub fn covers(&self, other: &Self) -> bool {
+        self.shape == Shape::Any || (self.shape == Shape::Constant && self.text == other.text)
+    }
+}
+
+impl Rule {
+    pub fn is_propagation(&self) -> bool {
+        self.heads.iter().all(|head| !head.is_removed)
+    }
+
+    pub fn has_passive_head(&self) -> bool {
+        self.heads.iter().any(|head| head.is_passive)
+    }
+
+    /// The variable that is a whole argument.
+    pub fn variable_at(&self, head: usize, column: usize) -> Option<VariableId> {
+        self.sites.iter().position(|sites| sites.contains(&Site::whole(head, column)))
+    }
+
+    /// The sites of each variable that comes more than once in the heads.
+    pub fn shared_variables(&self) -> impl Iterator<Item = &Vec<Site>> {
+        self.sites.iter().filter(|sites| sites.len() > 1)
+    }
+
+    /// Whether the rule fires for any constraint at all that its one head names, and removes it.
+    pub fn removes_always(&self) -> bool {
+        let [head] = &self.heads[..] else { return false };
+        let is_unconditional =
+            self.guard.is_empty && head.fits_anything() && self.shared_variables().count() == 0;
+        head.is_removed && !head.is_passive && is_unconditional
+    }
+
+    /// Every mention of a constraint, for a program that numbers them otherwise.
+    pub fn constraints_mut(&mut self) -> impl Iterator<Item = &mut ConstraintId> {
+        let heads = self.heads.iter_mut().map(|head| &mut head.constraint);
+        let posts = self.body.posts.iter_mut().map(|post| &mut post.constraint);
+        heads
+            .chain(posts)
+            .chain(&mut self.body.last_posts)
+            .chain(&mut self.body.lookups)
+            .chain(&mut self.guard.lookups)
+    }
+}

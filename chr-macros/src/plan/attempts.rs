@@ -1,0 +1,141 @@
+//! What an active constraint must do at each occurrence, around the body.
+
+use super::effects::{Effects, activated};
+use super::history::must_search_again;
+use super::occurrences::Reachable;
+use super::{
+    ATTEMPTS_PER_FUNCTION, Afterwards, Attempt, History, Indexes, Lookup, Occurrence, Repetition, Role,
+    Shortcuts, Storing, Traversal, indexes, reuse, sharing,
+};
+use crate::outline::{ConstraintId, HeadSet, Partner, Program, Rule};
+
+/// What the earlier passes have found.
+pub struct Findings<'a> {
+    pub program: &'a Program,
+    pub reachable: &'a Reachable,
+    pub repetitions: &'a [Repetition],
+    pub vacated: &'a [HeadSet],
+    pub indexes: &'a [Indexes],
+}
+
+/// One for each live occurrence of a constraint.
+pub fn plan(findings: &Findings<'_>, id: ConstraintId) -> Vec<Attempt> {
+    let Findings { program, reachable, .. } = findings;
+    let occurrences: Vec<_> = reachable.live(id).collect();
+    let mut attempts: Vec<Attempt> = Vec::new();
+    let mut may_be_stored = reachable.may_wake(program, id);
+    // So far, nothing has changed a store since the constraint became active.
+    let mut is_undisturbed = true;
+    for (&occurrence, shortcuts) in occurrences.iter().zip(sharing::shortcuts(findings, id)) {
+        let rule = &program.rules[occurrence.rule];
+        let planner =
+            Planner { findings, id, occurrence, rule, effects: &reachable.effects[occurrence.rule] };
+        let is_looked_up = rule.guard.lookups.contains(&id);
+        may_be_stored |= is_looked_up;
+        is_undisturbed &= !is_looked_up && !planner.is_kept();
+
+        let join = &rule.joins[occurrence.head];
+        let lookups = planner.lookups(&join.next, planner.is_kept(), shortcuts);
+        let role = if planner.is_kept() {
+            planner.kept(&lookups, may_be_stored, attempts.len() + 1 == occurrences.len())
+        } else {
+            let is_in_first_function = attempts.len() < ATTEMPTS_PER_FUNCTION;
+            Role::Removed {
+                caches_partner: is_undisturbed && is_in_first_function && planner.only_rewrites_itself(),
+            }
+        };
+        let Occurrence { rule, head, .. } = *occurrence;
+        let attempt = Attempt { rule, head, may_be_stored, filter: join.filter, lookups, role };
+        may_be_stored = attempt.may_store();
+        attempts.push(attempt);
+    }
+    attempts
+}
+
+struct Planner<'a> {
+    findings: &'a Findings<'a>,
+    id: ConstraintId,
+    occurrence: &'a Occurrence,
+    rule: &'a Rule,
+    effects: &'a Effects,
+}
+
+impl Planner<'_> {
+    fn is_kept(&self) -> bool {
+        !self.rule.heads[self.occurrence.head].is_removed
+    }
+
+    fn storing(&self) -> Storing {
+        match self.findings.repetitions[self.occurrence.rule].history {
+            _ if !self.is_kept() => Storing::Later,
+            _ if self.effects.observes[self.id] => Storing::BeforeBody,
+            History::Always => Storing::BeforeBody,
+            History::IfWoken(_) => Storing::ForHistory,
+            History::Never => Storing::Later,
+        }
+    }
+
+    fn kept(&self, lookups: &[Lookup], may_be_stored: bool, is_last: bool) -> Role {
+        let storing = self.storing();
+        let afterwards = if must_search_again(self.rule, self.effects) {
+            Afterwards::SearchAgain
+        } else if is_last && self.can_finish(lookups) {
+            Afterwards::Finish
+        } else {
+            Afterwards::GoOn
+        };
+        let may_be_removed = (may_be_stored || storing != Storing::Later) && self.effects.changes[self.id];
+        Role::Kept { storing, may_be_removed, afterwards }
+    }
+
+    /// Whether the last partner is known when it comes. Propagation is left out, so that a rule
+    /// which feeds itself for ever meets the limit on recursion before it has filled the memory.
+    fn can_finish(&self, lookups: &[Lookup]) -> bool {
+        let [first] = lookups else { return false };
+        first.traversal == Traversal::Listed
+            && first.next.iter().all(|next| next.traversal == Traversal::First)
+            && !self.rule.is_propagation()
+            && !self.rule.body.last_posts.is_empty()
+    }
+
+    /// Whether the rule scans for one partner, and changes nothing but the active constraint.
+    fn only_rewrites_itself(&self) -> bool {
+        let [partner] = &self.rule.joins[self.occurrence.head].next[..] else { return false };
+        let body = &self.rule.body;
+        self.rule.heads.len() == 2
+            && partner.key.is_empty()
+            && !self.rule.heads[partner.head].is_removed
+            && !body.equates
+            && body.last_posts == [self.id]
+            && activated(self.findings.program, self.rule).eq([self.id])
+    }
+
+    /// `wants_all` is false once a firing would remove something that is matched already.
+    fn lookups(&self, partners: &[Partner], wants_all: bool, shortcuts: Shortcuts) -> Vec<Lookup> {
+        let lookup = |partner: &Partner| {
+            let head = &self.rule.heads[partner.head];
+            let indexes = &self.findings.indexes[head.constraint];
+            let (index, key) = indexes::find(self.findings.program, indexes, self.rule, partner);
+            let traversal = match wants_all {
+                false => Traversal::First,
+                true if self.may_disturb(partner.head) => Traversal::Listed,
+                true => Traversal::InPlace,
+            };
+            let next = self.lookups(&partner.then.next, wants_all && !head.is_removed, Shortcuts::default());
+            Lookup { head: partner.head, index, key, traversal, shortcuts, filter: partner.then.filter, next }
+        };
+        partners.iter().map(lookup).collect()
+    }
+
+    /// Whether a firing may change a partner's chain, other than by taking that very row out.
+    fn may_disturb(&self, partner: usize) -> bool {
+        let store = self.rule.heads[partner].constraint;
+        let is_refilled = reuse::is_refilled(self.findings.program, self.findings.vacated, store);
+        let mut heads = self.rule.heads.iter().enumerate();
+        let removes_another = heads.any(|(other, head)| {
+            head.constraint == store && head.is_removed && (other != partner || is_refilled)
+        });
+        let stores_active = store == self.id && self.storing() != Storing::Later;
+        self.effects.changes[store] || removes_another || stores_active
+    }
+}

@@ -1,0 +1,64 @@
+//! The indexes of each store.
+
+use super::occurrences::Reachable;
+use super::{IndexColumn, Indexes, View};
+use crate::outline::{Comparison, ConstraintId, KeyPart, Partner, Program, Rule};
+
+/// For each constraint, an index for its declared key and for each way in which it is sought.
+pub fn choose(program: &Program, reachable: &Reachable) -> Vec<Indexes> {
+    let mut all: Vec<Indexes> = program.constraint_ids().map(|id| declared(program, id)).collect();
+    for occurrence in program.constraint_ids().flat_map(|id| reachable.live(id)) {
+        let rule = &program.rules[occurrence.rule];
+        for partner in rule.joins[occurrence.head].partners() {
+            let indexes = &mut all[rule.heads[partner.head].constraint];
+            let wanted = columns(program, rule, partner.head, &useful_key(indexes, partner));
+            if !indexes.all.contains(&wanted) {
+                indexes.all.push(wanted);
+            }
+        }
+    }
+    all
+}
+
+fn declared(program: &Program, id: ConstraintId) -> Indexes {
+    let constraint = &program.constraints[id];
+    let column = |&column: &usize| IndexColumn {
+        view: View::new(program, id, column, constraint.part),
+        comparison: Comparison::Equal,
+    };
+    let key: Vec<_> = constraint.key.iter().map(column).collect();
+    let own_rules = program.rules.iter().filter(|rule| rule.heads[0].constraint == id);
+    Indexes {
+        all: if key.is_empty() { Vec::new() } else { vec![key] },
+        unique: own_rules.filter_map(|rule| rule.unique.clone()).min_by_key(Vec::len),
+    }
+}
+
+/// The index that [`choose`] has made for a partner, and the key to look up in it.
+pub fn find(program: &Program, indexes: &Indexes, rule: &Rule, partner: &Partner) -> (usize, Vec<KeyPart>) {
+    let key = useful_key(indexes, partner);
+    let wanted = columns(program, rule, partner.head, &key);
+    let index = indexes.all.iter().position(|index| *index == wanted);
+    (index.expect("each partner of a live occurrence has its index"), key)
+}
+
+/// A look-up that knows a unique key uses just that, so that indexes are shared.
+fn useful_key(indexes: &Indexes, partner: &Partner) -> Vec<KeyPart> {
+    let mut key = partner.key.clone();
+    // The index for `==` may turn out to leave its column out.
+    let is_known = |&column: &usize| {
+        key.iter().any(|part| part.column == column && part.comparison != Comparison::Operator)
+    };
+    if let Some(unique) = indexes.unique.as_ref().filter(|unique| unique.iter().all(is_known)) {
+        key.retain(|part| unique.contains(&part.column));
+    }
+    key
+}
+
+fn columns(program: &Program, rule: &Rule, head: usize, key: &[KeyPart]) -> Vec<IndexColumn> {
+    let column = |part: &KeyPart| IndexColumn {
+        view: View::new(program, rule.heads[head].constraint, part.column, rule.part),
+        comparison: part.comparison,
+    };
+    key.iter().map(column).collect()
+}

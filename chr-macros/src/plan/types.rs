@@ -1,0 +1,255 @@
+//! The plan, as plain data.
+
+use crate::outline::{Comparison, ConstraintId, HeadSet, KeyPart, PartId, Program};
+
+/// Rustc's time grows faster than the size of a function, and so does an unoptimised stack frame.
+pub const ATTEMPTS_PER_FUNCTION: usize = 12;
+
+/// A place in [`Program::rules`].
+pub type RuleId = usize;
+
+pub struct Plan {
+    pub constraints: Vec<ConstraintPlan>,
+    pub rules: Vec<RulePlan>,
+    /// Constraints that post each other last, and so share one loop.
+    pub loops: Vec<Vec<ConstraintId>>,
+    /// When two variables become one, the constraints on both must be woken.
+    pub wakes_both_sides: bool,
+}
+
+pub struct ConstraintPlan {
+    pub is_stored: bool,
+    /// Some rule removes a row and posts another, which can take its place.
+    pub is_refilled: bool,
+    pub indexes: Indexes,
+    pub watches: Vec<Watch>,
+    pub occurrences: Vec<Occurrence>,
+    /// One for each occurrence that is not skipped.
+    pub attempts: Vec<Attempt>,
+    /// Its place in [`Plan::loops`].
+    pub in_loop: Option<usize>,
+    /// Posts can nest deeply below it.
+    pub checks_stack: bool,
+}
+
+/// A head at which a constraint can be active.
+#[derive(Clone, Copy)]
+pub struct Occurrence {
+    pub rule: RuleId,
+    pub head: usize,
+    pub skipped: Option<Skipped>,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Skipped {
+    Passive,
+    /// An earlier occurrence has removed the constraint.
+    Unreachable,
+    /// An earlier head of the rule has just failed to find the same partners.
+    Symmetric,
+    /// This partner is never in the store.
+    NeverStored(ConstraintId),
+}
+
+/// A column as the rules of one part see it. Of a generic type, an extension may know that it is a
+/// term where its base does not. An index or a watcher must agree with the rule that it serves.
+#[derive(Clone, Copy, PartialEq)]
+pub struct View {
+    pub constraint: ConstraintId,
+    pub column: usize,
+    pub part: PartId,
+}
+
+#[derive(Clone, Default)]
+pub struct Indexes {
+    /// An index with no columns lists every row. That of a declared key is the first.
+    pub all: Vec<Vec<IndexColumn>>,
+    /// Columns on which a rule allows no two rows to agree.
+    pub unique: Option<Vec<usize>>,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub struct IndexColumn {
+    pub view: View,
+    pub comparison: Comparison,
+}
+
+/// A column whose variables concern the constraint, if its type turns out to have any.
+pub struct Watch {
+    pub view: View,
+    /// The constraint is woken when one gets a value.
+    pub on_value: bool,
+    /// And when one becomes equal to another.
+    pub on_alias: bool,
+    /// That may make a match in which it is passive.
+    pub as_passive: bool,
+    /// The column is in an index.
+    pub moves: bool,
+    /// How many layers of variables count. `None` is all.
+    pub layers: Option<u16>,
+    /// The heads that need more layers than that, as many as their types have.
+    pub deeper_heads: Vec<(RuleId, usize)>,
+    /// An index on just this column. For a flat variable it finds the rows, with no watchers.
+    pub index: Option<usize>,
+}
+
+/// What an active constraint does at one occurrence.
+pub struct Attempt {
+    pub rule: RuleId,
+    pub head: usize,
+    /// It may be in the store already.
+    pub may_be_stored: bool,
+    pub filter: Option<HeadSet>,
+    /// The first partner and its rivals.
+    pub lookups: Vec<Lookup>,
+    pub role: Role,
+}
+
+pub enum Role {
+    Removed {
+        /// The body only gives it new arguments, so one copy of the first candidate serves many
+        /// firings.
+        caches_partner: bool,
+    },
+    Kept {
+        storing: Storing,
+        /// The body can remove it.
+        may_be_removed: bool,
+        afterwards: Afterwards,
+    },
+}
+
+/// Late storage: a constraint enters the store only once something could find it there.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Storing {
+    /// Not at this occurrence.
+    Later,
+    /// If the rule turns out to need a history.
+    ForHistory,
+    BeforeBody,
+}
+
+/// What a kept constraint does when it has fired for all its candidates.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Afterwards {
+    GoOn,
+    /// The bodies can make matches that nothing else would find.
+    SearchAgain,
+    /// It has nothing left to do, so the last post for its last partner is a tail call.
+    Finish,
+}
+
+/// How to find one partner.
+pub struct Lookup {
+    pub head: usize,
+    pub index: usize,
+    /// A part for each column of that index.
+    pub key: Vec<KeyPart>,
+    pub traversal: Traversal,
+    pub shortcuts: Shortcuts,
+    pub filter: Option<HeadSet>,
+    /// The next partner and its rivals.
+    pub next: Vec<Lookup>,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Traversal {
+    /// A firing removes something that is matched already, so one match is enough.
+    First,
+    /// Bodies leave the chain alone, so it is walked as they run.
+    InPlace,
+    /// The candidates are listed before any body runs.
+    Listed,
+}
+
+#[derive(Clone, Copy, Default)]
+pub struct Shortcuts {
+    /// The look-ups of a constraint that have the same number here start at the same row.
+    pub shared: Option<usize>,
+    /// Its key comes from the row that it found the time before, so it can guess the next.
+    pub is_predicted: bool,
+}
+
+pub struct RulePlan {
+    pub repetition: Repetition,
+    /// The removed heads that keep their place for a constraint which the body posts.
+    pub vacated: HeadSet,
+}
+
+/// How a propagation rule fires once for each tuple.
+pub struct Repetition {
+    pub history: History,
+    pub without_history: WithoutHistory,
+}
+
+#[derive(PartialEq)]
+pub enum History {
+    Never,
+    /// If one of these constraints turns out to have variables that can wake it.
+    IfWoken(Vec<ConstraintId>),
+    Always,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum WithoutHistory {
+    /// No tuple can come up twice.
+    Once,
+    /// Only the newest constraint of a tuple fires it.
+    NewestFires,
+    /// Only this head is active, and it meets just the partners that are older than it. So an
+    /// audit can tell that any other tuple has not fired.
+    OnlyActiveHead(usize),
+}
+
+impl View {
+    /// As a rule of this part sees the column.
+    pub fn new(program: &Program, constraint: ConstraintId, column: usize, part: PartId) -> Self {
+        let declared = &program.constraints[constraint];
+        let part = if declared.columns[column].is_generic { part } else { declared.part };
+        Self { constraint, column, part }
+    }
+
+    pub fn may_hold_variables(self, program: &Program) -> bool {
+        program.constraints[self.constraint].columns[self.column].may_hold_variables()
+    }
+}
+
+impl ConstraintPlan {
+    /// Whether an equation may activate it again.
+    pub fn may_wake(&self) -> bool {
+        self.watches.iter().any(|watch| watch.on_value)
+    }
+}
+
+impl Attempt {
+    pub fn storing(&self) -> Storing {
+        match self.role {
+            Role::Kept { storing, .. } => storing,
+            Role::Removed { .. } => Storing::Later,
+        }
+    }
+
+    pub fn afterwards(&self) -> Option<Afterwards> {
+        match self.role {
+            Role::Kept { afterwards, .. } => Some(afterwards),
+            Role::Removed { .. } => None,
+        }
+    }
+
+    /// Whether the constraint may be in the store by the time that the body runs.
+    pub fn may_store(&self) -> bool {
+        self.may_be_stored || self.storing() != Storing::Later
+    }
+
+    pub fn caches_partner(&self) -> bool {
+        matches!(self.role, Role::Removed { caches_partner: true })
+    }
+
+    /// Whether it lists the candidates for some partner.
+    pub fn lists_partners(&self) -> bool {
+        fn lists(lookup: &Lookup) -> bool {
+            lookup.traversal == Traversal::Listed || lookup.next.iter().any(lists)
+        }
+        self.lookups.iter().any(lists)
+    }
+}

@@ -1,0 +1,103 @@
+//! The names in a pattern, and how deep it looks.
+
+use proc_macro2::Ident;
+use syn::Pat;
+
+/// One place at which a pattern binds a name.
+pub struct Binding {
+    pub name: Ident,
+    /// How many constructors, tuples and slices are around it.
+    pub nesting: u16,
+}
+
+/// The name that a pattern gives to all that it matches.
+pub fn own_name(pattern: &Pat) -> Option<&Ident> {
+    match pattern {
+        Pat::Ident(binding) if binding.ident != "None" => Some(&binding.ident),
+        _ => None,
+    }
+}
+
+/// Whether a pattern is `_` or a name.
+pub fn is_irrefutable(pattern: &Pat) -> bool {
+    match pattern {
+        Pat::Ident(binding) => own_name(pattern).is_some() && binding.subpat.is_none(),
+        other => matches!(other, Pat::Wild(_)),
+    }
+}
+
+/// Whether a pattern is `name @ ..`.
+pub fn is_named_rest(pattern: &Pat) -> bool {
+    let Pat::Ident(syn::PatIdent { subpat: Some((_, inner)), .. }) = pattern else { return false };
+    matches!(**inner, Pat::Rest(_))
+}
+
+/// The patterns for the fields or items of a value.
+fn fields(pattern: &Pat) -> Vec<&Pat> {
+    match pattern {
+        Pat::Tuple(tuple) => tuple.elems.iter().collect(),
+        Pat::TupleStruct(tuple) => tuple.elems.iter().collect(),
+        Pat::Slice(slice) => slice.elems.iter().collect(),
+        Pat::Struct(record) => record.fields.iter().map(|field| &*field.pat).collect(),
+        _ => Vec::new(),
+    }
+}
+
+/// The pattern inside one that takes no value apart.
+fn wrapped(pattern: &Pat) -> Option<&Pat> {
+    match pattern {
+        Pat::Ident(binding) => binding.subpat.as_ref().map(|(_, inner)| &**inner),
+        Pat::Paren(paren) => Some(&paren.pat),
+        Pat::Reference(reference) => Some(&reference.pat),
+        Pat::Type(typed) => Some(&typed.pat),
+        _ => None,
+    }
+}
+
+/// Where a pattern binds names. Of alternatives, a name counts as often as in the one that has it
+/// most, and as deep as in the one that has it deepest.
+pub fn bindings(pattern: &Pat) -> Vec<Binding> {
+    let mut all = Vec::new();
+    if let Pat::Or(alternatives) = pattern {
+        for case in &alternatives.cases {
+            add_alternative(&mut all, bindings(case));
+        }
+    }
+    all.extend(own_name(pattern).map(|name| Binding { name: name.clone(), nesting: 0 }));
+    all.extend(wrapped(pattern).into_iter().flat_map(bindings));
+    for inner in fields(pattern).into_iter().flat_map(bindings) {
+        all.push(Binding { nesting: inner.nesting + 1, ..inner });
+    }
+    all
+}
+
+fn add_alternative(all: &mut Vec<Binding>, case: Vec<Binding>) {
+    let mut unpaired: Vec<usize> = (0..all.len()).collect();
+    for binding in case {
+        match unpaired.iter().position(|&place| all[place].name == binding.name) {
+            Some(position) => {
+                let twin = &mut all[unpaired.remove(position)];
+                twin.nesting = twin.nesting.max(binding.nesting);
+            }
+            None => all.push(binding),
+        }
+    }
+}
+
+/// The names that a pattern binds.
+pub fn names(pattern: &Pat) -> Vec<Ident> {
+    bindings(pattern).into_iter().map(|binding| binding.name).collect()
+}
+
+/// How many layers of a value a pattern must see: none for a name, and one for `Cons(_, Tail)`.
+pub fn layers(pattern: &Pat) -> u16 {
+    if let Some(inner) = wrapped(pattern) {
+        return layers(inner);
+    }
+    match pattern {
+        _ if is_irrefutable(pattern) => 0,
+        Pat::Rest(_) => 0,
+        Pat::Or(alternatives) => alternatives.cases.iter().map(layers).max().unwrap_or(0),
+        _ => 1 + fields(pattern).into_iter().map(layers).max().unwrap_or(0),
+    }
+}

@@ -1,0 +1,322 @@
+//! Finds the free names and the built-ins in a Rust expression, macro calls included, and lets a
+//! [`Visitor`] replace them.
+
+use proc_macro2::{Delimiter, Group, Ident, Span, TokenStream, TokenTree};
+use quote::{ToTokens, quote, quote_spanned};
+use syn::ext::IdentExt;
+use syn::parse::{ParseStream, Parser};
+use syn::punctuated::Punctuated;
+use syn::visit_mut::{self, VisitMut};
+use syn::{Expr, Pat, Token};
+
+use super::{bare_name, patterns, plain_call};
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Builtin {
+    Bound,
+    Ground,
+    Value,
+    Fresh,
+    Var,
+}
+
+/// A call of a built-in, or `lookup().name(…)`.
+pub struct Call<'a> {
+    pub name: &'a Ident,
+    /// As written, and after the replacements.
+    pub written: &'a [Expr],
+    pub arguments: Vec<Expr>,
+    /// The code around it may run many times or cannot `return`.
+    pub in_closure: bool,
+    /// An argument has a name that the expression itself binds.
+    pub has_locals: bool,
+}
+
+pub trait Visitor {
+    fn name(&mut self, name: &Ident) -> Option<TokenStream>;
+
+    /// A name in braces in a string in a macro call.
+    fn captured(&mut self, _name: &str) {}
+
+    fn builtin(&mut self, builtin: Builtin, call: Call<'_>) -> Option<TokenStream>;
+
+    fn lookup(&mut self, call: Call<'_>) -> Option<TokenStream>;
+}
+
+pub fn walk(expr: &mut Expr, visitor: &mut impl Visitor) {
+    Walker { visitor, locals: Vec::new(), local_uses: 0, closures: 0 }.visit_expr_mut(expr);
+}
+
+/// The names in an expression that it does not bind itself, without `r#`.
+pub fn free_names(expr: &Expr) -> Vec<String> {
+    let mut names = Names(Vec::new());
+    walk(&mut expr.clone(), &mut names);
+    names.0
+}
+
+/// An expression in which there is nothing to replace, ready to be emitted.
+pub fn unchanged(expr: &Expr) -> Expr {
+    let mut expr = expr.clone();
+    walk(&mut expr, &mut Names(Vec::new()));
+    expr
+}
+
+/// Collects names, and replaces none.
+struct Names(Vec<String>);
+
+impl Visitor for Names {
+    fn name(&mut self, name: &Ident) -> Option<TokenStream> {
+        self.0.push(name.unraw().to_string());
+        None
+    }
+
+    fn captured(&mut self, name: &str) {
+        self.0.push(name.to_owned());
+    }
+
+    fn builtin(&mut self, _: Builtin, call: Call<'_>) -> Option<TokenStream> {
+        self.name(call.name)
+    }
+
+    fn lookup(&mut self, _: Call<'_>) -> Option<TokenStream> {
+        None
+    }
+}
+
+struct Walker<'a, V> {
+    visitor: &'a mut V,
+    locals: Vec<Ident>,
+    local_uses: usize,
+    closures: usize,
+}
+
+impl<V: Visitor> Walker<'_, V> {
+    fn scoped(&mut self, visit: impl FnOnce(&mut Self)) {
+        let outer = self.locals.len();
+        visit(self);
+        self.locals.truncate(outer);
+    }
+
+    fn name(&mut self, name: &Ident) -> Option<TokenStream> {
+        if self.locals.contains(name) {
+            self.local_uses += 1;
+            return None;
+        }
+        self.visitor.name(name)
+    }
+
+    fn builtin(&self, name: &Ident, arguments: usize) -> Option<Builtin> {
+        let builtin = match (name.to_string().as_str(), arguments) {
+            ("bound", 1) => Builtin::Bound,
+            ("ground", 1) => Builtin::Ground,
+            ("value", 1) => Builtin::Value,
+            ("fresh", 0) => Builtin::Fresh,
+            ("var", 1) => Builtin::Var,
+            _ => return None,
+        };
+        (!self.locals.contains(name)).then_some(builtin)
+    }
+
+    fn call(&mut self, builtin: Option<Builtin>, name: &Ident, written: &[Expr]) -> Option<TokenStream> {
+        let mut arguments = written.to_vec();
+        let before = self.local_uses;
+        arguments.iter_mut().for_each(|argument| self.visit_expr_mut(argument));
+        let call = Call {
+            name,
+            written,
+            arguments,
+            in_closure: self.closures > 0,
+            has_locals: self.local_uses > before,
+        };
+        match builtin {
+            Some(builtin) => self.visitor.builtin(builtin, call),
+            None => self.visitor.lookup(call),
+        }
+    }
+
+    /// The arguments of a macro, where they are expressions as in `println!`, `vec!` or `matches!`.
+    fn macro_arguments(&mut self, input: ParseStream<'_>, is_matches: bool) -> syn::Result<TokenStream> {
+        if is_matches {
+            let mut value = input.parse()?;
+            input.parse::<Token![,]>()?;
+            let pattern = Pat::parse_multi_with_leading_vert(input)?;
+            let keyword: Option<Token![if]> = input.parse()?;
+            let mut guard: Option<Expr> = keyword.map(|_| input.parse()).transpose()?;
+            input.parse::<Option<Token![,]>>()?;
+            self.visit_expr_mut(&mut value);
+            self.scoped(|walker| {
+                walker.locals.extend(patterns::names(&pattern));
+                guard.iter_mut().for_each(|guard| walker.visit_expr_mut(guard));
+            });
+            return Ok(quote!(#value, #pattern #keyword #guard));
+        }
+        let mut arguments = Vec::new();
+        while !input.is_empty() {
+            let argument: Expr = input.parse()?;
+            let separates = input.peek(Token![,]) || input.peek(Token![;]);
+            if !separates && !input.is_empty() {
+                return Err(input.error("not a list of expressions"));
+            }
+            arguments.push((argument, input.parse::<Option<TokenTree>>()?));
+        }
+        let mut tokens = TokenStream::new();
+        for (mut argument, separator) in arguments {
+            match &mut argument {
+                Expr::Assign(named) => self.visit_expr_mut(&mut named.right),
+                argument => self.visit_expr_mut(argument),
+            }
+            tokens.extend(quote!(#argument #separator));
+        }
+        Ok(tokens)
+    }
+
+    /// The arguments of any other macro, token by token.
+    fn macro_tokens(&mut self, tokens: TokenStream) -> TokenStream {
+        let tokens: Vec<TokenTree> = tokens.into_iter().collect();
+        let is_mark = |position: usize, mark: char| match tokens.get(position) {
+            Some(TokenTree::Punct(punct)) => punct.as_char() == mark,
+            _ => false,
+        };
+        let mut result = TokenStream::new();
+        let mut position = 0;
+        while let Some(token) = tokens.get(position) {
+            let behind = |count| position.wrapping_sub(count);
+            let is_member = is_mark(behind(1), '.') && !is_mark(behind(2), '.')
+                || is_mark(behind(1), ':') && is_mark(behind(2), ':');
+            let replacement = match (token, tokens.get(position + 1)) {
+                (TokenTree::Group(group), _) => {
+                    let mut inner = Group::new(group.delimiter(), self.macro_tokens(group.stream()));
+                    inner.set_span(group.span());
+                    Some(inner.into_token_stream())
+                }
+                (TokenTree::Ident(_), _) if is_member || is_mark(position + 1, ':') => None,
+                (TokenTree::Ident(name), Some(TokenTree::Group(group)))
+                    if group.delimiter() == Delimiter::Parenthesis =>
+                {
+                    syn::parse2::<Expr>(quote!(#name #group)).ok().map(|mut call| {
+                        position += 1;
+                        self.visit_expr_mut(&mut call);
+                        call.into_token_stream()
+                    })
+                }
+                (TokenTree::Ident(name), _) => self.name(name),
+                _ => None,
+            };
+            result.extend(replacement.unwrap_or_else(|| token.to_token_stream()));
+            position += 1;
+        }
+        result
+    }
+
+    fn captures(&mut self, tokens: TokenStream) {
+        for token in tokens {
+            let Ok(literal) = syn::parse2::<syn::LitStr>(token.into()) else { continue };
+            let text = literal.value().replace("{{", "");
+            let inside = text.split('{').skip(1).filter_map(|rest| rest.split('}').next());
+            for name in inside.flat_map(|format| format.split(|c: char| !c.is_alphanumeric() && c != '_')) {
+                if !self.locals.iter().any(|local| local == name) {
+                    self.visitor.captured(name);
+                }
+            }
+        }
+    }
+}
+
+impl<V: Visitor> VisitMut for Walker<'_, V> {
+    fn visit_expr_mut(&mut self, expr: &mut Expr) {
+        let list = |arguments: &Punctuated<Expr, Token![,]>| arguments.iter().cloned().collect::<Vec<_>>();
+        let replacement = match &*expr {
+            Expr::Path(_) => bare_name(expr).and_then(|name| self.name(name)),
+            // Rustc forgets the invisible group around a macro's `$expr`, and with it the precedence.
+            Expr::Group(group) if !matches!(*group.expr, Expr::Path(_) | Expr::Lit(_)) => {
+                let mut inner = (*group.expr).clone();
+                self.visit_expr_mut(&mut inner);
+                Some(quote_spanned!(Span::call_site().located_at(group.group_token.span)=> (#inner)))
+            }
+            Expr::Call(call) => {
+                match bare_name(&call.func).map(|name| (name, self.builtin(name, call.args.len()))) {
+                    Some((name, builtin @ Some(_))) => self.call(builtin, name, &list(&call.args)),
+                    _ => return visit_mut::visit_expr_mut(self, expr),
+                }
+            }
+            Expr::MethodCall(call)
+                if plain_call(&call.receiver)
+                    .is_some_and(|(name, arguments)| name == "lookup" && arguments.is_empty()) =>
+            {
+                self.call(None, &call.method, &list(&call.args))
+            }
+            _ => return visit_mut::visit_expr_mut(self, expr),
+        };
+        if let Some(tokens) = replacement {
+            *expr = Expr::Verbatim(tokens);
+        }
+    }
+
+    fn visit_field_value_mut(&mut self, field: &mut syn::FieldValue) {
+        self.visit_expr_mut(&mut field.expr);
+        if matches!(field.expr, Expr::Verbatim(_)) {
+            field.colon_token.get_or_insert(Token![:](Span::call_site()));
+        }
+    }
+
+    fn visit_macro_mut(&mut self, call: &mut syn::Macro) {
+        self.captures(call.tokens.clone());
+        let is_matches = call.path.segments.last().is_some_and(|last| last.ident == "matches");
+        let arguments =
+            (|input: ParseStream<'_>| self.macro_arguments(input, is_matches)).parse2(call.tokens.clone());
+        call.tokens = arguments.unwrap_or_else(|_| self.macro_tokens(call.tokens.clone()));
+    }
+
+    // A pattern brings its names into the scope around it, which each of these closes.
+    fn visit_pat_mut(&mut self, pattern: &mut Pat) {
+        self.locals.extend(patterns::names(pattern));
+    }
+
+    fn visit_block_mut(&mut self, block: &mut syn::Block) {
+        self.scoped(|walker| visit_mut::visit_block_mut(walker, block));
+    }
+
+    fn visit_arm_mut(&mut self, arm: &mut syn::Arm) {
+        self.scoped(|walker| visit_mut::visit_arm_mut(walker, arm));
+    }
+
+    fn visit_expr_closure_mut(&mut self, closure: &mut syn::ExprClosure) {
+        self.closures += 1;
+        self.scoped(|walker| visit_mut::visit_expr_closure_mut(walker, closure));
+        self.closures -= 1;
+    }
+
+    fn visit_expr_while_mut(&mut self, repeat: &mut syn::ExprWhile) {
+        self.scoped(|walker| visit_mut::visit_expr_while_mut(walker, repeat));
+    }
+
+    fn visit_expr_for_loop_mut(&mut self, repeat: &mut syn::ExprForLoop) {
+        self.visit_expr_mut(&mut repeat.expr);
+        self.scoped(|walker| {
+            walker.visit_pat_mut(&mut repeat.pat);
+            walker.visit_block_mut(&mut repeat.body);
+        });
+    }
+
+    fn visit_expr_if_mut(&mut self, branch: &mut syn::ExprIf) {
+        self.scoped(|walker| {
+            walker.visit_expr_mut(&mut branch.cond);
+            walker.visit_block_mut(&mut branch.then_branch);
+        });
+        branch.else_branch.iter_mut().for_each(|(_, otherwise)| self.visit_expr_mut(otherwise));
+    }
+
+    fn visit_expr_let_mut(&mut self, binding: &mut syn::ExprLet) {
+        self.visit_expr_mut(&mut binding.expr);
+        self.visit_pat_mut(&mut binding.pat);
+    }
+
+    fn visit_local_mut(&mut self, local: &mut syn::Local) {
+        local.init.iter_mut().for_each(|init| self.visit_local_init_mut(init));
+        self.visit_pat_mut(&mut local.pat);
+    }
+
+    fn visit_item_mut(&mut self, _: &mut syn::Item) {}
+
+    fn visit_type_mut(&mut self, _: &mut syn::Type) {}
+}

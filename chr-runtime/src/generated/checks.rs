@@ -1,0 +1,58 @@
+//! What rustc must confirm about a declaration, each with a message of ours.
+
+use super::Type;
+use crate::terms::{Term, Var};
+
+#[diagnostic::on_unimplemented(
+    message = "the arguments of a constraint are `Clone`, but `{Self}` is not",
+    label = "needs `Clone`",
+    note = "write `#[derive(Clone, Debug)]` on the type"
+)]
+pub trait Argument: Clone {}
+
+#[diagnostic::do_not_recommend]
+impl<T: Clone> Argument for T {}
+
+#[inline]
+pub fn argument<T: Argument>(value: &T) -> T {
+    value.clone()
+}
+
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` is marked `#[plain]`, but is not `Eq`",
+    label = "this might hold a variable",
+    note = "a `Var` is not `Eq`, so deriving `PartialEq, Eq` shows that a type holds none"
+)]
+pub trait HoldsNoVariable {}
+
+#[diagnostic::do_not_recommend]
+impl<T: Eq> HoldsNoVariable for T {}
+
+pub fn is_plain<T: HoldsNoVariable>() {}
+
+impl<T> Type<Var<T>> {
+    /// Reports a `Var` of a type that is no term.
+    pub fn check_variable(self)
+    where
+        T: Term,
+    {
+    }
+}
+
+pub trait NoVariableType: Sized {
+    fn check_variable(self) {}
+}
+
+impl<T> NoVariableType for Type<T> {}
+
+#[diagnostic::on_unimplemented(
+    message = "this brings in a base that is here already, but with other generic arguments",
+    label = "inherited a second time",
+    note = "a base is in a handler once, so it has one set of arguments"
+)]
+pub trait SameBase<T> {}
+
+#[diagnostic::do_not_recommend]
+impl<T> SameBase<T> for T {}
+
+pub fn is_same_base<A: SameBase<B>, B>() {}

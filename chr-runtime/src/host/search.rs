@@ -1,0 +1,51 @@
+//! All that a search needs of a handler, besides its checkpoints.
+
+use super::Handler;
+use crate::error::Error;
+use crate::terms::Tags;
+use crate::trace::Verdict;
+
+/// Every handler is this. The functions take no `self`, so that they shadow no constraint.
+pub trait Searchable: Handler {
+    /// The number of branches of the oldest choice that has not been taken.
+    #[inline]
+    fn pending_branches(handler: &Self) -> Option<usize> {
+        handler.machine.pending_branches()
+    }
+
+    /// Takes one of them, as one call.
+    fn take_branch(handler: &mut Self, branch: usize) -> Result<(), Error> {
+        Self::machine(handler).take_choice(branch)
+    }
+
+    /// Runs the deferred constraints that a batch holds back.
+    #[inline]
+    fn propagate(handler: &mut Self) -> Result<(), Error> {
+        Self::machine(handler).propagate()
+    }
+
+    /// The same calls, from the same state and with the same seed, make the very same variables.
+    #[inline]
+    fn seed_variables(handler: &mut Self, seed: u64) {
+        Self::machine(handler).bindings.tags = Tags::starting_at(seed);
+    }
+
+    #[inline]
+    fn is_traced(handler: &Self) -> bool {
+        handler.machine.is_traced()
+    }
+
+    fn trace_node(handler: &mut Self, number: u64, parent: Option<u64>, decision: String) {
+        if let Some(recorder) = &mut Self::machine(handler).recorder {
+            recorder.node(number, parent, decision);
+        }
+    }
+
+    fn trace_verdict(handler: &mut Self, verdict: Verdict) {
+        if let Some(recorder) = &mut Self::machine(handler).recorder {
+            recorder.verdict(verdict);
+        }
+    }
+}
+
+impl<H: Handler> Searchable for H {}

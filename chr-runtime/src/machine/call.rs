@@ -1,0 +1,160 @@
+//! A call from the host: it runs to its end, or leaves no trace.
+
+use super::trail::Level;
+use super::{Blame, Holds, Machine, Rules, Step};
+use crate::error::Error;
+use crate::rule::Rule;
+use crate::terms::{Bindings, FOREIGN, IntoArgument, RawVar, Side, Term};
+
+/// A call under way. Dropping it, as an error or a panic does, takes it back.
+struct Call<'a, S: Rules> {
+    machine: &'a mut Machine<S>,
+    /// `None` once it has succeeded.
+    level: Option<Level>,
+}
+
+impl<S: Rules> Drop for Call<'_, S> {
+    #[inline(always)]
+    fn drop(&mut self) {
+        if let Some(level) = self.level {
+            self.machine.abandon(level);
+        }
+    }
+}
+
+impl<S: Rules> Machine<S> {
+    #[inline]
+    pub fn call(&mut self, run: impl FnOnce(&mut Self) -> Step) -> Result<(), Error> {
+        self.stack.enter();
+        let level = self.open_level();
+        let mut call = Call { machine: self, level: Some(level) };
+        let machine = &mut *call.machine;
+        if machine.batch.is_none() {
+            machine.start_afresh();
+        }
+        let mut step = run(machine);
+        if step.is_ok() && machine.batch.is_none() {
+            step = machine.drain_agenda();
+        }
+        if let Err(halt) = step {
+            let error = machine.blame.explain(halt);
+            machine.trace_error(&error);
+            return Err(error);
+        }
+        call.level = None;
+        machine.merge(&level);
+        Ok(())
+    }
+
+    /// Starts a call or a batch that is inside no other. The calls in a batch share one budget.
+    #[inline]
+    pub(crate) fn start_afresh(&mut self) {
+        match &mut self.recorder {
+            Some(recorder) => recorder.fuel = self.budget,
+            None => self.fuel = self.budget,
+        }
+        self.save_agenda();
+    }
+
+    #[inline(never)]
+    fn abandon(&mut self, level: Level) {
+        self.undo(level);
+        self.merge(&level);
+        self.partners.clear();
+        self.woken.clear();
+    }
+
+    pub fn run_goal(&mut self, goal: &'static Rule, body: impl FnOnce(&mut Self) -> Step) -> Step {
+        self.trace_goal(goal);
+        body(self).map_err(|halt| self.blame.on(goal, halt))
+    }
+
+    /// Posts a constraint from the host. `row` turns the host's values into its arguments.
+    #[inline]
+    pub fn post<const CONSTRAINT: u64>(
+        &mut self,
+        row: impl FnOnce(&mut Admission<'_>) -> Option<S::Row>,
+    ) -> Result<(), Error>
+    where
+        S: Holds<CONSTRAINT>,
+    {
+        self.call(|machine| {
+            let mut admission = Admission::new(&mut machine.bindings);
+            let row = row(&mut admission);
+            if let Some(row) = &row {
+                S::variables(row, &mut |var| admission.check(var));
+            }
+            admission.verdict(&mut machine.blame)?;
+            row.map_or(Ok(()), |row| S::post(machine, row))
+        })
+    }
+
+    pub(crate) fn unify_from_host<T: Term>(&mut self, a: Side<T>, b: Side<T>) -> Result<(), Error> {
+        self.call(|machine| {
+            let mut admission = Admission::new(&mut machine.bindings);
+            for side in [&a, &b] {
+                match side {
+                    Side::Var(var) => admission.check(*var),
+                    Side::Value(value) => value.visit(&mut |var| admission.check(var)),
+                }
+            }
+            admission.verdict(&mut machine.blame)?;
+            machine.unify(a, b)
+        })
+    }
+
+    #[inline]
+    pub(crate) fn drain_agenda(&mut self) -> Step {
+        while S::DEFERS
+            && let Some((serial, deferred)) = self.agenda.pop()
+        {
+            if self.is_traced() {
+                self.trace_turn(serial);
+            }
+            S::activate(self, deferred)?;
+        }
+        Ok(())
+    }
+
+    /// Runs what waits on the agenda, even in a batch.
+    #[inline]
+    pub(crate) fn propagate(&mut self) -> Result<(), Error> {
+        if !S::DEFERS || self.agenda.is_empty() {
+            return Ok(());
+        }
+        self.call(|machine| {
+            machine.save_agenda();
+            machine.drain_agenda()
+        })
+    }
+}
+
+/// Checks that the variables which the host passes are this handler's.
+pub struct Admission<'a> {
+    bindings: &'a mut Bindings,
+    has_stranger: bool,
+}
+
+impl<'a> Admission<'a> {
+    #[inline]
+    fn new(bindings: &'a mut Bindings) -> Self {
+        Self { bindings, has_stranger: false }
+    }
+
+    #[inline]
+    fn check(&mut self, var: RawVar) {
+        self.has_stranger |= !self.bindings.owns(var);
+    }
+
+    /// A value for a `Var` is stored at once, so its variables cannot wait for the whole row.
+    #[inline]
+    pub fn argument<A>(&mut self, argument: impl IntoArgument<A>) -> Option<A> {
+        argument.wrapped_variables(&mut |var| self.check(var));
+        (!self.has_stranger).then(|| argument.into_argument(self.bindings))
+    }
+
+    #[inline]
+    fn verdict(self, blame: &mut Blame) -> Step {
+        if self.has_stranger { Err(blame.raise(Error::invalid(FOREIGN))) } else { Ok(()) }
+    }
+}
