@@ -4,11 +4,19 @@ use std::sync::Arc;
 
 use chr_runtime::{Error, Var, chr};
 
-use crate::filters::{self, Automaton, Rectangle, Relation, Strength, Task};
+use crate::filters::{self, Automaton, Binary, Rectangle, Relation, Strength, Task};
 use crate::{Domain, Kernel};
 
 fn same_length(what: &str, a: usize, b: usize) -> Result<(), Error> {
     if a == b { Ok(()) } else { Err(Error::invalid(format!("{what}: the lengths {a} and {b} differ"))) }
+}
+
+fn one_more_successor(constraint: &str, tasks: usize, successors: &[Var<i64>]) -> Result<(), Error> {
+    same_length(
+        &format!("`{constraint}` has a successor for each task, and one more"),
+        tasks + 1,
+        successors.len(),
+    )
 }
 
 fn is_square(matrix: &[Vec<i64>], size: usize) -> Result<(), Error> {
@@ -18,17 +26,22 @@ fn is_square(matrix: &[Vec<i64>], size: usize) -> Result<(), Error> {
     })
 }
 
-fn with(mut variables: Vec<Var<i64>>, more: impl IntoIterator<Item = Var<i64>>) -> Vec<Var<i64>> {
+/// The variables of a propagator: some, and then some more.
+fn joined(mut variables: Vec<Var<i64>>, more: impl IntoIterator<Item = Var<i64>>) -> Vec<Var<i64>> {
     variables.extend(more);
     variables
 }
 
-fn of_terms(terms: &[(i64, Var<i64>)]) -> Vec<Var<i64>> {
+fn variables_of(terms: &[(i64, Var<i64>)]) -> Vec<Var<i64>> {
     terms.iter().map(|(_, var)| *var).collect()
 }
 
-fn of_tasks(tasks: &[Task]) -> Vec<Var<i64>> {
+fn starts_and_durations(tasks: &[Task]) -> Vec<Var<i64>> {
     tasks.iter().flat_map(|task| [task.start, task.duration]).collect()
+}
+
+fn durations(tasks: &[Task]) -> Vec<Var<i64>> {
+    tasks.iter().map(|task| task.duration).collect()
 }
 
 fn last_index<T>(items: &[T]) -> i64 {
@@ -131,170 +144,268 @@ chr! {
         /// left to lie apart is pushed that way.
         constraint no_overlap(rectangles: Vec<Rectangle>);
 
+        #[private] constraint difference(Var<i64>, Var<i64>, Relation, total: i64);
+        #[private] constraint binary(Binary, Var<i64>, Var<i64>, result: Var<i64>);
         #[private] constraint differs(Var<i64>, position: usize, all: Arc<[Var<i64>]>);
         #[private] constraint equal_if(flag: Var<i64>, Var<i64>, Var<i64>, offset: i64, holds: bool);
         #[private] constraint either_flag(Var<i64>, Var<i64>);
         #[private] constraint flags(Vec<Var<i64>>);
         #[private] constraint not_negative(Vec<Var<i64>>);
 
+        // Comparisons. Each stays in the store beside its filter, so that rules can match it.
         rules {
             if bound(X) { ne(X, Y, C) } <=> { if let Some(V) = value(X).checked_sub(C) { exclude(Y, V) } };
             if bound(Y) { ne(X, Y, C) } <=> { if let Some(V) = value(Y).checked_add(C) { exclude(X, V) } };
             { ne(X, X, C) }             <=> { C != 0 };
 
             { le(X, X, C) } <=> { C >= 0 } reflexivity;
+
             if i128::from(C) + i128::from(D) <= 0
             { le(X, Y, C) && le(Y, X, D) } <=> { C.checked_add(D) == Some(0) && eq(X, Y, C) } antisymmetry;
+
             if C <= D { le(X, Y, C) &/& le(X, Y, D) } <=> { true } subsumption;
-            { le(X, Y, C) } ==> { propagate(vec![X, Y], filters::linear(&[(1, X), (-1, Y)], Relation::Le, C, false)) };
+
+            { le(X, Y, C) }                         ==> { difference(X, Y, Relation::Le, C) };
             if bound(X) || bound(Y) { le(X, Y, _) } <=> { true };
 
-            { lt(X, Y, i64::MIN) } ==> { propagate(vec![X, Y], filters::linear(&[(1, X), (-1, Y)], Relation::Lt, i64::MIN, false)) };
-            if C > i64::MIN { lt(X, Y, C) } ==> { le(X, Y, C - 1) };
+            { lt(X, Y, i64::MIN) }                  ==> { difference(X, Y, Relation::Lt, i64::MIN) };
+            if C > i64::MIN { lt(X, Y, C) }         ==> { le(X, Y, C - 1) };
             if bound(X) || bound(Y) { lt(X, Y, _) } <=> { true };
 
-            { eq(X, Y, 0) } <=> { X = Y };
-            { eq(X, X, _) } <=> { false };
-            { eq(X, Y, C) } ==> { propagate(vec![X, Y], filters::offset(C)) };
+            { eq(X, Y, 0) }                         <=> { X = Y };
+            { eq(X, X, _) }                         <=> { false };
+            { eq(X, Y, C) }                         ==> { propagate(vec![X, Y], filters::offset(C)) };
             if bound(X) || bound(Y) { eq(X, Y, _) } <=> { true };
+
+            { difference(X, Y, R, C) } <=> {
+                propagate(vec![X, Y], filters::linear(&[(1, X), (-1, Y)], R, C, false))
+            };
         }
 
+        // Sums. The difference of two variables is a comparison.
         rules {
-            { linear([(-1, Y), (1, X)], R, C) }           <=> { linear(vec![(1, X), (-1, Y)], R, C) };
+            { linear([(-1, Y), (1, X)], R, C) }            <=> { linear(vec![(1, X), (-1, Y)], R, C) };
             { linear([(1, X), (-1, Y)], Relation::Le, C) } <=> { le(X, Y, C) };
             { linear([(1, X), (-1, Y)], Relation::Lt, C) } <=> { lt(X, Y, C) };
             { linear([(1, X), (-1, Y)], Relation::Ne, C) } <=> { ne(X, Y, C) };
             { linear([(1, X), (-1, Y)], Relation::Eq, C) } <=> { eq(X, Y, C) };
+
             if C > i64::MIN { linear([(1, X), (-1, Y)], Relation::Ge, C) } <=> { le(Y, X, -C) };
             if C > i64::MIN { linear([(1, X), (-1, Y)], Relation::Gt, C) } <=> { lt(Y, X, -C) };
-            { linear(Terms, R, C) } <=> { filters::fits(&Terms) && propagate(of_terms(&Terms), filters::linear(&Terms, R, C, false)) };
 
-            { linear_domain(Terms @ ([(1, _), (-1, _)] | [(-1, _), (1, _)]), C) } <=> { linear(Terms, Relation::Eq, C) };
-            { linear_domain(Terms, C) } <=> { filters::fits(&Terms) && propagate(of_terms(&Terms), filters::linear_domain(&Terms, C)) };
-
-            { linear_if(1, Terms, R, C) }                <=> { linear(Terms, R, C) };
-            { linear_if(0, Terms, R, C) }                <=> { linear(Terms, R.negated(), C) };
-            { linear_if(B, [(1, X)], Relation::Eq, C) }  <=> { is_value(B, X, C, true) };
-            { linear_if(B, [(1, X)], Relation::Ne, C) }  <=> { is_value(B, X, C, false) };
-            { linear_if(B, [(1, X), (-1, Y)] | [(-1, Y), (1, X)], R @ (Relation::Eq | Relation::Ne), C) } <=> {
-                between(B, 0, 1) && equal_if(B, X, Y, C, R == Relation::Eq)
-            };
-            { linear_if(B, Terms, R, C) } <=> {
-                filters::fits(&Terms) && between(B, 0, 1) && propagate(with(of_terms(&Terms), [B]), filters::linear(&Terms, R, C, true))
+            { linear(Terms, R, C) } <=> {
+                filters::fits(&Terms)
+                && propagate(variables_of(&Terms), filters::linear(&Terms, R, C, false))
             };
 
-            if bound(B) { equal_if(B, X, Y, C, Holds) } <=> { if (value(B) == 1) == Holds { eq(X, Y, C) } else { ne(X, Y, C) } };
-            if let Some(V) = value(X).checked_sub(C) { equal_if(B, X, Y, C, Holds) } <=> { is_value(B, Y, V, Holds) };
-            if let Some(V) = value(Y).checked_add(C) { equal_if(B, X, Y, C, Holds) } <=> { is_value(B, X, V, Holds) };
-            if bound(X) || bound(Y) { equal_if(B, X, Y, _, Holds) } <=> { B = i64::from(!Holds) } out_of_range;
-            { equal_if(B, X, X, C, Holds) } <=> { B = i64::from((C == 0) == Holds) };
+            { linear_domain(Terms @ ([(1, _), (-1, _)] | [(-1, _), (1, _)]), C) } <=> {
+                linear(Terms, Relation::Eq, C)
+            };
 
-            { member_if(B, X, Values) } <=> { between(B, 0, 1) && propagate(vec![B, X], filters::member(Values)) };
-
-            { flags(Bs) }        <=> { for b in Bs { between(b, 0, 1) } };
-            { not_negative(Xs) } <=> { for x in Xs { between(x, 0, i64::MAX) } };
-
-            { either_flag(1, _) }   <=> { true };
-            { either_flag(_, 1) }   <=> { true };
-            { either_flag(0, B) }   <=> { assign(B, 1) };
-            { either_flag(A, 0) }   <=> { assign(A, 1) };
-            { any_of([A, B], []) }  <=> { flags(vec![A, B]) && either_flag(A, B) };
-            { any_of(Yes, No) }     <=> { any_if(1, Yes, No) };
-            { any_if(B, Yes, No) }  <=> { let Filter = filters::clause(Yes.len()) && let All = with(with(Yes, No), [B]) && flags(All) && propagate(All, Filter) };
-
-            { product(X, X, Z) }    <=> { power(X, 2, Z) };
-            { product(X, Y, Z) }    <=> { propagate(vec![X, Y, Z], Arc::new(filters::Binary::Product)) };
-            { quotient(X, Y, Z) }   <=> { exclude(Y, 0) && propagate(vec![X, Y, Z], Arc::new(filters::Binary::Quotient)) };
-            { remainder(X, Y, Z) }  <=> { exclude(Y, 0) && propagate(vec![X, Y, Z], Arc::new(filters::Binary::Remainder)) };
-            { power(X, Y, Z) }      <=> { propagate(vec![X, Y, Z], Arc::new(filters::Binary::Power)) };
-            { absolute(X, Z) }      <=> { propagate(vec![X, Z], Arc::new(filters::Absolute)) };
-            { minimum(Xs, Z) }      <=> { propagate(with(Xs, [Z]), Arc::new(filters::Extreme::Least)) };
-            { maximum(Xs, Z) }      <=> { propagate(with(Xs, [Z]), Arc::new(filters::Extreme::Greatest)) };
-
-            if ground(Xs) { element(I, Xs, Z) } <=> { propagate(vec![I, Z], Arc::new(filters::Lookup(Xs.iter().map(|x| value(x)).collect()))) };
-            { element(I, Xs, Z) }               <=> { propagate(with(Xs, [I, Z]), Arc::new(filters::Element)) };
+            { linear_domain(Terms, C) } <=> {
+                filters::fits(&Terms)
+                && propagate(variables_of(&Terms), filters::linear_domain(&Terms, C))
+            };
         }
 
+        // Constraints that a flag stands for.
         rules {
-            { all_different(Xs, Strength::Value) } <=> {
-                let All: Arc<[Var<i64>]> = Xs.into() && for (position, x) in All.iter().enumerate() { differs(x, position, All) }
-            };
-            { all_different(Xs, Strength::Bounds) } <=> { all_different(Xs, Strength::Value) && propagate(Xs, Arc::new(filters::HallIntervals)) };
-            { all_different(Xs, Strength::Domain) } <=> { all_different(Xs, Strength::Value) && propagate(Xs, Arc::new(filters::Matching)) };
-            if bound(X) { differs(X, Own, All) } <=> {
-                let V = value(X) && for (position, y) in All.iter().enumerate() { if position != Own { exclude(y, V) } }
+            { linear_if(1, Terms, R, C) }               <=> { linear(Terms, R, C) };
+            { linear_if(0, Terms, R, C) }               <=> { linear(Terms, R.negated(), C) };
+            { linear_if(B, [(1, X)], Relation::Eq, C) } <=> { is_value(B, X, C, true) };
+            { linear_if(B, [(1, X)], Relation::Ne, C) } <=> { is_value(B, X, C, false) };
+
+            { linear_if(B, [(1, X), (-1, Y)] | [(-1, Y), (1, X)], R @ (Relation::Eq | Relation::Ne), C) }
+            <=> { between(B, 0, 1) && equal_if(B, X, Y, C, R == Relation::Eq) };
+
+            { linear_if(B, Terms, R, C) } <=> {
+                filters::fits(&Terms)
+                && between(B, 0, 1)
+                && propagate(joined(variables_of(&Terms), [B]), filters::linear(&Terms, R, C, true))
             };
 
-            { count(Xs, V, N) } <=> { propagate(with(Xs, [N]), Arc::new(filters::Count(V))) };
+            if bound(B) { equal_if(B, X, Y, C, Holds) }
+            <=> { if (value(B) == 1) == Holds { eq(X, Y, C) } else { ne(X, Y, C) } };
+
+            if let Some(V) = value(X).checked_sub(C) { equal_if(B, X, Y, C, Holds) }
+            <=> { is_value(B, Y, V, Holds) };
+
+            if let Some(V) = value(Y).checked_add(C) { equal_if(B, X, Y, C, Holds) }
+            <=> { is_value(B, X, V, Holds) };
+
+            if bound(X) || bound(Y) { equal_if(B, X, Y, _, Holds) }
+            <=> { B = i64::from(!Holds) } out_of_range;
+
+            { equal_if(B, X, X, C, Holds) } <=> { B = i64::from((C == 0) == Holds) };
+
+            { member_if(B, X, Values) } <=> {
+                between(B, 0, 1) && propagate(vec![B, X], filters::member(Values))
+            };
+        }
+
+        // Clauses.
+        rules {
+            { flags(Bs) } <=> { for b in Bs { between(b, 0, 1) } };
+
+            { either_flag(1, _) } <=> { true };
+            { either_flag(_, 1) } <=> { true };
+            { either_flag(0, B) } <=> { assign(B, 1) };
+            { either_flag(A, 0) } <=> { assign(A, 1) };
+
+            { any_of([A, B], []) } <=> { flags(vec![A, B]) && either_flag(A, B) };
+            { any_of(Yes, No) }    <=> { any_if(1, Yes, No) };
+
+            { any_if(B, Yes, No) } <=> {
+                let Clause = filters::clause(Yes.len())
+                && let All = joined(joined(Yes, No), [B])
+                && flags(All)
+                && propagate(All, Clause)
+            };
+        }
+
+        // Functions.
+        rules {
+            { product(X, X, Z) }   <=> { power(X, 2, Z) };
+            { product(X, Y, Z) }   <=> { binary(Binary::Product, X, Y, Z) };
+            { quotient(X, Y, Z) }  <=> { exclude(Y, 0) && binary(Binary::Quotient, X, Y, Z) };
+            { remainder(X, Y, Z) } <=> { exclude(Y, 0) && binary(Binary::Remainder, X, Y, Z) };
+            { power(X, Y, Z) }     <=> { binary(Binary::Power, X, Y, Z) };
+            { binary(F, X, Y, Z) } <=> { propagate(vec![X, Y, Z], Arc::new(F)) };
+
+            { absolute(X, Z) } <=> { propagate(vec![X, Z], Arc::new(filters::Absolute)) };
+            { minimum(Xs, Z) } <=> { propagate(joined(Xs, [Z]), Arc::new(filters::Extreme::Least)) };
+            { maximum(Xs, Z) } <=> { propagate(joined(Xs, [Z]), Arc::new(filters::Extreme::Greatest)) };
+
+            if ground(Xs) { element(I, Xs, Z) } <=> {
+                let Values: Vec<i64> = Xs.iter().map(|x| value(x)).collect()
+                && propagate(vec![I, Z], Arc::new(filters::Lookup(Values)))
+            };
+
+            { element(I, Xs, Z) } <=> { propagate(joined(Xs, [I, Z]), Arc::new(filters::Element)) };
+        }
+
+        // All different. A stronger filter works beside the removal of fixed values.
+        rules {
+            { all_different(Xs, Strength::Value) } <=> {
+                let All: Arc<[Var<i64>]> = Xs.into()
+                && for (position, x) in All.iter().enumerate() { differs(x, position, All) }
+            };
+
+            { all_different(Xs, Strength::Bounds) } <=> {
+                all_different(Xs, Strength::Value) && propagate(Xs, Arc::new(filters::HallIntervals))
+            };
+
+            { all_different(Xs, Strength::Domain) } <=> {
+                all_different(Xs, Strength::Value) && propagate(Xs, Arc::new(filters::Matching))
+            };
+
+            if bound(X) { differs(X, Own, All) } <=> {
+                let V = value(X)
+                && for (position, y) in All.iter().enumerate() {
+                    if position != Own { exclude(y, V) }
+                }
+            };
+        }
+
+        // Counting, words and permutations.
+        rules {
+            { count(Xs, V, N) } <=> { propagate(joined(Xs, [N]), Arc::new(filters::Count(V))) };
 
             { cardinality(Xs, Values, Ns) } <=> {
                 same_length("`cardinality` has a count for each value", Values.len(), Ns.len())
                 && for (v, n) in Values.iter().zip(&Ns) { count(Xs, v, n) }
-                && propagate(with(Xs, Ns), Arc::new(filters::Total(Values)))
+                && propagate(joined(Xs, Ns), Arc::new(filters::Total(Values)))
             };
 
             { table(Xs, Rows) } <=> {
-                for row in &Rows { same_length("each row of a `table` has a value for each variable", row.len(), Xs.len()) }
-                && let Filter = filters::table(Xs.len(), &Rows) && propagate(Xs, Filter)
+                for row in &Rows {
+                    same_length("each row of a `table` has a value for each variable", row.len(), Xs.len())
+                }
+                && let Table = filters::table(Xs.len(), &Rows)
+                && propagate(Xs, Table)
             };
 
             { regular(Xs, A) } <=> { propagate(Xs, Arc::new(A)) };
 
+            { lexicographic(Xs, Ys, Strict) } <=> {
+                same_length("`lexicographic`", Xs.len(), Ys.len())
+                && propagate(joined(Xs, Ys), Arc::new(filters::Lexicographic { strict: Strict }))
+            };
+
             { circuit(Xs) } <=> {
-                for x in &Xs { between(x, 0, last_index(&Xs)) } && all_different(Xs, Strength::Domain) && propagate(Xs, Arc::new(filters::Circuit))
+                for x in &Xs { between(x, 0, last_index(&Xs)) }
+                && all_different(Xs, Strength::Domain)
+                && propagate(Xs, Arc::new(filters::Circuit))
             };
 
             { inverse(Xs, Ys) } <=> {
                 same_length("`inverse`", Xs.len(), Ys.len())
                 && for x in Xs.iter().chain(&Ys) { between(x, 0, last_index(&Xs)) }
-                && all_different(Xs, Strength::Domain) && propagate(with(Xs, Ys), Arc::new(filters::Inverse))
-            };
-
-            { lexicographic(Xs, Ys, Strict) } <=> {
-                same_length("`lexicographic`", Xs.len(), Ys.len()) && propagate(with(Xs, Ys), Arc::new(filters::Lexicographic { strict: Strict }))
+                && all_different(Xs, Strength::Domain)
+                && propagate(joined(Xs, Ys), Arc::new(filters::Inverse))
             };
         }
 
+        // Schedules and packings.
         rules {
-            if bound(D) { before(Task { start: S, duration: D }, Task { start: Next, .. }) } <=> { value(D) >= 0 && le(S, Next, -value(D)) };
-            { before(A, B) } <=> { between(A.duration, 0, i64::MAX) && linear(vec![(1, A.start), (1, A.duration), (-1, B.start)], Relation::Le, 0) };
+            { not_negative(Xs) } <=> { for x in Xs { between(x, 0, i64::MAX) } };
 
-            { disjunctive(Tasks) } <=> { let Here = var(0) && let Resources = vec![Here; Tasks.len()] && alternatives(Tasks, Resources) };
+            if bound(D) { before(Task { start: S, duration: D }, Task { start: Next, .. }) } <=> {
+                value(D) >= 0 && le(S, Next, -value(D))
+            };
+
+            { before(A, B) } <=> {
+                between(A.duration, 0, i64::MAX)
+                && linear(vec![(1, A.start), (1, A.duration), (-1, B.start)], Relation::Le, 0)
+            };
+
+            { disjunctive(Tasks) } <=> {
+                let OneResource = vec![var(0); Tasks.len()] && alternatives(Tasks, OneResource)
+            };
 
             { alternatives(Tasks, Resources) } <=> {
                 same_length("`alternatives` has a resource for each task", Tasks.len(), Resources.len())
-                && not_negative(Tasks.iter().map(|task| task.duration).collect())
-                && propagate(with(of_tasks(&Tasks), Resources), Arc::new(filters::Disjunctive))
+                && not_negative(durations(&Tasks))
+                && propagate(joined(starts_and_durations(&Tasks), Resources), Arc::new(filters::Disjunctive))
             };
 
             { setup_times(Tasks, Next, Times) } <=> {
-                same_length("`setup_times` has a successor for each task, and one more", Tasks.len() + 1, Next.len())
+                one_more_successor("setup_times", Tasks.len(), &Next)
                 && is_square(&Times, Tasks.len())
-                && if Times.iter().flatten().any(|time| *time < 0) { Err(Error::invalid("a set-up time is negative")) }
-                && circuit(Next) && disjunctive(Tasks) && propagate(with(of_tasks(&Tasks), Next), Arc::new(filters::Setups(Times)))
+                && if Times.iter().flatten().any(|time| *time < 0) {
+                    Err(Error::invalid("a set-up time is negative"))
+                }
+                && circuit(Next)
+                && disjunctive(Tasks)
+                && propagate(joined(starts_and_durations(&Tasks), Next), Arc::new(filters::Setups(Times)))
             };
 
             { setup_costs(Next, Costs, Total) } <=> {
-                same_length("`setup_costs` has a successor for each task, and one more", Costs.len() + 1, Next.len())
+                one_more_successor("setup_costs", Costs.len(), &Next)
                 && is_square(&Costs, Costs.len())
                 && let mut Terms = vec![(-1, Total)]
                 && for (next, row) in Next.iter().zip(Costs) {
-                    let Cost = fresh() && Terms.push((1, Cost))
-                    && propagate(vec![*next, Cost], Arc::new(filters::Lookup(row.into_iter().chain([0]).collect())))
+                    let Cost = fresh()
+                    && let FreeAtTheEnd: Vec<i64> = row.into_iter().chain([0]).collect()
+                    && propagate(vec![*next, Cost], Arc::new(filters::Lookup(FreeAtTheEnd)))
+                    && Terms.push((1, Cost))
                 }
                 && linear(Terms, Relation::Eq, 0)
             };
 
             { cumulative(Tasks, Demands, Capacity) } <=> {
                 same_length("`cumulative` has a demand for each task", Tasks.len(), Demands.len())
-                && let Amounts = with(Demands, [Capacity])
-                && not_negative(Amounts) && not_negative(Tasks.iter().map(|task| task.duration).collect())
-                && propagate(with(of_tasks(&Tasks), Amounts), Arc::new(filters::Cumulative))
+                && let Amounts = joined(Demands, [Capacity])
+                && not_negative(Amounts)
+                && not_negative(durations(&Tasks))
+                && propagate(joined(starts_and_durations(&Tasks), Amounts), Arc::new(filters::Cumulative))
             };
 
             { no_overlap(Rectangles) } <=> {
-                not_negative(Rectangles.iter().flat_map(|it| [it.width, it.height]).collect())
-                && propagate(Rectangles.iter().flat_map(|it| [it.x, it.width, it.y, it.height]).collect(), Arc::new(filters::NoOverlap))
+                let Sizes = Rectangles.iter().flat_map(|it| [it.width, it.height])
+                && let Extents = Rectangles.iter().flat_map(|it| [it.x, it.width, it.y, it.height])
+                && not_negative(Sizes.collect())
+                && propagate(Extents.collect(), Arc::new(filters::NoOverlap))
             };
         }
     }

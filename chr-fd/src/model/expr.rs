@@ -1,8 +1,8 @@
 use std::collections::HashMap;
 use std::ops::{Add, Div, Mul, Neg, Rem, Sub};
 
-use chr_runtime::__private::{Bindings, RawVar, Side, raw};
-use chr_runtime::{Error, IntoVar, Var};
+use chr_runtime::__private::{Bindings, Side, raw};
+use chr_runtime::{Error, IntoArgument, IntoVar, Var};
 
 use super::{Condition, Model, check_owned};
 use crate::{ExtendsFd, Relation};
@@ -261,12 +261,10 @@ impl IntoVar<i64> for Int {
     fn as_side(&self) -> Side<&i64> {
         self.0.as_side()
     }
+}
 
-    fn into_var(self, _: &mut Bindings) -> Var<i64> {
+impl IntoArgument<Var<i64>> for Int {
+    fn into_argument(self, _: &mut Bindings) -> Var<i64> {
         self.0
-    }
-
-    fn variables(&self, visit: &mut dyn FnMut(RawVar)) {
-        visit(raw(self.0));
     }
 }

@@ -5,5 +5,6 @@ mod domains;
 mod globals;
 mod harness;
 mod modelling;
+mod replay;
 mod schedules;
 mod strategies;
