@@ -2,6 +2,7 @@
 
 mod builds;
 mod finite;
+mod growth;
 mod measure;
 mod rules;
 
@@ -16,7 +17,7 @@ use rules::{PROGRAMS, Program};
 #[derive(Parser)]
 #[command(about)]
 struct Options {
-    /// The programs to run, or the groups `rules`, `fd` and `builds`; all but `builds` by default
+    /// The programs to run, or the groups `rules`, `growth`, `fd` and `builds`; all but `builds` by default
     names: Vec<String>,
     /// How many runs each median is taken from
     #[arg(long, default_value_t = 5, value_parser = clap::value_parser!(u16).range(1..))]
@@ -71,15 +72,20 @@ fn run(options: &Options) -> Outcome<()> {
         return measure::watch(program, arguments);
     }
     let programs = PROGRAMS.iter().map(|program| program.name).chain(finite::MODELS.map(|model| model.0));
-    let known: Vec<_> = programs.chain(["no_attack", "threads", "rules", "fd", "builds"]).collect();
+    let programs = programs.chain(growth::CASES.iter().map(|case| case.name));
+    let known: Vec<_> = programs.chain(["no_attack", "threads", "rules", "growth", "fd", "builds"]).collect();
     if let Some(name) = options.names.iter().find(|name| !known.contains(&name.as_str())) {
         return Err(format!("there is no benchmark `{name}`; there are: {}", known.join(", ")).into());
     }
     let programs: Vec<_> = PROGRAMS.iter().filter(|program| options.wants("rules", program.name)).collect();
     match options.only {
         Some(_) if options.names == ["no_attack"] => finite::count_queens(),
-        Some(variant) => programs.iter().try_for_each(|program| run_here(program, variant, options)),
+        Some(variant) => programs
+            .iter()
+            .try_for_each(|program| run_here(program, variant, options))
+            .and_then(|()| growth::run_here(options)),
         None => rules_table(&programs, options)
+            .and_then(|()| growth::table(options))
             .and_then(|()| finite::tables(options))
             .and_then(|()| builds::table(options)),
     }

@@ -49,6 +49,7 @@ pub fn term(mut input: DeriveInput) -> syn::Result<TokenStream> {
         None => by_fields(&variants, &input.ident, &rt),
     };
     let Methods { zip, visit, hash_into, holds_variables } = methods;
+    let units = by.is_none().then(|| units(&variants, &rt));
 
     let shared = shared(&mut input, &chr);
     for parameter in input.generics.type_params_mut() {
@@ -71,6 +72,7 @@ pub fn term(mut input: DeriveInput) -> syn::Result<TokenStream> {
                 fn hash_into(&self, key: &mut #rt::Key<'_>) { #hash_into }
                 #[inline]
                 fn holds_variables(patience: u32) -> bool { patience == 0 || #holds_variables }
+                #units
             }
         };
     })
@@ -149,6 +151,30 @@ fn by_fields(variants: &[Variant<'_>], name: &Ident, rt: &TokenStream) -> Method
         visit: quote!(match *self { #(#visits)* }),
         hash_into: quote!(match *self { #(#hashes)* }),
         holds_variables: quote!(false #(|| #rt::Type::<#types>::NEW.holds_variables(patience - 1))*),
+    }
+}
+
+/// The methods that keep the variants with no fields out of the heap.
+fn units(variants: &[Variant<'_>], rt: &TokenStream) -> TokenStream {
+    let units = variants.iter().enumerate().filter(|(_, variant)| variant.fields.is_empty());
+    let (positions, paths): (Vec<_>, Vec<_>) = units.map(|(position, unit)| (position, &unit.path)).unzip();
+    quote! {
+        #[inline]
+        fn as_unit(&self) -> #rt::Option<&'static #rt::Unit> {
+            match *self {
+                #(#paths {} => #rt::Some(const {
+                    &#rt::Unit { position: #positions, debug: |f| ::core::fmt::Debug::fmt(&#paths {}, f) }
+                }),)*
+                _ => #rt::None,
+            }
+        }
+        #[inline]
+        fn from_unit(position: usize) -> #rt::Option<&'static Self> {
+            match position {
+                #(#positions => #rt::Some(const { &#paths {} }),)*
+                _ => #rt::None,
+            }
+        }
     }
 }
 

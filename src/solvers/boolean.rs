@@ -2,6 +2,16 @@
 
 use crate::prelude::*;
 
+/// A longer clause is not read from end to end at each binding.
+const SHORT: usize = 100;
+
+/// The places of the two literals that a long clause waits for. They are scattered, so that in
+/// whatever order the literals get their values, the clause is read again only a few times.
+fn watched(length: usize) -> Option<[usize; 2]> {
+    let scattered = (length as u64).wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 32;
+    (length > SHORT).then(|| scattered as usize % (length - 1)).map(|first| [first, first + 1])
+}
+
 chr! {
     /// Boolean constraints, propagated from values and from variables that are equal.
     ///
@@ -31,7 +41,8 @@ chr! {
         constraint xor(a: Var<bool>, b: Var<bool>, out: Var<bool>);
         /// If `a`, then `b`.
         constraint implies(a: Var<bool>, b: Var<bool>);
-        /// At least one of the variables has the value beside it.
+        /// At least one of the variables has the value beside it. A clause of more than 100 literals
+        /// propagates as much as a short one, but may stay in the store unsimplified until it does.
         constraint clause(literals: Vec<(Var<bool>, bool)>);
 
         rules {
@@ -87,14 +98,27 @@ chr! {
 
             { clause([]) } <=> { false } empty_clause;
 
-            if Literals.iter().any(|(x, wanted)| bound(x) && value(x) == *wanted)
+            if Literals.len() <= SHORT && Literals.iter().any(|(x, wanted)| bound(x) && value(x) == *wanted)
             { clause(Literals) } <=> { true } satisfied_clause;
 
-            if Literals.iter().any(|(x, _)| bound(x))
+            if Literals.len() <= SHORT && Literals.iter().any(|(x, _)| bound(x))
             { clause(Literals) } <=> { Literals.retain(|(x, _)| !bound(x)) && clause(Literals) } shorter_clause;
 
-            if Others.to_vec() = vec![(X, Wanted); Others.len()]
+            if Others.len() < SHORT && Others.to_vec() = vec![(X, Wanted); Others.len()]
             { clause([(X, Wanted), Others @ ..]) } <=> { X = Wanted } unit_clause;
+        }
+
+        // While two literals of a long clause are open and differ, it can force nothing.
+        rules {
+            if let Some([I, J]) = watched(Literals.len()) && (bound(Literals[I].0) || bound(Literals[J].0))
+            { clause(Literals) } <=> {
+                if !Literals.iter().any(|(x, wanted)| bound(x) && value(x) == *wanted) {
+                    Literals.retain(|(x, _)| !bound(x)) && clause(Literals)
+                }
+            } watched_literal;
+
+            if let Some([I, J]) = watched(Literals.len()) && Literals[I] = Literals[J]
+            { clause(Literals) } <=> { let _ = Literals.swap_remove(I) && clause(Literals) } repeated_literal;
         }
     }
 }

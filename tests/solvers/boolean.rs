@@ -68,3 +68,20 @@ fn one_constraint_binds_every_variable_that_it_determines() {
         }
     }
 }
+
+#[test]
+fn a_long_clause_forces_its_last_literal_and_no_earlier_one() {
+    for seed in 0..40 {
+        let (mut random, mut h) = (Rng::with_seed(seed), Boolean::new());
+        let mut literals: Vec<(Var<bool>, bool)> = (0..300).map(|_| (h.var(), true)).collect();
+        h.clause(literals.clone()).unwrap();
+        random.shuffle(&mut literals);
+        let [(last, _), (last_but_one, _), others @ ..] = &literals[..] else { unreachable!() };
+        for &(x, _) in others {
+            if seed % 2 == 0 || random.bool() { h.unify(x, false) } else { h.unify(x, *last) }.unwrap();
+        }
+        assert_eq!(h.value(*last), None);
+        h.unify(*last_but_one, false).unwrap();
+        assert_eq!((h.value(*last), h.to_string().as_str()), (Some(true), "true"), "seed {seed}");
+    }
+}

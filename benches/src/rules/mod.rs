@@ -9,6 +9,7 @@ mod primes;
 mod ram;
 mod tak;
 mod union_find;
+mod zebra;
 
 use std::time::{Duration, Instant};
 
@@ -25,7 +26,7 @@ pub struct Program {
     pub ascent: Option<fn(i64) -> Timed>,
 }
 
-pub const PROGRAMS: [Program; 9] = [
+pub const PROGRAMS: [Program; 10] = [
     Program::new("gcd", 2_000_000, 400, gcd::rules, Some(gcd::by_hand)),
     Program::new("primes", 20_000, 100, primes::rules, Some(primes::by_hand)),
     Program::new("tak", 1500, 15, tak::rules, Some(tak::by_hand)),
@@ -38,6 +39,7 @@ pub const PROGRAMS: [Program; 9] = [
     },
     Program::new("union_find", 100_000, 35, union_find::rules, Some(union_find::by_hand)),
     Program::new("adder", 50_000, 40, adder::rules, None),
+    Program::new("zebra", 200, 25, zebra::rules, None),
 ];
 
 impl Program {
@@ -52,7 +54,7 @@ impl Program {
     }
 }
 
-fn timed<T>(work: impl FnOnce() -> Result<T, chr::Error>, checksum: impl FnOnce(T) -> i64) -> Timed {
+pub fn timed<T>(work: impl FnOnce() -> Result<T, chr::Error>, checksum: impl FnOnce(T) -> i64) -> Timed {
     let start = Instant::now();
     let result = work()?;
     let time = start.elapsed();
@@ -60,7 +62,7 @@ fn timed<T>(work: impl FnOnce() -> Result<T, chr::Error>, checksum: impl FnOnce(
 }
 
 /// The MINSTD generator, seeded with 1.
-fn random() -> impl FnMut() -> i64 {
+pub fn random() -> impl FnMut() -> i64 {
     let mut seed = 1;
     move || {
         seed = seed * 48271 % 2_147_483_647;

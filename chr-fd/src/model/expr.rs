@@ -263,6 +263,7 @@ impl IntoVar<i64> for Int {
     }
 }
 
+#[diagnostic::do_not_recommend]
 impl IntoArgument<Var<i64>> for Int {
     fn into_argument(self, _: &mut Bindings) -> Var<i64> {
         self.0

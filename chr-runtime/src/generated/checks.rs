@@ -55,4 +55,4 @@ pub trait SameBase<T> {}
 #[diagnostic::do_not_recommend]
 impl<T> SameBase<T> for T {}
 
-pub fn is_same_base<A: SameBase<B>, B>() {}
+pub fn is_same_base<First, Again: SameBase<Type<First>>>(_: Again) {}

@@ -17,11 +17,11 @@ pub use std::borrow::{Borrow, ToOwned};
 pub use std::option::Option::{self, None, Some};
 pub use std::result::Result::{self, Err, Ok};
 
-pub use checks::{argument, is_plain, is_same_base};
+pub use checks::{Argument, HoldsNoVariable, SameBase, argument, is_plain, is_same_base};
 pub use chr_macros::compile;
 pub use columns::{Column, Equality, Type};
-pub use equality::{LeftSide, Operand};
-pub use patterns::{Subject, Watched, depth_of};
+pub use equality::{Comparable, LeftSide, Operand, PlainOperand};
+pub use patterns::{IsWatched, Subject, Unwatched, UnwatchedOperand, Watched, depth_of};
 pub use probes::Probe;
 pub use rivals::Rival;
 pub use rows::{Copies, Keyed, Last, find};
@@ -33,7 +33,8 @@ pub use crate::machine::{
 };
 pub use crate::stores::{AnyStore, Handle, History, Interest, NO_ROWS, Priority, Row, Rows, Store, Watcher};
 pub use crate::terms::{
-    Bindings, Depth, IfShared, IntoArgument, Key, Pairs, RawVar, Sharing, Side, Threads, holds_variables, raw,
+    Bindings, Depth, IfShared, IntoArgument, Key, Pairs, RawVar, Sharing, Side, Threads, Unit,
+    holds_variables, raw,
 };
 
 /// The traits that must be in scope, under no name.

@@ -19,6 +19,6 @@ pub use key::Key;
 pub(crate) use print::Printer;
 pub(crate) use standard::{hash_items, same_items};
 pub use term::{Atom, IfShared, Pairs, Sharing, Term, Threads, Unshared, holds_variables};
-pub use value::Value;
+pub use value::{Unit, Value};
 pub use var::{IntoArgument, IntoVar, RawVar, Side, Var, raw};
 pub use walk::Depth;

@@ -6,7 +6,7 @@ use std::marker::PhantomData;
 
 use smallvec::SmallVec;
 
-use super::{Bindings, Heap, Key, RawVar, Value};
+use super::{Bindings, Heap, Key, RawVar, Unit, Value};
 
 /// Variables that must be equal for two terms to be.
 pub type Pairs = SmallVec<[(RawVar, RawVar); 4]>;
@@ -108,8 +108,12 @@ pub trait Term: Clone + Debug + 'static {
 
     /// The term as the cell of a variable holds it.
     #[doc(hidden)]
+    #[inline]
     fn wrap(self, heap: &mut Heap) -> Value {
-        Value::Compound(heap.add(self))
+        match self.as_unit() {
+            Some(unit) => Value::Unit(unit),
+            None => Value::Compound(heap.add(self)),
+        }
     }
 
     #[doc(hidden)]
@@ -117,8 +121,22 @@ pub trait Term: Clone + Debug + 'static {
     fn unwrap<'a>(value: &'a Value, heap: &'a Heap) -> Option<&'a Self> {
         match value {
             Value::Compound(compound) => heap.term(*compound).any().downcast_ref(),
+            Value::Unit(unit) => Self::from_unit(unit.position),
             _ => None,
         }
+    }
+
+    /// `Some` for a variant with no fields, which needs no place in the heap.
+    #[doc(hidden)]
+    #[inline]
+    fn as_unit(&self) -> Option<&'static Unit> {
+        None
+    }
+
+    #[doc(hidden)]
+    #[inline]
+    fn from_unit(_position: usize) -> Option<&'static Self> {
+        None
     }
 }
 

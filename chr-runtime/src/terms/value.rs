@@ -1,8 +1,21 @@
 //! What the cell of a variable holds, with the type erased.
 
-use std::fmt::Debug;
+use std::fmt::{self, Debug};
 
 use super::{Heap, Key, Pairs, RawVar, Term};
+
+/// A variant with no fields, of a type that derives `Term`.
+pub struct Unit {
+    /// Its place among the variants.
+    pub position: usize,
+    pub debug: fn(&mut fmt::Formatter<'_>) -> fmt::Result,
+}
+
+impl Debug for Unit {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        (self.debug)(f)
+    }
+}
 
 macro_rules! value {
     ($($variant:ident($type:ty)),*) => {
@@ -14,6 +27,7 @@ macro_rules! value {
             Link(u32),
             /// Any other term, by its place in the [`Heap`].
             Compound(u32),
+            Unit(&'static Unit),
             $($variant($type),)*
         }
 
@@ -23,6 +37,7 @@ macro_rules! value {
             pub(crate) fn zip(&self, other: &Self, heap: &Heap, pairs: &mut Pairs) -> bool {
                 match (self, other) {
                     (Self::Compound(a), Self::Compound(b)) => heap.zip(*a, *b, pairs),
+                    (Self::Unit(a), Self::Unit(b)) => a.position == b.position,
                     $((Self::$variant(a), Self::$variant(b)) => a == b,)*
                     _ => false,
                 }
@@ -33,6 +48,7 @@ macro_rules! value {
                 match self {
                     Self::Unbound | Self::Link(_) => None,
                     Self::Compound(compound) => Some(heap.term(*compound).debug()),
+                    Self::Unit(unit) => Some(unit),
                     $(Self::$variant(value) => Some(value),)*
                 }
             }

@@ -56,6 +56,7 @@ chr! {
         /// The form in which the operations are stored.
         constraint arithmetic(operation: Operation, x: Var<f64>, y: Var<f64>, z: Var<f64>);
 
+        #[private] constraint needs_range(Var<f64>);
         #[private] constraint narrow(Var<f64>, Bounds);
         #[private] constraint moved(Var<f64>);
         #[private] #[deferred] constraint revise(Operation, Var<f64>, Var<f64>, Var<f64>);
@@ -67,31 +68,58 @@ chr! {
             { divide(X, Y, Z) }     <=> { arithmetic(Operation::Divide, X, Y, Z) };
             { square(X, Z) }        <=> { arithmetic(Operation::Square, X, X, Z) };
             { less_or_equal(X, Y) } <=> { arithmetic(Operation::LessOrEqual, X, Y, Y) };
-            { equals(X, Y) }        <=> { range(X, Bounds::ALL) && range(Y, Bounds::ALL) && X = Y };
+            { equals(X, Y) }        <=> { needs_range(X) && needs_range(Y) && X = Y };
+        }
 
-            if Low.is_nan() || High.is_nan() { within(_, Low, High) } <=> { Err(Error::invalid("an end of an interval is NaN")) };
+        // Each variable that is not bound has one range.
+        rules {
+            if Low.is_nan() || High.is_nan() { within(_, Low, High) } <=> {
+                Err(Error::invalid("an end of an interval is NaN"))
+            };
             { within(X, Low, High) } <=> { let Some(B) = Bounds::new(Low, High) && range(X, B) };
 
-            if !value(X).is_finite() { range(X, _) } <=> { Err(Error::invalid(format!("{} is not a real number", value(X)))) };
-            if bound(X) { range(X, B) }              <=> { B.contains(value(X)) && moved(X) };
-            if B.low() == B.high() { range(X, B) }   <=> { X = B.low() && moved(X) };
-            { range(X, A) && range(X, B) }           <=> { let Some(Both) = A.intersection(B) && range(X, Both) && moved(X) };
+            if !value(X).is_finite() { range(X, _) } <=> {
+                Err(Error::invalid(format!("{} is not a real number", value(X))))
+            };
+            if bound(X) { range(X, B) }            <=> { B.contains(value(X)) };
+            if B.low() == B.high() { range(X, B) } <=> { X = B.low() };
+            { range(X, A) && range(X, B) } <=> {
+                let Some(Both) = A.intersection(B) && range(X, Both) && moved(X)
+            };
+
+            { range(X, _) &/& needs_range(X) } <=> { true };
+            { needs_range(X) }                 <=> { range(X, Bounds::ALL) };
 
             if bound(X) { narrow(X, _) } <=> { true };
-            if New.improves_on(Old) { narrow(X, New) && range(X, Old) } <=> { let Some(Both) = New.intersection(Old) && range(X, Both) && moved(X) };
+            if New.improves_on(Old) { narrow(X, New) && range(X, Old) } <=> {
+                let Some(Both) = New.intersection(Old) && range(X, Both) && moved(X)
+            };
             { narrow(_, _) } <=> { true };
+        }
 
+        // An operation is revised when it is new, and when one of its variables is bound or narrowed.
+        rules {
             { arithmetic(Operation::Multiply, X, X, Z) } <=> { square(X, Z) };
-            { arithmetic(Op, X, Y, Z) } ==> { for x in [X, Y, Z] { range(x, Bounds::ALL) } && revise(Op, X, Y, Z) };
 
+            { arithmetic(Op, X, Y, Z) } ==> { for x in [X, Y, Z] { needs_range(x) } && revise(Op, X, Y, Z) };
+
+            if bound(X) { arithmetic(Op, X, Y, Z) } ==> { revise(Op, X, Y, Z) };
+            if bound(Y) { arithmetic(Op, X, Y, Z) } ==> { revise(Op, X, Y, Z) };
+            if bound(Z) { arithmetic(Op, X, Y, Z) } ==> { revise(Op, X, Y, Z) };
+
+            // A bound variable equals each other one with its value, and those have not moved.
+            if bound(X) { moved(X) }                <=> { true };
             { moved(X) && arithmetic(Op, X, Y, Z) } ==> { revise(Op, X, Y, Z) };
             { moved(Y) && arithmetic(Op, X, Y, Z) } ==> { revise(Op, X, Y, Z) };
             { moved(Z) && arithmetic(Op, X, Y, Z) } ==> { revise(Op, X, Y, Z) };
-            { moved(_) } <=> { true };
+            { moved(_) }                            <=> { true };
 
             if bound(X) && bound(Y) && bound(Z) { revise(Op, X, Y, Z) &/& arithmetic(Op, X, Y, Z) } <=> { true };
             { revise(Op, X, Y, Z) } <=> {
-                let Known = [X, Y, Z].map(|x| lookup().range(x).next().map_or_else(|| Bounds::point(value(x)), |(_, b)| *b))
+                let Known = [X, Y, Z].map(|x| match lookup().range(x).next() {
+                    Some((_, bounds)) => *bounds,
+                    None => Bounds::point(value(x)),
+                })
                 && let Some([A, B, C]) = Op.narrow(Known)
                 && narrow(X, A) && narrow(Y, B) && narrow(Z, C)
             };

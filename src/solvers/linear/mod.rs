@@ -48,6 +48,8 @@ chr! {
         // Column `I` equals the row, in which no column has a pivot of its own.
         #[private] constraint pivot(#[key] usize, Row);
         #[private] constraint eliminate(usize, Row);
+        // The first column is, or was, in the pivot or in a limit of the second.
+        #[private] constraint occurs(usize, usize);
         #[private] #[deferred] constraint determined(usize, Rational);
 
         // A row with this sign, whose last column has the coefficient 1 (a lower limit) or -1.
@@ -64,7 +66,11 @@ chr! {
 
             { number(Total, S) } <=> {
                 for x in Total.variables() { if !bound(x) { needs_column(x) } }
-                && row(Total.row(|x| lookup().column(x).next().map_or_else(|| Row::constant(value(x)), |(_, i)| Row::column(*i))), S)
+                && let Numbered = Total.row(|x| match lookup().column(x).next() {
+                    Some((_, i)) => Row::column(*i),
+                    None => Row::constant(value(x)),
+                })
+                && row(Numbered, S)
             };
 
             { column(X, _) &/& needs_column(X) } <=> { true };
@@ -83,9 +89,16 @@ chr! {
                 }
             } reduce;
 
-            if R.has(I) { eliminate(I, Value) &/& pivot(J, R) } <=> { pivot(J, R.substituted(|i| (i == I).then_some(&Value))) };
-            if R.has(I) { eliminate(I, _) &/& limit(_, _, R, S) } <=> { row(R, S) };
-            { eliminate(_, _) } <=> { true };
+            { pivot(J, R) }       ==> { for i in R.columns() { occurs(i, J) } };
+            { limit(J, _, R, _) } ==> { for i in R.columns() { occurs(i, J) } };
+            { occurs(I, J) &/& occurs(I, J) } <=> { true };
+
+            if R.has(I) { eliminate(I, Value) && occurs(I, J) &/& pivot(J, R) }
+            <=> { pivot(J, R.substituted(|i| (i == I).then_some(&Value))) };
+
+            if R.has(I) { eliminate(I, _) && occurs(I, J) &/& limit(J, _, R, S) } <=> { row(R, S) };
+            { eliminate(I, _) &/& occurs(I, _) }                                  <=> { true };
+            { eliminate(_, _) }                                                   <=> { true };
 
             if R.last_column().is_none() { pivot(I, R) } ==> { determined(I, R.offset().clone()) };
             { determined(I, Value) && column(X, I) }     <=> { X = Value };

@@ -46,6 +46,10 @@ impl Row {
         self.coefficients.contains_key(&column)
     }
 
+    pub(super) fn columns(&self) -> impl Iterator<Item = usize> {
+        self.coefficients.keys().copied()
+    }
+
     pub(super) fn last_column(&self) -> Option<usize> {
         self.coefficients.keys().next_back().copied()
     }

@@ -21,7 +21,7 @@ use quote::{format_ident, quote, quote_spanned};
 use syn::spanned::Spanned;
 
 use super::names::{self, number};
-use super::{Emitter, at, relocate};
+use super::{Emitter, at};
 use crate::outline::{Comparison, ConstraintId};
 use crate::plan::{Condition, History, IndexColumn, RuleId, describe};
 
@@ -279,8 +279,11 @@ impl Emitter<'_> {
                 let span = at(self.handler.header.bases[via].span());
                 let rt = self.rt_at(span);
                 let first = self.code_type(id);
-                let again = relocate(&self.inherited_code(id, via), span);
-                checks.push(quote_spanned!(span=> #rt::is_same_base::<#again, #first>();));
+                let again = self.inherited_code(id, via);
+                checks.push(quote_spanned! {span=>
+                    let again = #rt::Type::<#again>::NEW;
+                    #rt::is_same_base::<#first, _>(again);
+                });
             }
         }
         (!checks.is_empty()).then(|| quote!(fn check_bases() { #(#checks)* }))

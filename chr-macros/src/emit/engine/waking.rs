@@ -86,15 +86,36 @@ impl Emitter<'_> {
         })
     }
 
+    /// An active constraint works on a copy of its row. A long vector that is woken for each of its
+    /// variables would cost quadratic time, so a row that owns memory is first tested where it is.
+    fn test_before_copying(&self, id: ConstraintId) -> Option<TokenStream> {
+        let rt = &self.rt;
+        self.program.constraints[id].columns.iter().find(|column| !column.ty.spelling.is_small())?;
+        let mut tests = Vec::new();
+        for attempt in &self.plan.constraints[id].attempts {
+            let rule = &self.program.rules[attempt.rule];
+            let name = match rule.heads.len() {
+                1 => names::rule(rule.number),
+                _ => names::filter(rule.number, attempt.filter?),
+            };
+            let function = self.code_item(rule.part, &name);
+            tests.push(quote!(#function(machine, row).is_none()));
+        }
+        let row = self.row_type(id);
+        Some(quote!(if ::core::mem::needs_drop::<#row>() #(&& #tests)* { return #rt::Ok(()); }))
+    }
+
     /// The arm that makes a stored constraint active again.
     fn resume(&self, id: ConstraintId) -> Option<TokenStream> {
         let rt = &self.rt;
         let number = number(id);
         let store = names::store(id);
         let activate = names::activate(id);
+        let early_test = self.test_before_copying(id);
         self.plan.constraints[id].may_wake().then(|| {
             quote! {
                 #number => if let #rt::Some(row) = machine.rules.#store.get(handle) {
+                    #early_test
                     let row = ::core::clone::Clone::clone(row);
                     return Self::#activate(machine, row, handle);
                 },

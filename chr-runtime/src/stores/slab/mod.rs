@@ -64,7 +64,7 @@ struct Slot<R, const N: usize> {
 pub struct Store<R, const N: usize> {
     slots: Vec<Slot<R, N>>,
     buckets: [Buckets; N],
-    /// How many rows it has.
+    /// How many slots have a row or are vacant.
     length: u32,
     free: u32,
     /// An empty slot that is still in its chains, in the hope of a row with the same keys.
@@ -90,7 +90,7 @@ impl<R: Clone, const N: usize> Store<R, N> {
 
     #[inline]
     pub fn is_empty(&self) -> bool {
-        self.length == 0
+        self.length == u32::from(self.vacant != NONE)
     }
 
     /// The cursor at the start of a chain.
@@ -190,7 +190,6 @@ impl<R: Clone, const N: usize> Store<R, N> {
             let id = clock.tick();
             entry.content = Content::Live { id, row };
             self.vacant = NONE;
-            self.length += 1;
             return Handle { id: id.get(), slot };
         }
         self.insert(row, codes, clock)
@@ -296,7 +295,6 @@ impl<R: Clone, const N: usize> Store<R, N> {
     /// Empties a slot, and returns its row unless the log needs that.
     #[inline(always)]
     fn empty(&mut self, slot: u32) -> Option<R> {
-        self.length -= 1;
         let content = &mut self.slots[slot as usize].content;
         match std::mem::replace(content, Content::Free { next: NONE }) {
             Content::Live { id, row } => self.log.save_row(slot, id, row),
@@ -305,6 +303,7 @@ impl<R: Clone, const N: usize> Store<R, N> {
     }
 
     fn release(&mut self, slot: u32) {
+        self.length -= 1;
         for index in 0..N {
             self.unlink(index, slot);
         }
