@@ -102,6 +102,10 @@ fn run_here(program: &Program, variant: Variant, options: &Options) -> Outcome<(
     Ok(())
 }
 
+fn speed(ratio: f64) -> String {
+    if ratio < 10.0 { format!("{ratio:.1}") } else { format!("{ratio:.0}") }
+}
+
 fn rules_table(programs: &[&Program], options: &Options) -> Outcome<()> {
     if !programs.is_empty() {
         println!(
@@ -138,7 +142,7 @@ fn rules_table(programs: &[&Program], options: &Options) -> Outcome<()> {
             program.name,
             rules.seconds * 1e3,
             rules.megabytes,
-            cell(&swi, |swi| format!("{:.0}", swi.seconds / rules.seconds)),
+            cell(&swi, |swi| speed(swi.seconds / rules.seconds)),
             program.target,
             cell(&swi, |swi| format!("{:.0} MB", swi.megabytes)),
             cell(&hand, |hand| format!("{:.1}", rules.seconds / hand.seconds)),

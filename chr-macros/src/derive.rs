@@ -63,6 +63,7 @@ pub fn term(mut input: DeriveInput) -> syn::Result<TokenStream> {
             use #rt::fallbacks::*;
             impl #parameters #chr::Term for #name #arguments #predicates {
                 type Shared = #shared;
+                #[inline]
                 fn zip(&self, other: &Self, pairs: &mut #rt::Pairs) -> bool { #zip }
                 #[inline]
                 fn visit(&self, visit: &mut dyn ::core::ops::FnMut(#rt::RawVar)) {

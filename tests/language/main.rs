@@ -7,6 +7,7 @@ mod context;
 mod declarations;
 mod deferral;
 mod extension;
+mod growth;
 mod guards;
 mod heads;
 mod host;

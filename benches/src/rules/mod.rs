@@ -39,7 +39,7 @@ pub const PROGRAMS: [Program; 10] = [
     },
     Program::new("union_find", 100_000, 35, union_find::rules, Some(union_find::by_hand)),
     Program::new("adder", 50_000, 40, adder::rules, None),
-    Program::new("zebra", 200, 25, zebra::rules, None),
+    Program::new("zebra", 100, 25, zebra::rules, None),
 ];
 
 impl Program {

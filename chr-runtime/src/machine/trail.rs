@@ -62,7 +62,9 @@ impl<S: Rules> Machine<S> {
 
     /// Returns to the start of a level, which stays open.
     pub(crate) fn undo(&mut self, level: Level) {
-        for number in self.clock.changed.drain(level.stores..).rev() {
+        while self.clock.changed.len() > level.stores
+            && let Some(number) = self.clock.changed.pop()
+        {
             self.rules.store(number).undo();
         }
         self.bindings.undo(level.bindings);

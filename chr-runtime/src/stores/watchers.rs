@@ -151,7 +151,9 @@ impl Watchers {
 
     #[inline]
     pub fn undo(&mut self, length: usize) {
-        for node in self.nodes.drain(length..).rev() {
+        while self.nodes.len() > length
+            && let Some(node) = self.nodes.pop()
+        {
             self.newest[node.var as usize] = node.older;
         }
     }

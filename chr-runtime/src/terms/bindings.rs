@@ -220,8 +220,11 @@ impl Bindings {
         }
     }
 
+    #[inline]
     pub(crate) fn undo(&mut self, extent: Extent) {
-        for index in self.changed.drain(extent.changed as usize..).rev() {
+        while self.changed.len() > extent.changed as usize
+            && let Some(index) = self.changed.pop()
+        {
             let cell = &mut self.cells[index as usize];
             if let Value::Link(parent) = std::mem::replace(&mut cell.value, Value::Unbound) {
                 let size = cell.size & !NESTED;

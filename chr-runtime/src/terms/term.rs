@@ -9,7 +9,7 @@ use smallvec::SmallVec;
 use super::{Bindings, Heap, Key, RawVar, Unit, Value};
 
 /// Variables that must be equal for two terms to be.
-pub type Pairs = SmallVec<[(RawVar, RawVar); 4]>;
+pub type Pairs = SmallVec<[(RawVar, RawVar); 8]>;
 
 /// A value that unifies by its structure, and so may be the value of a [`Var`](crate::Var).
 ///

@@ -106,11 +106,12 @@ impl Bindings {
             match (self.root(a), self.root(b)) {
                 ((a, _), (b, _)) if a == b => {}
                 ((a, Value::Unbound), (b, Value::Unbound)) => self.join(a, b),
-                ((free, Value::Unbound), (bound, _)) | ((bound, _), (free, Value::Unbound)) => {
-                    if self.occurs(free, bound) {
-                        return false;
+                ((free, Value::Unbound), (bound, &value)) | ((bound, &value), (free, Value::Unbound)) => {
+                    match value {
+                        Value::Compound(_) if self.occurs(free, bound) => return false,
+                        Value::Compound(_) => self.link(free, bound),
+                        _ => self.bind(free, value),
                     }
-                    self.link(free, bound);
                 }
                 ((a, left), (b, right)) => {
                     if seen.is_new((a, b)) && !left.zip(right, &self.heap, pairs) {

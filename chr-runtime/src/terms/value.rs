@@ -33,7 +33,7 @@ macro_rules! value {
 
         impl Value {
             /// [`Term::zip`]. An unbound variable fits nothing here.
-            #[inline]
+            #[inline(always)]
             pub(crate) fn zip(&self, other: &Self, heap: &Heap, pairs: &mut Pairs) -> bool {
                 match (self, other) {
                     (Self::Compound(a), Self::Compound(b)) => heap.zip(*a, *b, pairs),

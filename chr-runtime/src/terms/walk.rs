@@ -182,8 +182,14 @@ impl<T> Default for Seen<T> {
 }
 
 impl<T: Eq + Hash> Seen<T> {
+    #[inline(always)]
     pub fn is_new(&mut self, part: T) -> bool {
         self.steps += 1;
-        self.steps < 32 || self.entered.get_or_insert_default().insert(part)
+        self.steps < 32 || self.remember(part)
+    }
+
+    #[inline(never)]
+    fn remember(&mut self, part: T) -> bool {
+        self.entered.get_or_insert_default().insert(part)
     }
 }
