@@ -43,6 +43,7 @@ chr! {
         constraint has_type(Rc<Expr>, Scope, Var<Type>);
         /// The type that an expression has must be the one that its place needs.
         constraint fits(Rc<Expr>, found: Var<Type>, needed: Var<Type>);
+        constraint mismatch(Rc<Expr>, found: Var<Type>, needed: Var<Type>);
         constraint unknown(name: &'static str);
 
         rules {
@@ -68,18 +69,19 @@ chr! {
             };
 
             { has_type(Expr::Let(Name, Value, Body), S, T) } <=> {
-                has_type(Value, S, fresh()) && has_type(Body, with(&S, Name, Meaning::Definition(Value, S.clone())), T)
+                has_type(Value, S, _) && has_type(Body, with(&S, Name, Meaning::Definition(Value, S.clone())), T)
             };
 
             { has_type(Expr::If(Test, Then, Else), S, T) } <=> {
                 has_type(Test, S, Type::Bool) && has_type(Then, S, T) && has_type(Else, S, T)
             };
+
+            // An equation that fails is undone, so both types stay as they were, ready to be shown.
+            { fits(E, Found, Needed) } <=> { try { Found = Needed } else { mismatch(E, Found, Needed) } };
         }
     }
 }
 
-/// The rules only collect what must fit. Each equation is then a call of its own, so the one that
-/// fails leaves both types as they were, ready to be shown.
 fn infer(expr: &Rc<Expr>) -> Result<String, String> {
     let mut h = Infer::new();
     let whole = h.var();
@@ -87,14 +89,10 @@ fn infer(expr: &Rc<Expr>) -> Result<String, String> {
     if let Some(name) = h.store().unknown().next() {
         return Err(format!("`{name}` is not defined"));
     }
-    let equations: Vec<_> =
-        h.store().fits().map(|(part, found, needed)| (part.clone(), *found, *needed)).collect();
-    for (part, found, needed) in equations {
-        if h.unify(found, needed).is_err() {
-            let mut letters = Vec::new();
-            let [found, needed] = [found, needed].map(|ty| show(&h, ty, &mut letters));
-            return Err(format!("`{part}` has the type {found}, where {needed} is needed"));
-        }
+    if let Some((part, found, needed)) = h.store().mismatch().next() {
+        let mut letters = Vec::new();
+        let [found, needed] = [found, needed].map(|ty| show(&h, *ty, &mut letters));
+        return Err(format!("`{part}` has the type {found}, where {needed} is needed"));
     }
     Ok(show(&h, whole, &mut Vec::new()))
 }

@@ -7,6 +7,7 @@ mod measure;
 mod rules;
 
 use std::ffi::OsString;
+use std::path::Path;
 use std::process::{Command, ExitCode};
 
 use clap::{Parser, ValueEnum};
@@ -109,9 +110,9 @@ fn speed(ratio: f64) -> String {
 fn rules_table(programs: &[&Program], options: &Options) -> Outcome<()> {
     if !programs.is_empty() {
         println!(
-            "| Program | Size | Time | Memory | Speed ÷ SWI-Prolog | Target | SWI's memory | Time ÷ by hand | Time ÷ Ascent |"
+            "| Program | Size | Time | Memory | Speed ÷ SWI-Prolog | SWI's memory | Time ÷ by hand | Time ÷ Ascent |"
         );
-        println!("| --- | --: | --: | --: | --: | --: | --: | --: | --: |");
+        println!("| --- | --: | --: | --: | --: | --: | --: | --: |");
     }
     let this = std::env::current_exe()?;
     for program in programs {
@@ -121,13 +122,10 @@ fn rules_table(programs: &[&Program], options: &Options) -> Outcome<()> {
             command.args([program.name, "--only", variant, "--scale", &options.scale.to_string()]);
             Contestant { command, read: answer_and_seconds }
         };
-        let swi = options.has_peer("swipl").then(|| {
+        let twin = format!("{}/prolog/{}.pl", env!("CARGO_MANIFEST_DIR"), program.name);
+        let swi = (options.has_peer("swipl") && Path::new(&twin).exists()).then(|| {
             let mut command = Command::new("swipl");
-            command.args([
-                "-O",
-                &format!("{}/prolog/{}.pl", env!("CARGO_MANIFEST_DIR"), program.name),
-                &size.to_string(),
-            ]);
+            command.args(["-O", &twin, &size.to_string()]);
             Contestant { command, read: answer_and_seconds }
         });
         let contestants = [
@@ -138,12 +136,11 @@ fn rules_table(programs: &[&Program], options: &Options) -> Outcome<()> {
         ];
         let [Some(rules), swi, hand, ascent] = compare(contestants, options.runs.into())? else { continue };
         println!(
-            "| {} | {size} | {:.1} ms | {:.0} MB | {} | {} | {} | {} | {} |",
+            "| {} | {size} | {:.1} ms | {:.0} MB | {} | {} | {} | {} |",
             program.name,
             rules.seconds * 1e3,
             rules.megabytes,
             cell(&swi, |swi| speed(swi.seconds / rules.seconds)),
-            program.target,
             cell(&swi, |swi| format!("{:.0} MB", swi.megabytes)),
             cell(&hand, |hand| format!("{:.1}", rules.seconds / hand.seconds)),
             cell(&ascent, |ascent| format!("{:.1}", rules.seconds / ascent.seconds)),

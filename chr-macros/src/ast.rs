@@ -42,7 +42,9 @@ pub struct Attributes {
     pub conditions: Vec<TokenStream>,
     pub private: bool,
     pub passive: bool,
-    pub key: bool,
+    /// `None` for `#[key]`, and the name in `#[key(name)]`.
+    pub keys: Vec<Option<Ident>>,
+    pub order: Option<Order>,
     pub plain: bool,
     pub deferred: bool,
     pub priority: Option<Expr>,
@@ -59,8 +61,16 @@ pub struct Constraint {
 pub struct Column {
     pub name: Option<Ident>,
     pub ty: Type,
-    pub key: bool,
+    pub keys: Vec<Option<Ident>>,
+    pub order: Option<Order>,
     pub plain: bool,
+}
+
+/// `#[ordered]`
+#[derive(Clone, Copy)]
+pub struct Order {
+    pub span: Span,
+    pub is_descending: bool,
 }
 
 /// A `rules` block, or a goal, which is a block of one rule with no heads.
@@ -88,9 +98,17 @@ pub struct Rule {
     pub source: String,
     pub guard: Vec<Goal>,
     pub heads: Vec<Head>,
+    pub absent: Vec<AbsentHead>,
     pub body: Vec<Goal>,
 }
 
+/// `!(head if condition)`
+pub struct AbsentHead {
+    pub head: Head,
+    pub condition: Vec<Goal>,
+}
+
+#[derive(Clone)]
 pub struct Head {
     pub name: Ident,
     pub patterns: Vec<Pat>,
@@ -107,6 +125,7 @@ pub enum Goal {
     Match { keyword: Span, value: Expr, arms: Vec<Arm> },
     For { keyword: Span, pattern: Pat, items: Expr, body: Vec<Goal>, choose: bool },
     Either { keyword: Span, branches: Vec<Vec<Goal>> },
+    Try { keyword: Span, tried: Vec<Goal>, then: Vec<Goal>, otherwise: Vec<Goal> },
 }
 
 pub struct Arm {

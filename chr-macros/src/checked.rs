@@ -39,9 +39,18 @@ pub struct Rule {
     pub variables: Vec<Variable>,
     /// As written: the kept ones first.
     pub heads: Vec<Head>,
+    pub absences: Vec<Absence>,
     /// Only `Test`, `Equate` and `Let`.
     pub guard: Vec<Goal>,
     pub body: Vec<Goal>,
+}
+
+/// An absent head.
+pub struct Absence {
+    pub is_passive: bool,
+    /// A rule that matches just where the absent head does not hold. It has the ordinary heads and
+    /// then that one, the condition for its guard, and no body. So it is analysed as any rule is.
+    pub blocker: Rule,
 }
 
 pub struct Head {
@@ -60,6 +69,8 @@ pub struct Variable {
     /// Its type, if it is a whole argument or is fresh.
     pub ty: Option<TypeName>,
     pub mentions: usize,
+    /// Its name may be that of a variant in scope, which only rustc can tell.
+    pub may_be_variant: bool,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -85,6 +96,11 @@ pub struct Code {
     pub uses_context: bool,
     /// It has `value` inside a closure, from where it cannot simply return.
     pub unwinds: bool,
+    /// It can tell that a variable is not bound, or that two are not equal. So an equation can turn
+    /// it from true to false.
+    pub may_lapse: bool,
+    /// It has an `=` inside it.
+    pub asks: bool,
 }
 
 pub enum Goal {
@@ -129,6 +145,11 @@ pub enum Goal {
         branches: Vec<Vec<Goal>>,
         locals: Vec<VariableId>,
     },
+    Try {
+        tried: Vec<Goal>,
+        then: Vec<Goal>,
+        otherwise: Vec<Goal>,
+    },
 }
 
 pub struct Arm {
@@ -148,7 +169,7 @@ impl Goal {
             Self::Match { value, arms, .. } => {
                 arms.iter().flat_map(|arm| &arm.guard).chain([value]).collect()
             }
-            Self::If { .. } | Self::Either { .. } => Vec::new(),
+            Self::If { .. } | Self::Either { .. } | Self::Try { .. } => Vec::new(),
         }
     }
 
@@ -156,6 +177,7 @@ impl Goal {
     pub fn blocks(&self) -> Vec<&[Goal]> {
         match self {
             Self::If { condition, then, otherwise } => vec![condition, then, otherwise],
+            Self::Try { tried, then, otherwise } => vec![tried, then, otherwise],
             Self::Match { arms, .. } => arms.iter().map(|arm| &arm.body[..]).collect(),
             Self::For { body, .. } | Self::Choose { body, .. } => vec![body],
             Self::Either { branches, .. } => branches.iter().map(Vec::as_slice).collect(),
@@ -247,7 +269,23 @@ impl Variable {
     }
 }
 
+impl Handler {
+    /// The rules, their blockers, and the goals.
+    pub fn all_rules(&self) -> impl Iterator<Item = &Rule> {
+        self.rules.iter().chain(&self.goals).flat_map(Rule::with_blockers)
+    }
+}
+
 impl Rule {
+    pub fn with_blockers(&self) -> impl Iterator<Item = &Rule> {
+        [self].into_iter().chain(self.absences.iter().map(|absence| &absence.blocker))
+    }
+
+    /// Whether its heads alone decide that it fires.
+    pub fn is_unconditional(&self) -> bool {
+        self.guard.is_empty() && self.absences.is_empty()
+    }
+
     /// The expressions of its guard and its body.
     pub fn code(&self) -> impl Iterator<Item = &Code> {
         all_code(&self.guard).chain(all_code(&self.body))

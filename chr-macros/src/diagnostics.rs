@@ -12,15 +12,21 @@ pub enum Lint {
     UnusedConstraint,
     NeverFires,
     NeverEnds,
+    AmbiguousName,
+    StaleLookup,
+    HiddenConstructor,
 }
 
 impl Lint {
-    const ALL: [Self; 5] = [
+    const ALL: [Self; 8] = [
         Self::SingletonVariable,
         Self::UnusedVariable,
         Self::UnusedConstraint,
         Self::NeverFires,
         Self::NeverEnds,
+        Self::AmbiguousName,
+        Self::StaleLookup,
+        Self::HiddenConstructor,
     ];
 
     pub fn named(name: &Ident) -> Option<Self> {
@@ -34,6 +40,9 @@ impl Lint {
             Self::UnusedConstraint => "unused_constraint",
             Self::NeverFires => "never_fires",
             Self::NeverEnds => "never_ends",
+            Self::AmbiguousName => "ambiguous_name",
+            Self::StaleLookup => "stale_lookup",
+            Self::HiddenConstructor => "hidden_constructor",
         }
     }
 }

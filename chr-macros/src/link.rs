@@ -147,8 +147,7 @@ fn inherit(program: &mut Program, base: &Program, via: usize) {
     }
     for rule in base.rules.iter().filter(|rule| is_new(rule.part)) {
         let mut rule = rule.clone();
-        rule.part = part_ids[rule.part];
-        rule.constraints_mut().for_each(|id| *id = constraint_ids[*id]);
+        rule.renumber(&part_ids, &constraint_ids);
         program.rules.push(rule);
     }
     for goal in base.goals.iter().filter(|goal| is_new(goal.part)) {

@@ -4,7 +4,7 @@ use quote::quote;
 
 use crate::diagnostics::Diagnostics;
 use crate::outline::{Part, Program};
-use crate::{analyse, check, emit, lint, parse, plan};
+use crate::{analyse, check, emit, lint, parse, plan, syntax};
 
 /// The pipeline with no bases, and with numbers that do not depend on the build.
 fn compile(tokens: TokenStream) -> (TokenStream, Diagnostics) {
@@ -16,10 +16,11 @@ fn compile(tokens: TokenStream) -> (TokenStream, Diagnostics) {
     let context = written.header.context.as_ref().map(|(name, _)| name.to_string());
     let part = Part { number: 0, name: written.header.name.to_string(), context, via: Vec::new() };
     let mut program = Program { parts: vec![part], ..Program::default() };
-    let handler = check::handler(written, &mut program, &mut diagnostics);
+    let surroundings = syntax::surroundings::of(&written.header.name, &written.header.imports);
+    let handler = check::handler(written, &mut program, &surroundings, &mut diagnostics);
     program.constraints.iter_mut().zip(0..).for_each(|(constraint, number)| constraint.number = number);
     program.rules = analyse::rules(&handler, &program);
-    lint::all(&handler, &program, &mut diagnostics);
+    lint::all(&handler, &program, &surroundings, &mut diagnostics);
     (emit::handler(&handler, &program, &plan::plan(&program), &quote!(chr)), diagnostics)
 }
 
@@ -45,6 +46,7 @@ const EVERYTHING: &str = r#"pub handler everything<T: Term> {
     context log: Vec<String>;
     trait Family;
     constraint leq(Var<T>, Var<T>);
+    constraint bid(#[ordered(descending)] price: u8, #[key(id)] id: u8);
     #[private] constraint list(#[key] name: u32, Vec<Option<i64>>);
     #[deferred(priority = n)] constraint later(n: i64);
     rules {
@@ -55,6 +57,7 @@ const EVERYTHING: &str = r#"pub handler everything<T: Term> {
         if M == N + 1 { later(N @ 1..=9) &/& list(0 | 1, [Some(M), Rest @ ..]) } <=> {
             Half = N / 2 && if Half > 0 { later(Half) } else { for x in &Rest { match x { Some(k) => { later(k) } None => false, } } }
         };
+        if !(X = Y) { leq(X, Y) && bid(P, _) && !(bid(Q, _) if Q > P) } ==> { try { X = _ } then { later(1) } else { later(2) } };
         { later(0) } <=> { either { later(1) } or { choose n in 2..4 { later(n) } } };
     }
     goal g { variable Var<T> X; leq(X, fresh()) }

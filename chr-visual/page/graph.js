@@ -7,6 +7,7 @@ import { ancestry, describe, inEffect, isShown, storeAt } from "./recording.js";
 const PAGE = 60;
 const MOST_ANCESTORS = 60;
 const ROW = 50;
+const DRAWN = ["post", "fire", "bind", "fail", "free", "catch"];
 
 /**
  * The graph of a long run comes in pages, so that it holds still while one steps through it.
@@ -15,7 +16,7 @@ const ROW = 50;
 function visibleEvents(look) {
   const { events } = look.recording;
   /** @type {(position: number) => boolean} */
-  const isDrawn = (position) => ["post", "fire", "bind", "fail"].includes(events[position].kind) && isShown(look, position);
+  const isDrawn = (position) => DRAWN.includes(events[position].kind) && isShown(look, position);
   let end = look.step;
   while (end < events.length && end < look.step + 20 * PAGE && events[end].kind !== "backtrack") end++;
   const drawn = inEffect(events, end).filter(isDrawn);
@@ -64,7 +65,7 @@ export function drawGraph(look) {
     const classes = [fate, ...marks(position), position === current ? "current" : "", position === look.selected ? "selected" : ""];
     return drawNode({ event: position, x, y: row * ROW, label: label(position), title: describe(events, position), classes, round: kind === "fire" });
   });
-  const legend = "Blue, solid: stored. Orange, dashed: removed. Round: a rule. Green: an equation.";
+  const legend = "Blue, solid: stored. Orange, dashed: removed. Round: a rule. Green: an equation. Dotted: a freed match, or a try that was undone.";
   return { shapes: [...edges, ...nodes], legend: isWhole ? legend : `${legend} This is the part around the step.` };
 }
 

@@ -23,6 +23,8 @@ pub fn dot(trace: &Trace) -> String {
             Event::Fire { rule, .. } => (rule.name(), "shape=ellipse"),
             Event::Bind { text, .. } => (&**text, "shape=hexagon"),
             Event::Fail { message, .. } => (&**message, "shape=octagon, color=red"),
+            Event::Free { .. } => ("freed", "shape=diamond"),
+            Event::Catch { .. } => ("try undone", "shape=diamond, color=red"),
             _ => continue,
         };
         lines.push(format!("  {position} [label={}, {style}];", quoted(label)));

@@ -104,7 +104,7 @@ chr! {
             if Literals.len() <= SHORT && Literals.iter().any(|(x, _)| bound(x))
             { clause(Literals) } <=> { Literals.retain(|(x, _)| !bound(x)) && clause(Literals) } shorter_clause;
 
-            if Others.len() < SHORT && Others.to_vec() = vec![(X, Wanted); Others.len()]
+            if Others.len() < SHORT && Others.iter().all(|(y, wanted)| *y = X && *wanted == Wanted)
             { clause([(X, Wanted), Others @ ..]) } <=> { X = Wanted } unit_clause;
         }
 

@@ -15,6 +15,7 @@ chr! {
         constraint coupon(u32);
 
         rules {
+            #[allow(stale_lookup)]
             if lookup().overdue(C).next().is_none() { order(C) } <=> { true } release;
             { paid(C) && #[passive] overdue(C) }                 <=> { true } settle;
             if is_open { visitor(_) }                            ==> { true } greet;

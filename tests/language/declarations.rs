@@ -96,6 +96,7 @@ fn a_goal_shows_its_variables_in_the_order_of_their_declaration() {
 fn a_constraint_may_have_the_name_of_a_method() {
     chr! {
         handler names {
+            #[allow(hidden_constructor)]
             constraint new(u8);
             constraint value(u8);
             constraint store(u8);

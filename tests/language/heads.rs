@@ -33,6 +33,7 @@ chr! {
             { number(-1) }                         <=> { seen("literal", 0) };
             { number(n @ 1..=9) }                  <=> { seen("range", n) };
             { number(self::MAX) }                  <=> { seen("constant", 0) };
+            #[allow(ambiguous_name)]
             { number(MAX) }                        <=> { seen("variable", MAX) };
             { pair((X, X)) }                       <=> { seen("twice", X) };
             { list([First, Rest @ ..]) }           <=> { seen("item", First) && list(Rest) };

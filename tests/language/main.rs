@@ -1,5 +1,7 @@
 //! The rule language and the host API, as a user's program sees them.
 
+mod absence;
+mod asking;
 mod audit;
 mod backtracking;
 mod bodies;
@@ -13,10 +15,12 @@ mod heads;
 mod host;
 mod keys;
 mod limits;
+mod order;
 mod plans;
 mod semantics;
 mod terms;
 mod tracing;
+mod trial;
 mod types;
 mod waking;
 

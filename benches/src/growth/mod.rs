@@ -1,5 +1,6 @@
 //! Programs that are easy to compile to something quadratic, each at a size and at ten times that.
 
+mod absence;
 mod joins;
 mod programs;
 mod solvers;
@@ -37,6 +38,8 @@ pub const CASES: &[Case] = &[
     case("uneven_stores", 5000, joins::uneven_stores, |n| n),
     case("passive_elsewhere", 2000, joins::passive_elsewhere, |n| n),
     case("crafted_keys", 5000, joins::crafted_keys, |n| n),
+    case("withdrawal", 100_000, absence::withdrawal, |n| n),
+    case("best_bid", 5000, absence::best_bid, |n| n),
     case("interval_sums", 300, solvers::interval_sums, |n| n),
     case("linear_values", 300, solvers::linear_values, |n| n),
     case("long_clause", 2000, solvers::long_clause, |_| 1),

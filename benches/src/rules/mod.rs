@@ -5,6 +5,7 @@ mod closure;
 mod gcd;
 mod leq;
 mod merge_sort;
+mod order_book;
 mod primes;
 mod ram;
 mod tak;
@@ -19,38 +20,36 @@ pub type Timed = Result<(i64, Duration), chr::Error>;
 pub struct Program {
     pub name: &'static str,
     pub size: i64,
-    /// The speed to reach, as a multiple of SWI-Prolog's.
-    pub target: u32,
     pub rules: fn(i64) -> Timed,
     pub by_hand: Option<fn(i64) -> Timed>,
     pub ascent: Option<fn(i64) -> Timed>,
 }
 
-pub const PROGRAMS: [Program; 10] = [
-    Program::new("gcd", 2_000_000, 400, gcd::rules, Some(gcd::by_hand)),
-    Program::new("primes", 20_000, 100, primes::rules, Some(primes::by_hand)),
-    Program::new("tak", 1500, 15, tak::rules, Some(tak::by_hand)),
-    Program::new("leq", 80, 60, leq::rules, None),
-    Program::new("ram", 100_000, 100, ram::rules, Some(ram::by_hand)),
-    Program::new("merge_sort", 32_768, 45, merge_sort::rules, Some(merge_sort::by_hand)),
+pub const PROGRAMS: [Program; 11] = [
+    Program::new("gcd", 2_000_000, gcd::rules, Some(gcd::by_hand)),
+    Program::new("primes", 20_000, primes::rules, Some(primes::by_hand)),
+    Program::new("tak", 1500, tak::rules, Some(tak::by_hand)),
+    Program::new("leq", 80, leq::rules, None),
+    Program::new("ram", 100_000, ram::rules, Some(ram::by_hand)),
+    Program::new("merge_sort", 32_768, merge_sort::rules, Some(merge_sort::by_hand)),
     Program {
         ascent: Some(closure::ascent),
-        ..Program::new("closure", 500, 50, closure::rules, Some(closure::by_hand))
+        ..Program::new("closure", 500, closure::rules, Some(closure::by_hand))
     },
-    Program::new("union_find", 100_000, 35, union_find::rules, Some(union_find::by_hand)),
-    Program::new("adder", 50_000, 40, adder::rules, None),
-    Program::new("zebra", 100, 25, zebra::rules, None),
+    Program::new("union_find", 100_000, union_find::rules, Some(union_find::by_hand)),
+    Program::new("adder", 50_000, adder::rules, None),
+    Program::new("zebra", 100, zebra::rules, None),
+    Program::new("order_book", 1_000_000, order_book::rules, Some(order_book::by_hand)),
 ];
 
 impl Program {
     const fn new(
         name: &'static str,
         size: i64,
-        target: u32,
         rules: fn(i64) -> Timed,
         by_hand: Option<fn(i64) -> Timed>,
     ) -> Self {
-        Self { name, size, target, rules, by_hand, ascent: None }
+        Self { name, size, rules, by_hand, ascent: None }
     }
 }
 

@@ -3,33 +3,41 @@
 use std::cmp::Reverse;
 
 use super::keys::{Known, Progress, Source};
-use crate::checked::{Goal, Rule};
-use crate::outline::{ConstraintId, HeadSet, Join, KeyFunction, KeyPart, KeySource, Partner, Program};
+use crate::checked::{Goal, Rule, Variable};
+use crate::outline::{
+    ConstraintId, HeadSet, Join, KeyFunction, KeyPart, KeySource, Limit, Order, Partner, Program, Range, Site,
+};
 use crate::syntax::patterns::is_irrefutable;
 
 /// Each rival brings the code of one more order, and often an index.
 const MOST_RIVALS: usize = 3;
 
-/// The fields of these names in [`outline::Rule`](crate::outline::Rule).
-pub(super) struct Joins {
-    pub joins: Vec<Join>,
+/// The functions that the joins of a rule call. See [`outline::Rule`](crate::outline::Rule).
+#[derive(Default)]
+pub(super) struct Functions {
     pub filters: Vec<(HeadSet, Vec<usize>)>,
     pub keys: Vec<KeyFunction>,
+    pub limits: Vec<Limit>,
 }
 
-/// `unique_keys` has the columns on which no two rows of a constraint agree.
-pub(super) fn choose(rule: &Rule, program: &Program, unique_keys: &[(ConstraintId, Vec<usize>)]) -> Joins {
-    let mut planner = Planner { program, rule, unique_keys, filters: Vec::new(), keys: Vec::new() };
-    let joins = (0..rule.heads.len()).map(|active| planner.join(active)).collect();
-    Joins { joins, filters: planner.filters, keys: planner.keys }
-}
+/// The columns on which no two rows of a constraint agree.
+pub(super) type UniqueKeys = [(ConstraintId, Vec<usize>)];
 
-struct Planner<'a> {
+pub(super) struct Planner<'a> {
     program: &'a Program,
     rule: &'a Rule,
-    unique_keys: &'a [(ConstraintId, Vec<usize>)],
-    filters: Vec<(HeadSet, Vec<usize>)>,
-    keys: Vec<KeyFunction>,
+    /// What the next join may rely on.
+    guard: &'a [Goal],
+    unique_keys: &'a UniqueKeys,
+    pub functions: Functions,
+}
+
+/// The place of an item in a list, to which it is added if it is new.
+fn place_of<T: PartialEq>(list: &mut Vec<T>, item: T) -> usize {
+    list.iter().position(|other| *other == item).unwrap_or_else(|| {
+        list.push(item);
+        list.len() - 1
+    })
 }
 
 /// A head that could be the next partner.
@@ -44,48 +52,111 @@ struct Candidate {
 struct Rank {
     has_one_row_at_most: bool,
     is_fully_known: bool,
+    /// It is `#[ordered]`, and no other partner could give it a longer key.
+    leads_by_order: bool,
     joined_columns: usize,
     known_columns: usize,
     position: Reverse<usize>,
 }
 
-impl Planner<'_> {
-    fn join(&mut self, active: usize) -> Join {
-        let filter = if self.rule.heads.len() > 1 { self.filter(HeadSet::default(), active) } else { None };
-        Join { filter, next: self.next(active, HeadSet::of(active), MOST_RIVALS) }
+impl<'a> Planner<'a> {
+    pub fn new(program: &'a Program, rule: &'a Rule, unique_keys: &'a UniqueKeys) -> Self {
+        Self { program, rule, guard: &rule.guard, unique_keys, functions: Functions::default() }
     }
 
-    /// The best partner, and then its rivals.
-    fn next(&mut self, active: usize, matched: HeadSet, most_rivals: usize) -> Vec<Partner> {
+    /// For an active constraint at this head.
+    pub fn join(&mut self, active: usize) -> Join {
+        let filter = if self.rule.heads.len() > 1 { self.filter(HeadSet::default(), active) } else { None };
+        let may_list = !self.rule.heads[active].is_removed;
+        Join { filter, next: self.next(may_list, HeadSet::of(active), MOST_RIVALS) }
+    }
+
+    /// For the other heads of a blocker.
+    pub fn join_from(&mut self, matched: HeadSet) -> Join {
+        Join { filter: None, next: self.next(false, matched, MOST_RIVALS) }
+    }
+
+    /// The same, with no help from the guard.
+    pub fn join_by_patterns(&mut self, matched: HeadSet) -> Join {
+        self.guard = &[];
+        self.join_from(matched)
+    }
+
+    /// For a blocker like `{ bid(P) && bid(Q) }` if `Q > P`: a join that starts at the `P` nearest to
+    /// a given `Q`. Whatever else blocks that one blocks those beyond it too.
+    pub fn join_outward(&mut self) -> Option<Join> {
+        let [ordinary, absent] = &self.rule.heads[..] else { return None };
+        let order = self.program.constraints[ordinary.constraint].order?;
+        let target = Site::whole(0, order.column);
+        let progress = self.progress(HeadSet::of(1));
+        let [inequality] = progress.inequalities(target)[..] else { return None };
+        let key = progress.key(0);
+        let is_all_in_key = |variable: &Variable| {
+            variable.sites.iter().all(|site| site.is_whole || variable.sites.len() == 1)
+        };
+        let is_monotone = progress.decided.len() + 1 == self.guard.len()
+            && key.iter().all(|known| matches!(known.source, Source::Twin(_)))
+            && self.rule.variables.iter().all(is_all_in_key)
+            && progress.is_between_twins(inequality, target)
+            // A constraint does not block a match that it is in.
+            && (inequality.is_strict || ordinary.constraint != absent.constraint);
+        is_monotone.then(|| {
+            let start = Some(place_of(&mut self.functions.limits, progress.limit(inequality, target, true)));
+            let range = Range {
+                start,
+                is_backward: inequality.is_lower_limit == order.is_descending,
+                ..Range::default()
+            };
+            let key = key.into_iter().map(|known| self.key_part(known)).collect();
+            let then = Join { filter: None, next: Vec::new() };
+            Join { filter: None, next: vec![Partner { head: 0, key, range, then }] }
+        })
+    }
+
+    fn progress(&self, matched: HeadSet) -> Progress<'a> {
+        Progress::new(self.program, self.rule, self.guard, matched)
+    }
+
+    fn order(&self, head: usize) -> Option<Order> {
+        self.program.constraints[self.rule.heads[head].constraint].order
+    }
+
+    /// The best partner, and then its rivals. `may_list` if candidates may be listed before they fire.
+    fn next(&mut self, may_list: bool, matched: HeadSet, most_rivals: usize) -> Vec<Partner> {
         let mut candidates = self.candidates(matched).into_iter();
         let Some(best) = candidates.next() else { return Vec::new() };
-        let is_safe = best.rank.has_one_row_at_most || best.rank.is_fully_known;
+        // A rival would come before the order that the user has asked for.
+        let is_safe = best.rank.has_one_row_at_most || best.rank.is_fully_known || best.rank.leads_by_order;
         let rivals = candidates.filter(|other| !is_safe && self.may_beat(other, &best, matched));
         let rivals: Vec<_> = rivals.take(most_rivals.min(2)).collect();
 
-        let mut next = vec![self.partner(active, matched, best, most_rivals - rivals.len())];
-        next.extend(rivals.into_iter().map(|rival| self.partner(active, matched, rival, 0)));
+        let mut next = vec![self.partner(may_list, matched, best, most_rivals - rivals.len())];
+        next.extend(rivals.into_iter().map(|rival| self.partner(may_list, matched, rival, 0)));
         next
     }
 
     /// The heads that are not matched, best first.
     fn candidates(&self, matched: HeadSet) -> Vec<Candidate> {
-        let progress = Progress::new(self.program, self.rule, matched);
+        let progress = self.progress(matched);
         let mut candidates = Vec::new();
         for head in (0..self.rule.heads.len()).filter(|&head| !matched.contains(head)) {
             let key = progress.key(head);
-            let rank = self.rank(head, &key);
+            let rank = self.rank(head, &key, matched);
             candidates.push(Candidate { head, key, rank });
         }
         candidates.sort_by(|a, b| b.rank.cmp(&a.rank));
         candidates
     }
 
-    fn rank(&self, head: usize, key: &[Known]) -> Rank {
+    fn rank(&self, head: usize, key: &[Known], matched: HeadSet) -> Rank {
         let is_known = |column: &usize| key.iter().any(|known| known.column == *column);
         let mut unique_keys =
             self.unique_keys.iter().filter(|(id, _)| *id == self.rule.heads[head].constraint);
+        let mut others =
+            (0..self.rule.heads.len()).filter(|&other| other != head && !matched.contains(other));
         Rank {
+            leads_by_order: self.order(head).is_some()
+                && others.all(|other| self.progress(matched.with(other)).key(head).len() == key.len()),
             has_one_row_at_most: unique_keys.any(|(_, columns)| columns.iter().all(is_known)),
             is_fully_known: key.len() == self.rule.heads[head].patterns.len(),
             joined_columns: key.iter().filter(|known| !known.is_constant).count(),
@@ -97,13 +168,13 @@ impl Planner<'_> {
     /// Whether to take `other` first can save work: its key may find nothing, or it may give the
     /// best partner a longer key.
     fn may_beat(&self, other: &Candidate, best: &Candidate, matched: HeadSet) -> bool {
-        let after_other = Progress::new(self.program, self.rule, matched.with(other.head));
+        let after_other = self.progress(matched.with(other.head));
         !other.key.is_empty() || after_other.key(best.head).len() > best.key.len()
     }
 
     fn partner(
         &mut self,
-        active: usize,
+        may_list: bool,
         matched: HeadSet,
         candidate: Candidate,
         most_rivals: usize,
@@ -112,21 +183,37 @@ impl Planner<'_> {
         let key = key.into_iter().map(|known| self.key_part(known)).collect();
         // After the last partner the whole rule is tested, unless its candidates are listed first.
         let is_last = matched.with(head) == HeadSet::all(self.rule.heads.len());
-        let filter =
-            if is_last && self.rule.heads[active].is_removed { None } else { self.filter(matched, head) };
-        Partner { head, key, then: Join { filter, next: self.next(active, matched.with(head), most_rivals) } }
+        let filter = if is_last && !may_list { None } else { self.filter(matched, head) };
+        let range = self.range(matched, head);
+        Partner {
+            head,
+            key,
+            range,
+            then: Join { filter, next: self.next(may_list, matched.with(head), most_rivals) },
+        }
+    }
+
+    fn range(&mut self, matched: HeadSet, head: usize) -> Range {
+        let progress = self.progress(matched);
+        let mut range = Range::default();
+        let Some(order) = self.order(head) else {
+            let is_limited = |&column: &usize| !progress.inequalities(Site::whole(head, column)).is_empty();
+            range.missed_column = (0..self.rule.heads[head].patterns.len()).find(is_limited);
+            return range;
+        };
+        let target = Site::whole(head, order.column);
+        for inequality in progress.inequalities(target) {
+            let is_start = inequality.is_lower_limit != order.is_descending;
+            let limit = place_of(&mut self.functions.limits, progress.limit(inequality, target, is_start));
+            *(if is_start { &mut range.start } else { &mut range.end }) = Some(limit);
+        }
+        range
     }
 
     fn key_part(&mut self, known: Known) -> KeyPart {
         let source = match known.source {
             Source::Twin(site) => KeySource::Twin(site),
-            Source::Function(function) => {
-                let existing = self.keys.iter().position(|other| *other == function);
-                KeySource::Function(existing.unwrap_or_else(|| {
-                    self.keys.push(function);
-                    self.keys.len() - 1
-                }))
-            }
+            Source::Function(function) => KeySource::Function(place_of(&mut self.functions.keys, function)),
         };
         KeyPart { column: known.column, comparison: known.comparison, source, argument: known.argument }
     }
@@ -134,12 +221,15 @@ impl Planner<'_> {
     /// A filter for the heads so far, if adding `head` gives it something new to test.
     fn filter(&mut self, matched: HeadSet, head: usize) -> Option<HeadSet> {
         let rule = self.rule;
+        if self.guard.len() < rule.guard.len() {
+            return None;
+        }
         let heads = matched.with(head);
         let tested_before = match matched == HeadSet::default() {
             true => Vec::new(),
-            false => Progress::new(self.program, rule, matched).decided,
+            false => self.progress(matched).decided,
         };
-        let decided = Progress::new(self.program, rule, heads).decided;
+        let decided = self.progress(heads).decided;
 
         let can_fail =
             |conjunct: &Goal| !matches!(conjunct, Goal::Let { pattern, .. } if is_irrefutable(pattern));
@@ -152,8 +242,8 @@ impl Planner<'_> {
         if fits_anything && !has_new_test {
             return None;
         }
-        if self.filters.iter().all(|(other, _)| *other != heads) {
-            self.filters.push((heads, decided));
+        if self.functions.filters.iter().all(|(other, _)| *other != heads) {
+            self.functions.filters.push((heads, decided));
         }
         Some(heads)
     }

@@ -45,7 +45,7 @@ pub fn equality(conjunct: &Goal) -> Option<[Side<'_>; 2]> {
 }
 
 /// Whether an expression cannot panic, and so may run before the conjuncts to its left.
-fn is_total(expr: &Expr) -> bool {
+pub(super) fn is_total(expr: &Expr) -> bool {
     use BinOp::{And, Eq, Ge, Gt, Le, Lt, Ne, Or};
     match expr {
         Expr::Lit(_) | Expr::Path(_) => true,
@@ -73,17 +73,19 @@ fn argument_of<'a>(builtin: &str, expr: &'a Expr) -> Option<&'a Expr> {
 
 /// A join in which some heads are matched.
 pub(super) struct Progress<'a> {
-    program: &'a Program,
-    rule: &'a Rule,
-    matched: HeadSet,
+    pub program: &'a Program,
+    pub rule: &'a Rule,
+    /// The rule's guard, or nothing for a join that may not rely on that.
+    pub guard: &'a [Goal],
+    pub matched: HeadSet,
     /// The conjuncts of the guard that can run by now.
     pub decided: Vec<usize>,
 }
 
 impl<'a> Progress<'a> {
-    pub fn new(program: &'a Program, rule: &'a Rule, matched: HeadSet) -> Self {
-        let mut progress = Self { program, rule, matched, decided: Vec::new() };
-        for (position, conjunct) in rule.guard.iter().enumerate() {
+    pub fn new(program: &'a Program, rule: &'a Rule, guard: &'a [Goal], matched: HeadSet) -> Self {
+        let mut progress = Self { program, rule, guard, matched, decided: Vec::new() };
+        for (position, conjunct) in guard.iter().enumerate() {
             if conjunct.code().iter().all(|code| progress.can_run(position, &code.expr, &code.uses)) {
                 progress.decided.push(position);
             }
@@ -97,10 +99,10 @@ impl<'a> Progress<'a> {
         (is_its_turn || is_total(expr)) && uses.iter().all(|&id| self.has_value(id))
     }
 
-    fn has_value(&self, id: VariableId) -> bool {
+    pub fn has_value(&self, id: VariableId) -> bool {
         match self.rule.variables[id].origin {
             Origin::Head => self.matched_site(id).is_some(),
-            _ => self.decided.iter().any(|&conjunct| self.rule.guard[conjunct].binds().contains(&id)),
+            _ => self.decided.iter().any(|&conjunct| self.guard[conjunct].binds().contains(&id)),
         }
     }
 
@@ -135,7 +137,7 @@ impl<'a> Progress<'a> {
     }
 
     /// The column has the value of a variable that a matched head binds.
-    fn by_name(&self, id: VariableId, target: Site) -> Option<Known> {
+    pub fn by_name(&self, id: VariableId, target: Site) -> Option<Known> {
         let site = self.matched_site(id)?;
         let source = if site.is_whole && self.have_one_type(site, target) {
             Source::Twin(site)
@@ -167,7 +169,7 @@ impl<'a> Progress<'a> {
 
     /// The guard has an equality, one side of which is the column's variable or its value.
     fn by_guard(&self, id: VariableId, target: Site) -> Option<Known> {
-        for (conjunct, goal) in self.rule.guard.iter().enumerate() {
+        for (conjunct, goal) in self.guard.iter().enumerate() {
             let Some([left, right]) = equality(goal) else { continue };
             for (this, other, is_right) in [(left, right, true), (right, left, false)] {
                 let inside_value = argument_of("value", this.expr);
@@ -200,7 +202,7 @@ impl<'a> Progress<'a> {
             KeyValue::Side { through_value: true, .. } => Spelling::VarOfPrimitive,
             _ => Spelling::Primitive,
         };
-        let is_operator = matches!(self.rule.guard[conjunct], Goal::Test(_));
+        let is_operator = matches!(self.guard[conjunct], Goal::Test(_));
         let comparison = match is_operator && self.column(target).ty.spelling != primitive {
             true => Comparison::Operator,
             false => Comparison::Equal,
@@ -243,12 +245,12 @@ impl<'a> Progress<'a> {
     }
 
     /// The variable that a part of some code consists of.
-    fn variable(&self, part: &Expr, code: &Code) -> Option<VariableId> {
+    pub fn variable(&self, part: &Expr, code: &Code) -> Option<VariableId> {
         let name = bare_name(part)?.unraw();
         code.uses.iter().copied().find(|&id| self.rule.variables[id].name.unraw() == name)
     }
 
-    fn variables_in(&self, side: Side<'_>) -> Vec<VariableId> {
+    pub fn variables_in(&self, side: Side<'_>) -> Vec<VariableId> {
         let names = free_names(side.expr);
         let is_named = |&id: &VariableId| names.contains(&self.rule.variables[id].name.unraw().to_string());
         side.code.uses.iter().copied().filter(is_named).collect()

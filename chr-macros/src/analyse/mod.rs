@@ -2,13 +2,18 @@
 
 mod joins;
 mod keys;
+mod ranges;
 pub mod waking;
 
 use crate::checked::{self, Goal, Handler, all_code, immediate_goals};
 use crate::diagnostics::text;
-use crate::outline::{self, Argument, Body, ConstraintId, Guard, Head, Post, Program, Shape, Site};
+use crate::outline::{
+    self, Absence, Argument, Body, ConstraintId, Guard, Head, HeadSet, Post, Program, Shape, Site, Wake,
+};
 use crate::syntax::patterns;
+use joins::{Functions, Planner, UniqueKeys};
 pub use keys::equality;
+pub use ranges::inequality;
 
 /// The outlines of the handler's own rules. `program` has those of its bases.
 pub fn rules(handler: &Handler, program: &Program) -> Vec<outline::Rule> {
@@ -18,26 +23,73 @@ pub fn rules(handler: &Handler, program: &Program) -> Vec<outline::Rule> {
     handler.rules.iter().map(|rule| outline(rule, program, &unique_keys)).collect()
 }
 
-fn outline(
-    rule: &checked::Rule,
-    program: &Program,
-    unique_keys: &[(ConstraintId, Vec<usize>)],
-) -> outline::Rule {
-    let joins::Joins { joins, filters, keys } = joins::choose(rule, program, unique_keys);
+fn outline(rule: &checked::Rule, program: &Program, unique_keys: &UniqueKeys) -> outline::Rule {
+    let mut planner = Planner::new(program, rule, unique_keys);
+    let joins = (0..rule.heads.len()).map(|active| planner.join(active)).collect();
+    let mut outline = outline::Rule { joins, ..without_joins(rule, program, planner.functions) };
+    for written in &rule.absences {
+        add_absence(&mut outline, absence(written, program, unique_keys));
+    }
+    outline
+}
+
+fn without_joins(rule: &checked::Rule, program: &Program, functions: Functions) -> outline::Rule {
+    let Functions { filters, keys, limits } = functions;
     outline::Rule {
         part: program.own_part(),
         number: rule.number,
         name: rule.name.clone(),
         line: rule.line,
         heads: (0..rule.heads.len()).map(|position| head(rule, position, program)).collect(),
+        absences: Vec::new(),
         sites: rule.variables.iter().map(|variable| variable.sites.clone()).collect(),
         guard: guard(rule),
         body: body(rule, program),
         unique: unique_columns(rule),
-        joins,
+        joins: Vec::new(),
         filters,
         keys,
+        limits,
     }
+}
+
+fn absence(written: &checked::Absence, program: &Program, unique_keys: &UniqueKeys) -> Absence {
+    let rule = &written.blocker;
+    let head = rule.heads.len() - 1;
+    let may_lapse = rule.guard.iter().any(waking::may_lapse);
+    let mut planner = Planner::new(program, rule, unique_keys);
+    let test = planner.join_from(HeadSet::all(head));
+    let outward = if written.is_passive || may_lapse { None } else { planner.join_outward() };
+    let stops_early = outward.is_some();
+    let freeing = match outward {
+        _ if written.is_passive => None,
+        Some(join) => Some(join),
+        None if may_lapse => Some(planner.join_by_patterns(HeadSet::of(head))),
+        None => Some(planner.join_from(HeadSet::of(head))),
+    };
+    Absence {
+        blocker: without_joins(rule, program, planner.functions),
+        test,
+        freeing,
+        may_lapse,
+        stops_early,
+    }
+}
+
+/// The condition of an absent head counts as a part of the rule's guard.
+fn add_absence(rule: &mut outline::Rule, absence: Absence) {
+    let blocker = &absence.blocker;
+    rule.guard.is_empty = false;
+    rule.guard.lookups.extend(&blocker.guard.lookups);
+    rule.guard.uses_context |= blocker.guard.uses_context;
+    if absence.may_lapse {
+        let arguments = rule.heads.iter_mut().flat_map(|head| &mut head.arguments);
+        let twins = blocker.heads.iter().flat_map(|head| &head.arguments);
+        for (argument, _) in arguments.zip(twins).filter(|(_, twin)| twin.wake.is_some()) {
+            argument.wake = Some(Wake { on_alias: true, layers: None, depends_on_types: false });
+        }
+    }
+    rule.absences.push(absence);
 }
 
 fn head(rule: &checked::Rule, position: usize, program: &Program) -> Head {
@@ -62,7 +114,8 @@ fn guard(rule: &checked::Rule) -> Guard {
         is_empty: rule.guard.is_empty(),
         lookups: all_code(&rule.guard).flat_map(|code| code.lookups.clone()).collect(),
         uses_context: all_code(&rule.guard).any(|code| code.uses_context),
-        equates: rule.guard.iter().any(|conjunct| matches!(conjunct, Goal::Equate(..))),
+        equates: rule.guard.iter().any(|conjunct| matches!(conjunct, Goal::Equate(..)))
+            || all_code(&rule.guard).any(|code| code.asks),
     }
 }
 
@@ -96,6 +149,9 @@ fn last_posts(body: &[Goal], program: &Program) -> Vec<ConstraintId> {
         Some(goal @ (Goal::If { .. } | Goal::Match { .. })) => {
             goal.blocks().into_iter().flat_map(|block| last_posts(block, program)).collect()
         }
+        Some(Goal::Try { then, otherwise, .. }) => {
+            [last_posts(then, program), last_posts(otherwise, program)].concat()
+        }
         _ => Vec::new(),
     };
     posts.sort_unstable();
@@ -108,7 +164,7 @@ fn unique_columns(rule: &checked::Rule) -> Option<Vec<usize>> {
     let [a, b] = &rule.heads[..] else { return None };
     let fits_anything =
         |head: &checked::Head| !head.is_passive && head.patterns.iter().all(patterns::is_irrefutable);
-    let always_removes = b.is_removed && rule.guard.is_empty() && fits_anything(a) && fits_anything(b);
+    let always_removes = b.is_removed && rule.is_unconditional() && fits_anything(a) && fits_anything(b);
     if a.constraint != b.constraint || !always_removes {
         return None;
     }

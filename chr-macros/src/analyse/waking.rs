@@ -5,9 +5,10 @@
 
 use syn::Pat;
 
-use crate::checked::{Goal, Rule};
+use crate::checked::{Code, Goal, Rule};
 use crate::outline::{VariableId, Wake};
 use crate::syntax::patterns::{self, Binding};
+use crate::syntax::{bare_name, plain_call};
 
 /// How a match depends on the logical variables inside a rule variable.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -65,6 +66,20 @@ pub fn needs_within(rule: &Rule, pattern: &Pat) -> Vec<(VariableId, Binding, Nee
         Some((id, binding, if is_shared { Need::Identity } else { of_guard[id] }))
     };
     patterns::bindings(pattern).into_iter().filter_map(with_need).collect()
+}
+
+/// Whether an equation can turn a conjunct from true to false.
+pub(super) fn may_lapse(conjunct: &Goal) -> bool {
+    let only_waits = |code: &Code| match plain_call(&code.expr) {
+        Some((name, arguments)) => {
+            (name == "bound" || name == "ground") && arguments.iter().all(|it| bare_name(it).is_some())
+        }
+        None => false,
+    };
+    match conjunct {
+        Goal::Test(code) if only_waits(code) => false,
+        _ => conjunct.code().iter().any(|code| code.may_lapse),
+    }
 }
 
 /// When an argument with this pattern must be tried again.

@@ -1,16 +1,23 @@
 //! Resolves the names in one Rust expression.
 
-use proc_macro2::{Ident, TokenStream};
+use proc_macro2::{Ident, Span, TokenStream};
 use syn::Expr;
 
 use super::rule::Checker;
 use crate::checked::{Code, Origin, Variable};
+use crate::diagnostics::text;
 use crate::outline::{TypeName, VariableId};
+use crate::syntax::asks::{self, Position};
 use crate::syntax::walk::{self, Builtin, Call, Visitor};
-use crate::syntax::{bare_name, types};
+use crate::syntax::{bare_name, is_constructor, types};
 
 impl Checker<'_> {
     pub fn code(&mut self, expr: Expr) -> Code {
+        self.code_at(expr, if self.is_asking { Position::Value } else { Position::Statement })
+    }
+
+    pub fn code_at(&mut self, mut expr: Expr, position: Position) -> Code {
+        asks::rewrite(&mut expr, position);
         self.check_operators(&expr);
         let mut copy = expr.clone();
         let code = Code {
@@ -22,6 +29,8 @@ impl Checker<'_> {
             lookups: Vec::new(),
             uses_context: false,
             unwinds: false,
+            may_lapse: false,
+            asks: false,
         };
         let mut resolver = Resolver { checker: self, code, inspects_all: false, compares_all: false };
         walk::walk(&mut copy, &mut resolver);
@@ -36,7 +45,7 @@ impl Checker<'_> {
     }
 
     /// The variable that an expression consists of.
-    fn variable(&self, expr: &Expr) -> Option<&Variable> {
+    pub fn variable(&self, expr: &Expr) -> Option<&Variable> {
         self.find_ident(bare_name(expr)?).map(|id| &self.variables[id])
     }
 
@@ -55,9 +64,29 @@ impl Checker<'_> {
         let are_numbers = sides.iter().all(|side| {
             matches!(side, Expr::Lit(_)) || self.variable(side).is_some_and(|it| it.spelling().is_small())
         });
+        let has_term = sides.iter().any(|side| self.variable(side).is_none() && is_constructor(side));
+        let [left, right] = sides.map(text);
         match (logical, binary.op) {
             ([Some(a), Some(b)], syn::BinOp::Eq(_)) => {
                 let message = format!("`{a}` and `{b}` are logical variables; write `{a} = {b}`");
+                self.diagnostics.error(binary.op, message);
+            }
+            ([Some(a), Some(b)], syn::BinOp::Ne(_)) => {
+                let message = format!(
+                    "`{a}` and `{b}` are logical variables; write `!({a} = {b})` for \"not equal so far\", \
+                     or `value({a}) != value({b})` to wait for their values"
+                );
+                self.diagnostics.error(binary.op, message);
+            }
+            ([Some(name), _] | [_, Some(name)], syn::BinOp::Eq(_)) if has_term => {
+                let message = format!("`{name}` is a logical variable; write `{left} = {right}`");
+                self.diagnostics.error(binary.op, message);
+            }
+            ([Some(name), _] | [_, Some(name)], syn::BinOp::Ne(_)) if has_term => {
+                let message = format!(
+                    "`{name}` is a logical variable; write `!({left} = {right})` for \"not equal so far\", \
+                     and `bound({name}) &&` before that to wait for its value"
+                );
                 self.diagnostics.error(binary.op, message);
             }
             ([Some(name), _] | [_, Some(name)], _) if are_numbers => {
@@ -114,6 +143,12 @@ impl Resolver<'_, '_> {
         }
     }
 
+    fn comparison(&mut self, call: &Call<'_>) {
+        self.code.compares.extend(self.variables_in(call.written));
+        self.compares_all |= call.has_locals;
+        self.code.may_lapse = true;
+    }
+
     fn inspection(&mut self, builtin: Builtin, call: &Call<'_>) {
         let is_value = |variable: &&Variable| variable.ty.as_ref().is_some_and(TypeName::is_standard_value);
         if builtin != Builtin::Ground
@@ -124,6 +159,7 @@ impl Resolver<'_, '_> {
                 format!("`{}` is a plain value, not a `Var`, so it needs no `{}`", variable.name, call.name);
             self.checker.diagnostics.error(&call.written[0], message);
         }
+        self.code.may_lapse |= builtin != Builtin::Value;
         self.code.inspects.extend(self.variables_in(call.written));
         self.inspects_all |= call.has_locals;
         self.code.unwinds |= builtin == Builtin::Value && call.in_closure;
@@ -145,6 +181,11 @@ impl Visitor for Resolver<'_, '_> {
             self.checker.failed = true;
         } else if names.context == Some(&text) {
             self.code.uses_context = true;
+        } else if self.checker.absent_names.contains(name) {
+            let problem = format!(
+                "`{name}` is only in an absent head, so it has no value here; test it there, as `!(… if TEST)`"
+            );
+            self.checker.fail_once(name, problem);
         } else if text.starts_with(char::is_uppercase) && names.variables.contains(&text) {
             let problem = format!(
                 "`{name}` has no value in this rule; bind it in a head or with `let`, \
@@ -156,6 +197,15 @@ impl Visitor for Resolver<'_, '_> {
         None
     }
 
+    fn blank(&mut self, span: Span) -> Option<TokenStream> {
+        if self.checker.is_asking {
+            let problem = "a guard only asks, so `_` cannot make a variable here; \
+                           to match a shape, write it in the head, or `let PATTERN = value(X)`";
+            self.checker.fail_once(&Ident::new("_", span), problem.to_owned());
+        }
+        None
+    }
+
     fn captured(&mut self, name: &str) {
         if let Some(id) = self.checker.find(name) {
             self.mention(id);
@@ -163,8 +213,10 @@ impl Visitor for Resolver<'_, '_> {
     }
 
     fn builtin(&mut self, builtin: Builtin, call: Call<'_>) -> Option<TokenStream> {
+        self.code.asks |= builtin == Builtin::Ask;
         match builtin {
             Builtin::Bound | Builtin::Ground | Builtin::Value => self.inspection(builtin, &call),
+            Builtin::Ask | Builtin::Rank => self.comparison(&call),
             Builtin::Fresh | Builtin::Var if self.checker.in_guard => {
                 let message = format!(
                     "a guard only asks, so it cannot make a variable; move `{}` to the body",
@@ -181,8 +233,7 @@ impl Visitor for Resolver<'_, '_> {
         let found = self.checker.names.keyed(call.name, call.written.len(), self.checker.diagnostics);
         self.checker.failed |= found.is_none();
         self.code.lookups.extend(found);
-        self.code.compares.extend(self.variables_in(call.written));
-        self.compares_all |= call.has_locals;
+        self.comparison(&call);
         None
     }
 }

@@ -8,12 +8,17 @@ use super::rule::Checker;
 use crate::ast::{self, Goal as Written};
 use crate::checked::{Arm, Goal, Origin};
 use crate::outline::VariableId;
-use crate::syntax::{bare_name, patterns, plain_call, types};
+use crate::syntax::asks::{Chain, Operator, Position};
+use crate::syntax::{bare_name, is_constructor, patterns, plain_call, types};
 
 impl Checker<'_> {
     /// A guard, or the condition of an `if`.
     pub fn condition(&mut self, written: Vec<Written>) -> Vec<Goal> {
-        written.into_iter().filter_map(|goal| self.ask(goal)).filter(|goal| !is_true(goal)).collect()
+        self.is_asking = true;
+        let goals =
+            written.into_iter().filter_map(|goal| self.ask(goal)).filter(|goal| !is_true(goal)).collect();
+        self.is_asking = false;
+        goals
     }
 
     pub fn body(&mut self, written: Vec<Written>) -> Vec<Goal> {
@@ -23,8 +28,14 @@ impl Checker<'_> {
     fn ask(&mut self, written: Written) -> Option<Goal> {
         match written {
             Written::Rust(expr) => self.test(expr),
-            Written::Equate(left, right) => Some(self.equation(left, right)),
+            Written::Equate(left, right) => {
+                let whole = assignment(left.clone(), right.clone());
+                if self.is_disjunction(&whole) { self.test(whole) } else { Some(self.equation(left, right)) }
+            }
             Written::Let { pattern, ty, value } => Some(self.binding(pattern, ty, value)),
+            Written::Try { keyword, .. } => {
+                self.reject(keyword, "a guard only asks, so `try` goes in the body")
+            }
             Written::If { keyword, .. }
             | Written::Match { keyword, .. }
             | Written::For { keyword, .. }
@@ -45,6 +56,10 @@ impl Checker<'_> {
                 let (condition, then) =
                     self.scoped(|checker| (checker.condition(condition), checker.body(then)));
                 Goal::If { condition, then, otherwise: self.block(otherwise) }
+            }
+            Written::Try { tried, then, otherwise, .. } => {
+                let (tried, then) = self.scoped(|checker| (checker.body(tried), checker.body(then)));
+                Goal::Try { tried, then, otherwise: self.block(otherwise) }
             }
             Written::Match { keyword, value, arms } => {
                 let value = self.code(value);
@@ -77,7 +92,7 @@ impl Checker<'_> {
     fn arm(&mut self, ast::Arm { pattern, guard, body }: ast::Arm) -> Arm {
         self.scoped(|checker| {
             checker.bind(&pattern);
-            let guard = guard.map(|guard| checker.code(guard));
+            let guard = guard.map(|guard| checker.code_at(guard, Position::Test));
             Arm { pattern, guard, body: checker.body(body) }
         })
     }
@@ -105,6 +120,26 @@ impl Checker<'_> {
         Goal::Equate(self.code(left), self.code(right))
     }
 
+    /// Whether `A = B || C` has an `=` among its alternatives. Between `bool`s it compares `A` with
+    /// `B || C`, as Rust would read it.
+    fn is_disjunction(&self, equation: &Expr) -> bool {
+        let Chain { operands, operators } = Chain::of(equation);
+        let mut equals =
+            (0..operators.len()).filter(|&place| matches!(operators[place], Operator::Equals(_)));
+        let (Some(place), None) = (equals.next(), equals.next()) else { return true };
+        let is_no_bool = |operand: &Expr, is_in_disjunction: bool| match self.variable(operand) {
+            Some(variable) if is_in_disjunction && variable.is_logical() => true,
+            Some(variable) => variable.ty.iter().flat_map(|ty| &ty.standard).any(|ty| !ty.contains("bool")),
+            None => {
+                is_constructor(operand)
+                    || matches!(operand, Expr::Lit(it) if !matches!(it.lit, syn::Lit::Bool(_)))
+            }
+        };
+        operators.len() > 1
+            && (is_no_bool(operands[place], place > 0)
+                || is_no_bool(operands[place + 1], place + 1 < operators.len()))
+    }
+
     /// The type of a variable that is declared as plain and has no value yet.
     fn awaits_value(&self, name: &Ident) -> Option<syn::Type> {
         let declared = self.declaration(name)?;
@@ -116,17 +151,21 @@ impl Checker<'_> {
         // A constraint may have the name of a built-in.
         let is_post = |name: &&Ident| *name != "bound" && *name != "ground" && self.names.is_constraint(name);
         if let Some(name) = calls_in(&expr).into_iter().find(is_post) {
-            let message = format!(
-                "a guard only asks, so it cannot post `{name}`; to require one in the store, make it a head"
-            );
+            let message = if matches!(expr, Expr::Unary(_)) {
+                format!("to require that no `{name}` is in the store, write `!{name}(…)` among the heads")
+            } else {
+                format!(
+                    "a guard only asks, so it cannot post `{name}`; to require one in the store, make it a head"
+                )
+            };
             return self.reject(name.span(), &message);
         }
-        self.rust(expr)
+        self.rust(expr, Position::Test)
     }
 
     fn post_or_effect(&mut self, expr: Expr) -> Option<Goal> {
         let Some(name) = calls_in(&expr).into_iter().find(|name| self.names.is_constraint(name)) else {
-            return self.rust(expr);
+            return self.rust(expr, Position::Statement);
         };
         let Some((name, arguments)) = plain_call(&expr) else {
             let message = format!(
@@ -135,22 +174,32 @@ impl Checker<'_> {
             return self.reject(name.span(), &message);
         };
         let constraint = self.names.constraint(name, arguments.len(), self.diagnostics);
+        let columns = constraint.map_or(&[][..], |id| &self.names.program.constraints[id].columns);
+        arguments
+            .iter()
+            .zip(columns)
+            .for_each(|(argument, column)| self.check_argument(argument, &column.ty));
         let arguments = arguments.into_iter().map(|argument| self.code(argument.clone())).collect();
         self.failed |= constraint.is_none();
         Some(Goal::Post { constraint: constraint?, span: name.span(), arguments })
     }
 
-    fn rust(&mut self, expr: Expr) -> Option<Goal> {
+    fn rust(&mut self, expr: Expr, position: Position) -> Option<Goal> {
         if bare_name(&expr).is_some_and(|name| name == "fail") && self.find("fail").is_none() {
             return self.reject(expr.span(), "to fail, write `false`");
         }
-        Some(Goal::Test(self.code(expr)))
+        Some(Goal::Test(self.code_at(expr, position)))
     }
 
     fn reject(&mut self, span: Span, message: &str) -> Option<Goal> {
         self.diagnostics.error_at(span, message);
         None
     }
+}
+
+fn assignment(left: Expr, right: Expr) -> Expr {
+    let eq_token = syn::Token![=](left.span());
+    Expr::Assign(syn::ExprAssign { attrs: Vec::new(), left: left.into(), eq_token, right: right.into() })
 }
 
 fn is_true(goal: &Goal) -> bool {

@@ -1,10 +1,12 @@
 //! [`ast`] → [`checked`]: resolves names and finds mistakes. A rule with an error is left out, and
 //! the rest still compiles, so that one mistake gives one message.
 
+mod arguments;
 mod bases;
 mod code;
 mod goals;
 mod heads;
+mod keys;
 mod names;
 mod rule;
 
@@ -12,6 +14,7 @@ use syn::ext::IdentExt;
 
 use crate::diagnostics::{Diagnostics, Lint};
 use crate::outline::{self, Column, Constraint, Deferral, Program};
+use crate::syntax::surroundings::Surroundings;
 use crate::syntax::types;
 use crate::{ast, checked, link};
 use names::{Names, Namespace};
@@ -20,6 +23,7 @@ use names::{Names, Namespace};
 pub fn handler(
     written: ast::Handler,
     program: &mut Program,
+    surroundings: &Surroundings,
     diagnostics: &mut Diagnostics,
 ) -> checked::Handler {
     let ast::Handler { mut header, constraints, blocks } = written;
@@ -32,6 +36,7 @@ pub fn handler(
     let mut broken = Vec::new();
     for ast::Constraint { attributes, name, columns } in constraints {
         if !methods.claim(&name, "a constraint", diagnostics) {
+            broken.push(name.unraw().to_string());
             continue;
         }
         let Some(mut columns) = columns else {
@@ -42,12 +47,15 @@ pub fn handler(
         for column in &mut columns {
             column.name.take_if(|name| !arguments.claim(name, "an argument", diagnostics));
         }
+        keys::keep_one_order(&mut columns, diagnostics);
         let declaration = checked::Declaration { id: program.constraints.len(), name, attributes, columns };
         program.constraints.push(outline_constraint(&declaration, &header, program));
         declarations.push(declaration);
     }
 
-    let names = Names::new(program, broken, rejected_contexts, &blocks);
+    keys::check_names(&declarations, program, diagnostics);
+
+    let names = Names::new(program, surroundings, broken, rejected_contexts, &blocks);
     let all = check_blocks(blocks, &header, &names, &mut methods, diagnostics);
     let (goals, rules): (Vec<_>, Vec<_>) = all.into_iter().partition(|rule| rule.heads.is_empty());
     let part = program.own_part();
@@ -67,7 +75,7 @@ fn outline_constraint(
     let column = |column: &ast::Column| Column {
         name: column.name.as_ref().map(|name| name.unraw().to_string()),
         ty: types::name(&column.ty),
-        is_plain: column.plain,
+        is_plain: column.plain || column.order.is_some(),
         is_generic: types::is_generic(&column.ty, &header.generics),
     };
     let deferral =
@@ -78,7 +86,8 @@ fn outline_constraint(
         name: name.unraw().to_string(),
         line: name.span().start().line,
         columns: columns.iter().map(column).collect(),
-        key: (0..columns.len()).filter(|&position| columns[position].key).collect(),
+        keys: keys::declared(columns),
+        order: keys::order(columns),
         is_private: attributes.private,
         deferral: attributes.deferred.then_some(deferral),
     }
@@ -107,7 +116,13 @@ fn check_blocks(
                 _ => {}
             }
             written.attributes.allowed.extend(allowed);
-            all.extend(rule::check(written, all.len(), &variables, names, diagnostics));
+            let number = all.iter().flat_map(checked::Rule::with_blockers).count();
+            all.extend(rule::check(
+                written,
+                number,
+                rule::Block { declarations: &variables, names },
+                diagnostics,
+            ));
         }
         warn_of_unused(&variables, &all[first..], allowed, diagnostics);
     }
@@ -121,7 +136,8 @@ fn warn_of_unused(
     diagnostics: &mut Diagnostics,
 ) {
     for ast::Declaration { name, allowed: allowed_here, .. } in variables {
-        let is_used = rules.iter().flat_map(|rule| &rule.variables).any(|used| used.name == *name);
+        let mut used = rules.iter().flat_map(checked::Rule::with_blockers).flat_map(|rule| &rule.variables);
+        let is_used = used.any(|used| used.name == *name);
         if !is_used && !name.to_string().starts_with('_') {
             let allowed = [allowed, allowed_here].concat();
             diagnostics.warn(

@@ -9,6 +9,7 @@ use crate::ast;
 use crate::diagnostics::{Diagnostics, count, nearest};
 use crate::outline::{Constraint, ConstraintId, Program};
 use crate::syntax::patterns;
+use crate::syntax::surroundings::Surroundings;
 
 /// Names that must differ, each with who has it.
 #[derive(Default)]
@@ -43,8 +44,9 @@ pub(super) fn place(program: &Program, constraint: &Constraint) -> String {
 /// The names that the handler's rules can see.
 pub(super) struct Names<'a> {
     pub program: &'a Program,
+    pub surroundings: &'a Surroundings,
     constraints: BTreeMap<&'a str, ConstraintId>,
-    /// Constraints whose declaration has an error.
+    /// Constraints whose declaration has an error, or that are declared twice.
     broken: Vec<String>,
     pub context: Option<&'a str>,
     /// Contexts that have been reported as one too many.
@@ -56,6 +58,7 @@ pub(super) struct Names<'a> {
 impl<'a> Names<'a> {
     pub fn new(
         program: &'a Program,
+        surroundings: &'a Surroundings,
         broken: Vec<String>,
         rejected_contexts: Vec<String>,
         blocks: &[ast::Block],
@@ -74,7 +77,7 @@ impl<'a> Names<'a> {
             }
         }
         let context = program.parts.iter().find_map(|part| part.context.as_deref());
-        Self { program, constraints, broken, context, rejected_contexts, variables }
+        Self { program, surroundings, constraints, broken, context, rejected_contexts, variables }
     }
 
     pub fn is_constraint(&self, name: &Ident) -> bool {
@@ -94,6 +97,9 @@ impl<'a> Names<'a> {
         if given == expected {
             return Some(id);
         }
+        if self.broken.contains(&name.unraw().to_string()) {
+            return None;
+        }
         self.misuse(
             id,
             name,
@@ -103,14 +109,30 @@ impl<'a> Names<'a> {
         None
     }
 
-    /// The constraint of this name, if its key has this many arguments.
+    /// The constraint that `lookup().name(…)` lists, if that key has this many arguments.
     pub fn keyed(&self, name: &Ident, given: usize, diagnostics: &mut Diagnostics) -> Option<ConstraintId> {
-        let id = self.find(name, diagnostics)?;
-        let problem = match self.program.constraints[id].key.len() {
-            0 => format!("`{name}` has no key to look it up by; mark an argument `#[key]`"),
-            expected if given == expected => return Some(id),
-            expected => format!("the key of `{name}` has {}, not {given}", count(expected, "argument")),
-        };
+        let text = name.unraw().to_string();
+        let visible = || self.constraints.values().map(|&id| (id, &self.program.constraints[id]));
+        if let Some((id, key)) = visible().find_map(|(id, it)| Some((id, &it.keys[it.key_called(&text)?]))) {
+            if key.columns.len() == given {
+                return Some(id);
+            }
+            let problem =
+                format!("the key of `{name}` has {}, not {given}", count(key.columns.len(), "argument"));
+            self.misuse(id, name, &problem, diagnostics);
+            return None;
+        }
+        let named_key = text.rsplit_once("_by_").filter(|_| !self.is_constraint(name));
+        let (id, problem) =
+            match named_key.and_then(|(owner, key)| Some((*self.constraints.get(owner)?, owner, key))) {
+                Some((id, owner, key)) => {
+                    (id, format!("`{owner}` has no key `{key}`; mark an argument `#[key({key})]`"))
+                }
+                None => (
+                    self.find(name, diagnostics)?,
+                    format!("`{name}` has no key to look it up by; mark an argument `#[key]`"),
+                ),
+            };
         self.misuse(id, name, &problem, diagnostics);
         None
     }

@@ -5,10 +5,10 @@ use syn::ext::IdentExt;
 
 use super::names::Names;
 use crate::ast::{self, Declaration};
-use crate::checked::{Origin, Rule, Variable};
-use crate::diagnostics::Diagnostics;
+use crate::checked::{Absence, Origin, Rule, Variable};
+use crate::diagnostics::{Diagnostics, Lint};
 use crate::outline::VariableId;
-use crate::syntax::types;
+use crate::syntax::{patterns, types};
 
 pub(super) struct Checker<'a> {
     pub names: &'a Names<'a>,
@@ -17,17 +17,66 @@ pub(super) struct Checker<'a> {
     pub variables: Vec<Variable>,
     /// The variables that have a value here, innermost last.
     scope: Vec<VariableId>,
+    /// The names in the rule's absent heads.
+    pub absent_names: Vec<Ident>,
     pub in_guard: bool,
+    /// It is in a guard, or in the condition of an `if`.
+    pub is_asking: bool,
     /// Something is wrong, though it may have been reported elsewhere.
     pub failed: bool,
 }
 
-/// `None` for a rule with an error. A goal with one keeps its name, and so its method.
+/// What is around the rules of one block.
+#[derive(Clone, Copy)]
+pub(super) struct Block<'a> {
+    pub declarations: &'a [Declaration],
+    pub names: &'a Names<'a>,
+}
+
+/// `None` for a rule with an error. A goal with one keeps its name, and so its method. The blockers
+/// of a rule take the numbers after its own.
 pub(super) fn check(
+    mut written: ast::Rule,
+    number: usize,
+    block: Block<'_>,
+    diagnostics: &mut Diagnostics,
+) -> Option<Rule> {
+    let absent = std::mem::take(&mut written.absent);
+    let absent_names = absent.iter().flat_map(|it| &it.head.patterns).flat_map(patterns::names).collect();
+    let blockers: Vec<_> =
+        absent.into_iter().map(|absent| (absent.head.passive, blocker(&written, absent))).collect();
+    let mut rule = check_alone(written, number, block, absent_names, diagnostics)?;
+    for (is_passive, blocker) in blockers {
+        let blocker = check_alone(blocker, number + 1 + rule.absences.len(), block, Vec::new(), diagnostics)?;
+        for variable in rule.variables.iter_mut().filter(|variable| variable.origin == Origin::Head) {
+            let twin = blocker.head_variable(&variable.name).map(|id| &blocker.variables[id]);
+            variable.mentions += twin.map_or(0, |twin| twin.mentions - variable.sites.len());
+        }
+        rule.absences.push(Absence { is_passive, blocker });
+    }
+    Some(rule)
+}
+
+/// See [`Absence::blocker`].
+fn blocker(rule: &ast::Rule, absent: ast::AbsentHead) -> ast::Rule {
+    let heads = rule.heads.iter().cloned().chain([absent.head]);
+    ast::Rule {
+        attributes: rule.attributes.clone(),
+        name: rule.name.clone(),
+        source: String::new(),
+        guard: absent.condition,
+        heads: heads.map(|head| ast::Head { removed: false, passive: false, ..head }).collect(),
+        absent: Vec::new(),
+        body: Vec::new(),
+        ..*rule
+    }
+}
+
+fn check_alone(
     written: ast::Rule,
     number: usize,
-    declarations: &[Declaration],
-    names: &Names<'_>,
+    Block { declarations, names }: Block<'_>,
+    absent_names: Vec<Ident>,
     diagnostics: &mut Diagnostics,
 ) -> Option<Rule> {
     let errors_before = diagnostics.errors.len();
@@ -37,7 +86,9 @@ pub(super) fn check(
         diagnostics,
         variables: Vec::new(),
         scope: Vec::new(),
+        absent_names,
         in_guard: true,
+        is_asking: false,
         failed: false,
     };
     let is_goal = written.heads.is_empty();
@@ -64,6 +115,9 @@ pub(super) fn check(
         Some(name) => name.unraw().to_string(),
         None => format!("#{}", written.position),
     };
+    if written.attributes.allowed.contains(&Lint::AmbiguousName) {
+        variables.iter_mut().for_each(|variable| variable.may_be_variant = false);
+    }
     Some(Rule {
         number,
         name,
@@ -75,6 +129,7 @@ pub(super) fn check(
         source: written.source,
         variables,
         heads,
+        absences: Vec::new(),
         guard,
         body,
     })
@@ -102,6 +157,10 @@ impl Checker<'_> {
             Origin::Local => None,
         };
         let ty = declared.as_ref().filter(|_| origin == Origin::Fresh).map(types::name);
+        let surroundings = self.names.surroundings;
+        let may_be_variant = surroundings.has_unknown_variants
+            && declared.is_none()
+            && !surroundings.paths.contains_key(&name.to_string());
         let id = self.variables.len();
         self.variables.push(Variable {
             name: name.clone(),
@@ -110,6 +169,7 @@ impl Checker<'_> {
             sites: Vec::new(),
             ty,
             mentions: 0,
+            may_be_variant,
         });
         if origin != Origin::Fresh {
             self.scope.push(id);

@@ -92,3 +92,25 @@ pub fn loop_type(position: usize) -> Ident {
 pub fn shared_lookup(number: usize) -> Ident {
     format_ident!("shared{number}")
 }
+
+pub fn limit(number: usize, limit: usize) -> Ident {
+    format_ident!("limit_{number}_{limit}")
+}
+
+/// The queue of a rule's freed matches.
+pub fn freed(rule: RuleId) -> Ident {
+    format_ident!("freed{rule}")
+}
+
+/// The queue of the constraints of one store that may have ceased to block a match.
+pub fn lapsed(id: ConstraintId) -> Ident {
+    format_ident!("lapsed{id}")
+}
+
+pub fn free(id: ConstraintId) -> Ident {
+    format_ident!("free_{id}")
+}
+
+pub fn is_blocked(rule: RuleId, absence: usize) -> Ident {
+    format_ident!("is_blocked_{rule}_{absence}")
+}

@@ -25,7 +25,35 @@ pub struct Partner {
     pub head: usize,
     /// The columns whose value is known by now.
     pub key: Vec<KeyPart>,
+    pub range: Range,
     pub then: Join,
+}
+
+/// The part of a sorted chain that the guard allows. Each limit is a place in
+/// [`Rule::limits`](super::Rule::limits).
+#[derive(Clone, Copy, Default, DeBin, SerBin)]
+pub struct Range {
+    pub start: Option<usize>,
+    pub end: Option<usize>,
+    /// It starts at its last row.
+    pub is_backward: bool,
+    /// There would be a range, if this column were `#[ordered]`.
+    pub missed_column: Option<usize>,
+}
+
+/// A function of the rule for a comparison of an ordered column with what is known.
+#[derive(Clone, PartialEq, DeBin, SerBin)]
+pub struct Limit {
+    pub heads: HeadSet,
+    /// The conjuncts of the guard that run first.
+    pub conjuncts: Vec<usize>,
+    pub target: Site,
+    /// The comparison, and whether what is known is its right side.
+    pub conjunct: usize,
+    pub is_right: bool,
+    pub is_strict: bool,
+    /// It gives the value at which to start. Otherwise it tests a row.
+    pub is_start: bool,
 }
 
 #[derive(Clone, Copy, DeBin, SerBin)]

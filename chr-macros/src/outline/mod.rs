@@ -8,8 +8,10 @@ mod rule;
 
 use nanoserde::{DeBin, SerBin};
 
-pub use joins::{Comparison, HeadSet, Join, KeyFunction, KeyPart, KeySource, KeyValue, Partner};
-pub use rule::{Argument, Body, Guard, Head, Post, Rule, Shape, Site, Wake};
+pub use joins::{
+    Comparison, HeadSet, Join, KeyFunction, KeyPart, KeySource, KeyValue, Limit, Partner, Range,
+};
+pub use rule::{Absence, Argument, Body, Guard, Head, Post, Rule, Shape, Site, Wake};
 
 /// A place in [`Program::parts`].
 pub type PartId = usize;
@@ -48,10 +50,25 @@ pub struct Constraint {
     pub name: String,
     pub line: usize,
     pub columns: Vec<Column>,
-    /// The columns marked `#[key]`.
-    pub key: Vec<usize>,
+    pub keys: Vec<Key>,
+    pub order: Option<Order>,
     pub is_private: bool,
     pub deferral: Option<Deferral>,
+}
+
+/// Some columns by which a constraint can be looked up.
+#[derive(Clone, DeBin, SerBin)]
+pub struct Key {
+    /// `None` for `#[key]`.
+    pub name: Option<String>,
+    pub columns: Vec<usize>,
+}
+
+/// The column that is `#[ordered]`.
+#[derive(Clone, Copy, DeBin, SerBin)]
+pub struct Order {
+    pub column: usize,
+    pub is_descending: bool,
 }
 
 /// Which settings of `#[deferred]` it has. Its row has a method for each.
@@ -65,7 +82,7 @@ pub struct Deferral {
 pub struct Column {
     pub name: Option<String>,
     pub ty: TypeName,
-    /// It is marked `#[plain]`, which rustc confirms.
+    /// It is marked `#[plain]` or `#[ordered]`, which rustc confirms.
     pub is_plain: bool,
     /// Its type has a generic parameter, so an extension may know more of it than its own handler.
     pub is_generic: bool,
@@ -117,6 +134,13 @@ impl Program {
         self.parts.iter().position(|part| part.context.is_some())
     }
 
+    /// Whether a constraint is in a rule with an absent head. A removal must then find it, or be
+    /// noticed, from the moment of its post.
+    pub fn is_stored_at_once(&self, id: ConstraintId) -> bool {
+        let mut heads = self.rules.iter().flat_map(|rule| &rule.absences).flat_map(|it| &it.blocker.heads);
+        heads.any(|head| head.constraint == id)
+    }
+
     pub fn constraint_ids(&self) -> std::ops::Range<ConstraintId> {
         0..self.constraints.len()
     }
@@ -130,6 +154,19 @@ impl Constraint {
         };
         let columns: Vec<String> = self.columns.iter().map(column).collect();
         format!("{}({})", self.name, columns.join(", "))
+    }
+
+    /// The method of `lookup()` for one of its keys.
+    pub fn lookup_name(&self, key: &Key) -> String {
+        match &key.name {
+            Some(name) => format!("{}_by_{name}", self.name),
+            None => self.name.clone(),
+        }
+    }
+
+    /// The place of the key that has this method.
+    pub fn key_called(&self, method: &str) -> Option<usize> {
+        self.keys.iter().position(|key| self.lookup_name(key) == method)
     }
 
     pub fn is_deferred(&self) -> bool {

@@ -2,7 +2,7 @@
 
 use nanoserde::{DeBin, SerBin};
 
-use super::{ConstraintId, HeadSet, Join, KeyFunction, PartId, VariableId};
+use super::{ConstraintId, HeadSet, Join, KeyFunction, Limit, PartId, VariableId};
 
 #[derive(Clone, DeBin, SerBin)]
 pub struct Rule {
@@ -13,6 +13,7 @@ pub struct Rule {
     pub line: usize,
     /// As written: the kept ones first.
     pub heads: Vec<Head>,
+    pub absences: Vec<Absence>,
     /// For each variable, where the heads bind it.
     pub sites: Vec<Vec<Site>>,
     pub guard: Guard,
@@ -24,6 +25,23 @@ pub struct Rule {
     /// The sets of heads that have a filter, each with the conjuncts of the guard that it tests.
     pub filters: Vec<(HeadSet, Vec<usize>)>,
     pub keys: Vec<KeyFunction>,
+    pub limits: Vec<Limit>,
+}
+
+/// An absent head.
+#[derive(Clone, DeBin, SerBin)]
+pub struct Absence {
+    /// The ordinary heads and then the absent one, with its condition for a guard.
+    pub blocker: Rule,
+    /// How to find a constraint that blocks a match.
+    pub test: Join,
+    /// How to find the matches that a constraint blocks. `None` if the head is passive.
+    pub freeing: Option<Join>,
+    /// An equation can make the condition false. Then `freeing` does not rely on it.
+    pub may_lapse: bool,
+    /// `freeing` goes along a range, away from the blocker. From the first match that another
+    /// constraint still blocks, all the rest are blocked too.
+    pub stops_early: bool,
 }
 
 #[derive(Clone, DeBin, SerBin)]
@@ -74,6 +92,7 @@ pub struct Site {
 
 #[derive(Clone, DeBin, SerBin)]
 pub struct Guard {
+    /// The rule has no absent head either. The fields below count the conditions of those.
     pub is_empty: bool,
     pub lookups: Vec<ConstraintId>,
     pub uses_context: bool,
@@ -107,6 +126,17 @@ pub struct Post {
 impl Site {
     pub fn whole(head: usize, column: usize) -> Self {
         Self { head, column, is_whole: true }
+    }
+}
+
+impl Absence {
+    /// The absent head's place in the blocker.
+    pub fn head(&self) -> usize {
+        self.blocker.heads.len() - 1
+    }
+
+    pub fn constraint(&self) -> ConstraintId {
+        self.blocker.heads[self.head()].constraint
     }
 }
 
@@ -158,14 +188,22 @@ impl Rule {
         head.is_removed && !head.is_passive && is_unconditional
     }
 
-    /// Every mention of a constraint, for a program that numbers them otherwise.
-    pub fn constraints_mut(&mut self) -> impl Iterator<Item = &mut ConstraintId> {
+    /// Whether the removal of a constraint can make it fire.
+    pub fn can_be_freed(&self) -> bool {
+        self.absences.iter().any(|absence| absence.freeing.is_some())
+    }
+
+    /// For a program that numbers its parts and constraints otherwise.
+    pub fn renumber(&mut self, parts: &[PartId], constraints: &[ConstraintId]) {
+        self.part = parts[self.part];
         let heads = self.heads.iter_mut().map(|head| &mut head.constraint);
         let posts = self.body.posts.iter_mut().map(|post| &mut post.constraint);
-        heads
-            .chain(posts)
-            .chain(&mut self.body.last_posts)
-            .chain(&mut self.body.lookups)
-            .chain(&mut self.guard.lookups)
+        let lists = [&mut self.body.last_posts, &mut self.body.lookups, &mut self.guard.lookups];
+        for id in heads.chain(posts).chain(lists.into_iter().flatten()) {
+            *id = constraints[*id];
+        }
+        for absence in &mut self.absences {
+            absence.blocker.renumber(parts, constraints);
+        }
     }
 }

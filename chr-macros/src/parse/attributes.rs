@@ -1,11 +1,12 @@
 //! Attributes, and where each may stand.
 
-use proc_macro2::Delimiter;
+use proc_macro2::{Delimiter, Ident};
 use syn::punctuated::Punctuated;
+use syn::spanned::Spanned;
 use syn::{Attribute, Meta, MetaNameValue, Path, Token, parse_quote};
 
 use super::cursor::Cursor;
-use crate::ast::Attributes;
+use crate::ast::{Attributes, Order};
 use crate::diagnostics::{Diagnostics, Lint, nearest, text};
 
 #[derive(Clone, Copy)]
@@ -24,7 +25,7 @@ impl Place {
         match self {
             Self::Handler => ("a handler", &["allow", "cfg", "doc"]),
             Self::Constraint => ("a constraint", &["private", "deferred", "allow", "cfg", "doc"]),
-            Self::Argument => ("an argument", &["key", "plain", "doc"]),
+            Self::Argument => ("an argument", &["key", "ordered", "plain", "doc"]),
             Self::Head => ("a head", &["passive"]),
             Self::Code(what) => (what, &["allow", "cfg", "doc"]),
             Self::Other(what) => (what, &["allow", "doc"]),
@@ -70,7 +71,8 @@ fn add(attributes: &mut Attributes, attribute: Attribute, place: Place) -> syn::
     let flag = match name.as_str() {
         "private" => &mut attributes.private,
         "passive" => &mut attributes.passive,
-        "key" => &mut attributes.key,
+        "key" => return key(attributes, &attribute),
+        "ordered" => return ordered(attributes, &attribute),
         "plain" => &mut attributes.plain,
         "deferred" => return deferred(attributes, &attribute),
         "cfg" => {
@@ -85,6 +87,28 @@ fn add(attributes: &mut Attributes, attribute: Attribute, place: Place) -> syn::
     };
     *flag = true;
     attribute.meta.require_path_only().map(drop)
+}
+
+fn key(attributes: &mut Attributes, attribute: &Attribute) -> syn::Result<()> {
+    if matches!(attribute.meta, Meta::Path(_)) {
+        attributes.keys.push(None);
+        return Ok(());
+    }
+    let names = attribute.parse_args_with(Punctuated::<Ident, Token![,]>::parse_separated_nonempty);
+    let message = "write `#[key]`, or `#[key(name)]` for a further key";
+    attributes
+        .keys
+        .extend(names.map_err(|_| syn::Error::new_spanned(attribute, message))?.into_iter().map(Some));
+    Ok(())
+}
+
+fn ordered(attributes: &mut Attributes, attribute: &Attribute) -> syn::Result<()> {
+    let is_descending = attribute.parse_args::<Ident>().is_ok_and(|word| word == "descending");
+    attributes.order = Some(Order { span: attribute.path().span(), is_descending });
+    if is_descending || matches!(attribute.meta, Meta::Path(_)) {
+        return Ok(());
+    }
+    Err(syn::Error::new_spanned(attribute, "write `#[ordered]` or `#[ordered(descending)]`"))
 }
 
 fn deferred(attributes: &mut Attributes, attribute: &Attribute) -> syn::Result<()> {

@@ -81,6 +81,7 @@ fn goal(cursor: Cursor<'_>) -> syn::Result<Goal> {
         "for" => repetition,
         "choose" if cursor.find(|at| at.at_word("in")).is_some() => repetition,
         "either" if cursor.after(1).at_braces() => either,
+        "try" => trial,
         _ => return plain(cursor),
     };
     let mut rest = cursor;
@@ -90,6 +91,7 @@ fn goal(cursor: Cursor<'_>) -> syn::Result<Goal> {
     });
     // Blocks of statements are no bodies, but they may well be Rust.
     goal.or_else(|error| match cursor.parse("an expression", Expr::parse) {
+        Ok(Expr::TryBlock(_)) => Err(error),
         Ok(expr) if !rest.is_empty() || cursor.tokens().to_string().contains(';') => Ok(Goal::Rust(expr)),
         _ => Err(error),
     })
@@ -157,12 +159,29 @@ fn conditional(cursor: &mut Cursor<'_>) -> syn::Result<Goal> {
     let keyword = cursor.span();
     let condition = guard(head(cursor))?;
     let then = block(cursor)?;
-    let otherwise = match cursor.eat_word("else") {
-        true if cursor.at_word("if") => vec![conditional(cursor)?],
-        true => block(cursor)?,
-        false => Vec::new(),
-    };
+    let otherwise = if cursor.eat_word("else") { after_else(cursor)? } else { Vec::new() };
     Ok(Goal::If { keyword, condition, then, otherwise })
+}
+
+fn trial(cursor: &mut Cursor<'_>) -> syn::Result<Goal> {
+    let keyword = cursor.take(1).span();
+    let tried = block(cursor)?;
+    let then = if cursor.eat_word("then") { block(cursor)? } else { Vec::new() };
+    if !cursor.eat_word("else") {
+        return cursor
+            .error("`try` needs an `else`: `try { … } then { … } else { … }`, where `then` is optional");
+    }
+    Ok(Goal::Try { keyword, tried, then, otherwise: after_else(cursor)? })
+}
+
+fn after_else(cursor: &mut Cursor<'_>) -> syn::Result<Vec<Goal>> {
+    if cursor.at_word("if") {
+        Ok(vec![conditional(cursor)?])
+    } else if cursor.at_word("try") {
+        Ok(vec![trial(cursor)?])
+    } else {
+        block(cursor)
+    }
 }
 
 fn matching(cursor: &mut Cursor<'_>) -> syn::Result<Goal> {

@@ -3,6 +3,7 @@
 mod attributes;
 mod body;
 mod cursor;
+mod heads;
 mod nesting;
 mod rule;
 
@@ -243,9 +244,9 @@ impl Parser<'_> {
         let columns =
             shallow(cursor)?.parse("the arguments", |input| input.parse_terminated(column, Token![,]))?;
         let with_key = |(attributes, name, ty)| {
-            let ast::Attributes { key, plain, .. } =
+            let ast::Attributes { keys, order, plain, .. } =
                 attributes::interpret(attributes, Place::Argument, self.diagnostics);
-            Column { name, ty, key, plain }
+            Column { name, ty, keys, order, plain }
         };
         Ok(columns.into_iter().map(with_key).collect())
     }

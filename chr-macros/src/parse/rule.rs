@@ -1,18 +1,15 @@
-//! Rules, their heads, goals, and declarations of variables.
+//! Rules, goals, and declarations of variables.
 
 use proc_macro2::{Delimiter, Group, Ident, TokenTree};
 use syn::parse::ParseStream;
 use syn::punctuated::Punctuated;
-use syn::{Pat, Token, Type};
+use syn::{Token, Type};
 
 use super::attributes::{self, Place};
 use super::cursor::{Cursor, inside};
 use super::{Parser, body, shallow};
-use crate::ast::{Attributes, Block, Declaration, Head, Rule};
+use crate::ast::{Attributes, Block, Declaration, Rule};
 use crate::diagnostics::text;
-
-/// Sets of heads are bit masks.
-const MAX_HEADS: usize = 32;
 
 /// Rust reads an arrow as two tokens, which a macro on the way may have set apart.
 fn at_arrow(cursor: Cursor<'_>) -> bool {
@@ -60,6 +57,7 @@ impl Parser<'_> {
             source: source(&[group.clone().into()]),
             guard: Vec::new(),
             heads: Vec::new(),
+            absent: Vec::new(),
             body,
         };
         Block { conditions, variables, rules: vec![goal] }
@@ -143,87 +141,19 @@ impl Parser<'_> {
         let heads = inside(heads, |cursor| self.heads(shallow(cursor)?, arrow, span));
         let heads = self.diagnostics.take(heads);
         let body = self.diagnostics.take(inside(body, |body| shallow(body).and_then(body::conjunction)));
-        let (Some(guard), Some(heads), Some(body)) = (guard, heads, body) else { return Ok(None) };
-        Ok(Some(Rule { attributes, name, position: self.rules, span, line, source, guard, heads, body }))
-    }
-
-    fn heads(
-        &mut self,
-        mut cursor: Cursor<'_>,
-        arrow: Cursor<'_>,
-        span: proc_macro2::Span,
-    ) -> syn::Result<Vec<Head>> {
-        if cursor.is_empty() {
-            return Err(syn::Error::new(
-                span,
-                "a rule needs a head; for a body that you run yourself, write a `goal`",
-            ));
-        }
-        let mut heads: Vec<Head> = Vec::new();
-        let mut divided = false;
-        loop {
-            if heads.len() == MAX_HEADS {
-                return cursor.error(format!("a rule has at most {MAX_HEADS} heads"));
-            }
-            heads.push(self.head(&mut cursor, arrow.at("<="))?);
-            if cursor.is_empty() {
-                return Ok(heads);
-            }
-            if cursor.at("&") && cursor.after(1).at("/") && cursor.after(2).at("&") {
-                let divider = cursor.take(3).tokens();
-                let problem = match (divided, arrow.at("==")) {
-                    (true, _) => "a rule has one `&/&`: kept heads before it, removed heads after it",
-                    (_, true) => {
-                        "`==>` keeps every head; write `<=>` to remove those after `&/&`, or `&&` to keep them"
-                    }
-                    _ => "",
-                };
-                if !problem.is_empty() {
-                    return Err(syn::Error::new_spanned(divider, problem));
-                }
-                divided = true;
-                heads.iter_mut().for_each(|head| head.removed = false);
-            } else if !cursor.eat("&&") {
-                return cursor.error(if cursor.at(",") {
-                    "join heads with `&&`, not with `,`"
-                } else if cursor.at("/") || cursor.at("&") || cursor.ident().is_some() {
-                    "write `&/&` between kept and removed heads (Rust cannot read `\\`), or `&&` to join heads"
-                } else if cursor.at("#") {
-                    "write `#[passive]` before the head"
-                } else {
-                    "expected `&&` or `&/&` between heads"
-                });
-            }
-        }
-    }
-
-    fn head(&mut self, cursor: &mut Cursor<'_>, removed: bool) -> syn::Result<Head> {
-        let passive = self.attributes(attributes::skip(cursor), Place::Head).passive;
-        let name = cursor.name("a constraint")?;
-        if ["<", ">", "=", "!", "%", "+", "-", "*", "."].iter().any(|operator| cursor.at(operator)) {
-            return Err(syn::Error::new(name.span(), "a test goes in the guard: `if TEST { HEADS }`"));
-        }
-        let Some(arguments) = cursor.eat_group(Delimiter::Parenthesis) else {
-            let message =
-                format!("a head is a constraint with its arguments: `{name}(X)`, or `{name}()` for none");
-            return Err(syn::Error::new(name.span(), message));
-        };
-        let patterns = inside(arguments, |cursor| {
-            let list = |input: ParseStream<'_>| {
-                let pattern = |input: ParseStream<'_>| {
-                    let pattern = Pat::parse_multi_with_leading_vert(input)?;
-                    if input.is_empty() || input.peek(Token![,]) {
-                        return Ok(pattern);
-                    }
-                    Err(input.error(
-                        "the arguments of a head are patterns; compute in the guard: `if N == M + 1 { … }`",
-                    ))
-                };
-                input.parse_terminated(pattern, Token![,])
-            };
-            if cursor.is_empty() { Ok(Punctuated::new()) } else { cursor.parse("the patterns", list) }
-        })?;
-        Ok(Head { name, patterns: patterns.into_iter().collect(), removed, passive })
+        let (Some(guard), Some((heads, absent)), Some(body)) = (guard, heads, body) else { return Ok(None) };
+        Ok(Some(Rule {
+            attributes,
+            name,
+            position: self.rules,
+            span,
+            line,
+            source,
+            guard,
+            heads,
+            absent,
+            body,
+        }))
     }
 }
 

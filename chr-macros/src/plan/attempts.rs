@@ -23,9 +23,9 @@ pub fn plan(findings: &Findings<'_>, id: ConstraintId) -> Vec<Attempt> {
     let Findings { program, reachable, .. } = findings;
     let occurrences: Vec<_> = reachable.live(id).collect();
     let mut attempts: Vec<Attempt> = Vec::new();
-    let mut may_be_stored = reachable.may_wake(program, id);
+    let mut may_be_stored = reachable.may_wake(program, id) || program.is_stored_at_once(id);
     // So far, nothing has changed a store since the constraint became active.
-    let mut is_undisturbed = true;
+    let mut is_undisturbed = !program.is_stored_at_once(id);
     for (&occurrence, shortcuts) in occurrences.iter().zip(sharing::shortcuts(findings, id)) {
         let rule = &program.rules[occurrence.rule];
         let planner =
@@ -104,6 +104,7 @@ impl Planner<'_> {
         let body = &self.rule.body;
         self.rule.heads.len() == 2
             && partner.key.is_empty()
+            && self.findings.program.constraints[self.rule.heads[partner.head].constraint].order.is_none()
             && !self.rule.heads[partner.head].is_removed
             && !body.equates
             && body.last_posts == [self.id]
@@ -122,7 +123,8 @@ impl Planner<'_> {
                 true => Traversal::InPlace,
             };
             let next = self.lookups(&partner.then.next, wants_all && !head.is_removed, Shortcuts::default());
-            Lookup { head: partner.head, index, key, traversal, shortcuts, filter: partner.then.filter, next }
+            let Partner { head, range, .. } = *partner;
+            Lookup { head, index, key, range, traversal, shortcuts, filter: partner.then.filter, next }
         };
         partners.iter().map(lookup).collect()
     }

@@ -33,6 +33,7 @@ pub fn describe(program: &Program, plan: &Plan) -> Vec<Piece> {
         writer.line(0, &format!("\n{}", program.constraints[id].signature()));
         writer.storage(id);
         writer.occurrences(id);
+        writer.freeing(id);
     }
     writer.pieces
 }
@@ -64,6 +65,10 @@ impl Writer<'_> {
         format!("({})", Vec::from_iter(views.into_iter().map(name)).join(", "))
     }
 
+    fn column(&self, constraint: ConstraintId, column: usize) -> String {
+        self.columns([View::new(self.program, constraint, column, self.program.own_part())])
+    }
+
     fn head(&self, rule: &Rule, head: usize) -> String {
         let patterns: Vec<&str> = rule.heads[head].arguments.iter().map(|it| it.text.as_str()).collect();
         format!("{}({})", self.program.constraints[rule.heads[head].constraint].name, patterns.join(", "))
@@ -81,6 +86,13 @@ impl Writer<'_> {
         }
         if !plan.is_stored {
             self.line(1, "never stored");
+        }
+        if plan.is_stored_at_once {
+            self.line(1, "stored at once, for a rule with an absent head");
+        }
+        if let Some(order) = self.program.constraints[id].order {
+            let direction = if order.is_descending { "descending" } else { "ascending" };
+            self.line(1, &format!("in {direction} order of {}", self.column(id, order.column)));
         }
         for index in &plan.indexes.all {
             let columns = self.columns(index.iter().map(|column| column.view));
@@ -117,8 +129,31 @@ impl Writer<'_> {
                 self.line(1, &title);
                 let tested = self.filter(rule, attempt.filter, 0, 2);
                 self.lookups(rule, &attempt.lookups, tested, 2);
+                self.absences(occurrence.rule);
                 self.history(attempt);
                 self.notes(id, attempt);
+            }
+        }
+    }
+
+    fn absences(&mut self, id: RuleId) {
+        for (absence, plan) in self.program.rules[id].absences.iter().zip(&self.plan.rules[id].absences) {
+            self.line(2, "require that this finds nothing");
+            self.lookups(&absence.blocker, &plan.test.lookups, 0, 3);
+        }
+    }
+
+    fn freeing(&mut self, id: ConstraintId) {
+        for &(rule, position) in &self.plan.constraints[id].frees {
+            let absence = &self.program.rules[rule].absences[position];
+            let blocker = &absence.blocker;
+            let head = self.head(blocker, absence.head());
+            self.line(1, &format!("rule {}, as absent {head}: its removal frees matches", blocker.name));
+            if let Some(freeing) = &self.plan.rules[rule].absences[position].freeing {
+                self.lookups(blocker, &freeing.lookups, 0, 2);
+            }
+            if absence.stops_early {
+                self.line(2, "stop at the first match that is still blocked");
             }
         }
     }
@@ -170,7 +205,16 @@ impl Writer<'_> {
             Traversal::InPlace => "each, in place",
             Traversal::Listed => "each, from a list",
         };
-        let scan = format!("SCAN for {wanted}: {how}");
+        let is_ranged = lookup.range.start.or(lookup.range.end).is_some();
+        let order = self.program.constraints[partner].order.filter(|_| is_ranged);
+        let range = order.map(|order| format!(" in a range of {}", self.column(partner, order.column)));
+        let scan = match (&range, lookup.range.missed_column.map(|column| self.column(partner, column))) {
+            (Some(range), _) => format!("look up {wanted}{range}: {how}"),
+            (None, Some(column)) => {
+                format!("SCAN for {wanted}: {how}; `#[ordered]` on {column} would give a range")
+            }
+            (None, None) => format!("SCAN for {wanted}: {how}"),
+        };
         if index.is_empty() {
             let has_one =
                 self.is_unique(partner, index) || self.program.constraints[partner].columns.is_empty();
@@ -179,7 +223,8 @@ impl Writer<'_> {
         let columns = self.columns(index.iter().map(|column| column.view));
         let shared = if lookup.shortcuts.shared.is_some() { ", shared" } else { "" };
         let predicted = if lookup.shortcuts.is_predicted { ", predicted" } else { "" };
-        let text = format!("look up {wanted} by {columns}: {how}{shared}{predicted}");
+        let text =
+            format!("look up {wanted} by {columns}{}: {how}{shared}{predicted}", range.unwrap_or_default());
         if index.iter().any(|column| self.is_surely_a_key(column)) {
             self.line(indent, &text);
         } else {

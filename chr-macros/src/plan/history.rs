@@ -15,7 +15,9 @@ pub fn choose(program: &Program, reachable: &Reachable) -> Vec<Repetition> {
 /// guard comes true because the context or a look-up has changed.
 pub fn must_search_again(rule: &Rule, effects: &Effects) -> bool {
     let gains_passive = rule.heads.iter().any(|head| head.is_passive && effects.changes[head.constraint]);
-    rule.heads.len() > 1 && (gains_passive || rule.guard.is_volatile())
+    let loses_passive =
+        rule.absences.iter().any(|it| it.freeing.is_none() && effects.changes[it.constraint()]);
+    rule.heads.len() > 1 && (gains_passive || loses_passive || rule.guard.is_volatile())
 }
 
 fn repetition(program: &Program, reachable: &Reachable, id: RuleId) -> Repetition {
@@ -30,6 +32,8 @@ fn repetition(program: &Program, reachable: &Reachable, id: RuleId) -> Repetitio
 
     let can_be_audited = rule.heads.iter().all(|head| reachable.is_stored[head.constraint]);
     let always_needs_history = must_search_again(rule, &reachable.effects[id])
+        // A tuple may have been blocked when its newest constraint came.
+        || !rule.absences.is_empty()
         // The newest constraint of a tuple may be the passive one.
         || (active_heads.len() > 1 && rule.has_passive_head())
         // Whether such a guard held cannot be told afterwards.

@@ -4,12 +4,19 @@ use super::occurrences::Reachable;
 use super::{IndexColumn, Indexes, View};
 use crate::outline::{Comparison, ConstraintId, KeyPart, Partner, Program, Rule};
 
-/// For each constraint, an index for its declared key and for each way in which it is sought.
+/// For each constraint, an index for each declared key and for each way in which it is sought.
 pub fn choose(program: &Program, reachable: &Reachable) -> Vec<Indexes> {
     let mut all: Vec<Indexes> = program.constraint_ids().map(|id| declared(program, id)).collect();
+    let mut joins = Vec::new();
     for occurrence in program.constraint_ids().flat_map(|id| reachable.live(id)) {
         let rule = &program.rules[occurrence.rule];
-        for partner in rule.joins[occurrence.head].partners() {
+        joins.push((rule, &rule.joins[occurrence.head]));
+    }
+    for absence in program.rules.iter().flat_map(|rule| &rule.absences) {
+        joins.extend(absence.freeing.iter().chain([&absence.test]).map(|join| (&absence.blocker, join)));
+    }
+    for (rule, join) in joins {
+        for partner in join.partners() {
             let indexes = &mut all[rule.heads[partner.head].constraint];
             let wanted = columns(program, rule, partner.head, &useful_key(indexes, partner));
             if !indexes.all.contains(&wanted) {
@@ -26,10 +33,9 @@ fn declared(program: &Program, id: ConstraintId) -> Indexes {
         view: View::new(program, id, column, constraint.part),
         comparison: Comparison::Equal,
     };
-    let key: Vec<_> = constraint.key.iter().map(column).collect();
     let own_rules = program.rules.iter().filter(|rule| rule.heads[0].constraint == id);
     Indexes {
-        all: if key.is_empty() { Vec::new() } else { vec![key] },
+        all: constraint.keys.iter().map(|key| key.columns.iter().map(column).collect()).collect(),
         unique: own_rules.filter_map(|rule| rule.unique.clone()).min_by_key(Vec::len),
     }
 }

@@ -2,6 +2,7 @@
 //!
 //! Each pass takes what it needs and returns what it finds. [`plan`] is their order.
 
+mod absences;
 mod attempts;
 mod describe;
 mod effects;
@@ -42,6 +43,8 @@ pub fn plan(program: &Program) -> Plan {
             if is_stored { watches::choose(program, &reachable, id, &indexes[id]) } else { Vec::new() };
         constraints.push(ConstraintPlan {
             is_stored,
+            is_stored_at_once: program.is_stored_at_once(id),
+            frees: absences::freed_by(program, id),
             is_refilled: reuse::is_refilled(program, &vacated, id),
             indexes: indexes[id].clone(),
             watches,
@@ -51,7 +54,10 @@ pub fn plan(program: &Program) -> Plan {
             checks_stack: checks_stack[id],
         });
     }
-    let rules =
-        repetitions.into_iter().zip(vacated).map(|(repetition, vacated)| RulePlan { repetition, vacated });
-    Plan { constraints, rules: rules.collect(), loops, wakes_both_sides: watches::wakes_both_sides(program) }
+    let mut rules = Vec::new();
+    for (id, (repetition, vacated)) in repetitions.into_iter().zip(vacated).enumerate() {
+        let absences = absences::plan(program, &indexes, id);
+        rules.push(RulePlan { repetition, vacated, absences, retry: absences::retry(program, id) });
+    }
+    Plan { constraints, rules, loops, wakes_both_sides: watches::wakes_both_sides(program) }
 }

@@ -10,7 +10,11 @@ use crate::outline::{ConstraintId, HeadSet, Program, Rule};
 pub fn vacated_heads(program: &Program, reachable: &Reachable) -> Vec<HeadSet> {
     let of_rule = |(rule, effects): (&Rule, &Effects)| {
         let comes_back = |&id: &ConstraintId| {
-            reachable.is_stored[id] && effects.posts[id] && !program.constraints[id].is_deferred()
+            let constraint = &program.constraints[id];
+            reachable.is_stored[id]
+                && effects.posts[id]
+                && !constraint.is_deferred()
+                && constraint.order.is_none()
         };
         let constraints = rule.heads.iter().map(|head| head.constraint).filter(comes_back);
         constraints.filter_map(|id| most_like_the_post(rule, id)).collect()

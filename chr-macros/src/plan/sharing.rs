@@ -56,6 +56,9 @@ fn first_lookup(
         return None;
     }
     let partner = rule.heads[first.head].constraint;
+    if findings.program.constraints[partner].order.is_some() {
+        return None;
+    }
     let (index, key) = indexes::find(findings.program, &findings.indexes[partner], rule, first);
     let arguments: Vec<usize> = key.iter().map(|part| Some(part.argument?.column)).collect::<Option<_>>()?;
     (!arguments.is_empty()).then_some(FirstLookup { partner, index, arguments, changes_before })

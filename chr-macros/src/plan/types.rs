@@ -1,6 +1,6 @@
 //! The plan, as plain data.
 
-use crate::outline::{Comparison, ConstraintId, HeadSet, KeyPart, PartId, Program};
+use crate::outline::{Comparison, ConstraintId, HeadSet, KeyPart, PartId, Program, Range};
 
 /// Rustc's time grows faster than the size of a function, and so does an unoptimised stack frame.
 pub const ATTEMPTS_PER_FUNCTION: usize = 12;
@@ -19,6 +19,10 @@ pub struct Plan {
 
 pub struct ConstraintPlan {
     pub is_stored: bool,
+    /// It enters the store before its first occurrence.
+    pub is_stored_at_once: bool,
+    /// The absent heads whose matches its removal frees, by their rule and their place in that.
+    pub frees: Vec<(RuleId, usize)>,
     /// Some rule removes a row and posts another, which can take its place.
     pub is_refilled: bool,
     pub indexes: Indexes,
@@ -62,7 +66,7 @@ pub struct View {
 
 #[derive(Clone, Default)]
 pub struct Indexes {
-    /// An index with no columns lists every row. That of a declared key is the first.
+    /// An index with no columns lists every row. Those of the declared keys come first.
     pub all: Vec<Vec<IndexColumn>>,
     /// Columns on which a rule allows no two rows to agree.
     pub unique: Option<Vec<usize>>,
@@ -96,6 +100,7 @@ pub struct Watch {
 /// What an active constraint does at one occurrence.
 pub struct Attempt {
     pub rule: RuleId,
+    /// For a role with no active constraint, it is past the last head.
     pub head: usize,
     /// It may be in the store already.
     pub may_be_stored: bool,
@@ -117,6 +122,12 @@ pub enum Role {
         may_be_removed: bool,
         afterwards: Afterwards,
     },
+    /// Nothing is active: the rule is tried for a match that has been freed.
+    Freed,
+    /// The blocker of the absent head at this place looks for a constraint that blocks a match.
+    Testing(usize),
+    /// Or for the matches that a constraint blocks.
+    Freeing(usize),
 }
 
 /// Late storage: a constraint enters the store only once something could find it there.
@@ -145,6 +156,7 @@ pub struct Lookup {
     pub index: usize,
     /// A part for each column of that index.
     pub key: Vec<KeyPart>,
+    pub range: Range,
     pub traversal: Traversal,
     pub shortcuts: Shortcuts,
     pub filter: Option<HeadSet>,
@@ -174,6 +186,14 @@ pub struct RulePlan {
     pub repetition: Repetition,
     /// The removed heads that keep their place for a constraint which the body posts.
     pub vacated: HeadSet,
+    pub absences: Vec<AbsencePlan>,
+    /// How it is tried for a freed match, if it can have one.
+    pub retry: Option<Attempt>,
+}
+
+pub struct AbsencePlan {
+    pub test: Attempt,
+    pub freeing: Option<Attempt>,
 }
 
 /// How a propagation rule fires once for each tuple.
@@ -225,14 +245,14 @@ impl Attempt {
     pub fn storing(&self) -> Storing {
         match self.role {
             Role::Kept { storing, .. } => storing,
-            Role::Removed { .. } => Storing::Later,
+            _ => Storing::Later,
         }
     }
 
     pub fn afterwards(&self) -> Option<Afterwards> {
         match self.role {
             Role::Kept { afterwards, .. } => Some(afterwards),
-            Role::Removed { .. } => None,
+            _ => None,
         }
     }
 

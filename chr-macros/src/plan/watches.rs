@@ -2,12 +2,16 @@
 
 use super::occurrences::Reachable;
 use super::{Indexes, Skipped, View, Watch};
-use crate::outline::{Comparison, ConstraintId, Program};
+use crate::outline::{Comparison, ConstraintId, Program, Rule};
 
 /// A match between two variables that have become one has a constraint on each, unless the guard
-/// got one of them from a look-up or from the context.
+/// got one of them from a look-up or from the context. And an absent head's constraint is in no match.
 pub fn wakes_both_sides(program: &Program) -> bool {
-    program.rules.iter().any(|rule| rule.guard.equates && rule.guard.is_volatile())
+    let has_outsider = |rule: &Rule| rule.guard.equates && rule.guard.is_volatile();
+    program
+        .rules
+        .iter()
+        .any(|rule| has_outsider(rule) || rule.absences.iter().any(|absence| absence.may_lapse))
 }
 
 pub fn choose(program: &Program, reachable: &Reachable, id: ConstraintId, indexes: &Indexes) -> Vec<Watch> {
@@ -29,6 +33,16 @@ pub fn choose(program: &Program, reachable: &Reachable, id: ConstraintId, indexe
             if wake.depends_on_types {
                 watch.deeper_heads.push((occurrence.rule, occurrence.head));
             }
+        }
+    }
+    // A constraint that may cease to block a match is looked at again when it moves.
+    let absences = program.rules.iter().flat_map(|rule| &rule.absences);
+    for absence in absences.filter(|it| it.constraint() == id && it.may_lapse && it.freeing.is_some()) {
+        let arguments = absence.blocker.heads[absence.head()].arguments.iter().enumerate();
+        for (column, _) in arguments.filter(|(_, argument)| argument.wake.is_some()) {
+            let watch = watch_on(&mut watches, View::new(program, id, column, absence.blocker.part));
+            watch.moves = true;
+            watch.deepen(None);
         }
     }
     // An index goes stale when a variable in it changes.

@@ -1,6 +1,8 @@
 //! Questions about Rust's own syntax: expressions, patterns and types.
 
+pub mod asks;
 pub mod patterns;
+pub mod surroundings;
 pub mod types;
 pub mod walk;
 
@@ -22,5 +24,19 @@ pub fn plain_call(expr: &Expr) -> Option<(&Ident, Vec<&Expr>)> {
         Expr::Call(call) => Some((bare_name(&call.func)?, call.args.iter().collect())),
         Expr::Group(group) => plain_call(&group.expr),
         _ => None,
+    }
+}
+
+/// Whether an expression looks like a variant or a struct: `Cell::Null`, `Some(1)`, `Point { x }`.
+pub fn is_constructor(expr: &Expr) -> bool {
+    let is_capitalised =
+        |name: String| name.starts_with(char::is_uppercase) && name.contains(char::is_lowercase);
+    match expr {
+        Expr::Path(path) => {
+            path.path.segments.last().is_some_and(|last| is_capitalised(last.ident.to_string()))
+        }
+        Expr::Call(call) => is_constructor(&call.func),
+        Expr::Struct(_) => true,
+        _ => false,
     }
 }

@@ -9,6 +9,7 @@ use syn::punctuated::Punctuated;
 use syn::visit_mut::{self, VisitMut};
 use syn::{Expr, Pat, Token};
 
+use super::asks::ASK;
 use super::{bare_name, patterns, plain_call};
 
 #[derive(Clone, Copy, PartialEq)]
@@ -18,6 +19,10 @@ pub enum Builtin {
     Value,
     Fresh,
     Var,
+    /// `chr::rank`, which as a path takes no name from the user.
+    Rank,
+    /// An `=` inside an expression.
+    Ask,
 }
 
 /// A call of a built-in, or `lookup().name(…)`.
@@ -38,13 +43,19 @@ pub trait Visitor {
     /// A name in braces in a string in a macro call.
     fn captured(&mut self, _name: &str) {}
 
+    /// A `_` that stands for a value.
+    fn blank(&mut self, _span: Span) -> Option<TokenStream> {
+        None
+    }
+
     fn builtin(&mut self, builtin: Builtin, call: Call<'_>) -> Option<TokenStream>;
 
     fn lookup(&mut self, call: Call<'_>) -> Option<TokenStream>;
 }
 
 pub fn walk(expr: &mut Expr, visitor: &mut impl Visitor) {
-    Walker { visitor, locals: Vec::new(), local_uses: 0, closures: 0 }.visit_expr_mut(expr);
+    Walker { visitor, locals: Vec::new(), local_uses: 0, closures: 0, is_in_place: false }
+        .visit_expr_mut(expr);
 }
 
 /// The names in an expression that it does not bind itself, without `r#`.
@@ -88,6 +99,8 @@ struct Walker<'a, V> {
     locals: Vec<Ident>,
     local_uses: usize,
     closures: usize,
+    /// It is on the left of an assignment.
+    is_in_place: bool,
 }
 
 impl<V: Visitor> Walker<'_, V> {
@@ -105,16 +118,24 @@ impl<V: Visitor> Walker<'_, V> {
         self.visitor.name(name)
     }
 
-    fn builtin(&self, name: &Ident, arguments: usize) -> Option<Builtin> {
+    fn builtin<'e>(&self, function: &'e Expr, arguments: usize) -> Option<(&'e Ident, Builtin)> {
+        if let Expr::Path(syn::ExprPath { path, .. }) = function
+            && let [library, name] = Vec::from_iter(&path.segments)[..]
+        {
+            let is_rank = library.ident == "chr" && name.ident == "rank" && arguments == 1;
+            return is_rank.then_some((&name.ident, Builtin::Rank));
+        }
+        let name = bare_name(function)?;
         let builtin = match (name.to_string().as_str(), arguments) {
             ("bound", 1) => Builtin::Bound,
             ("ground", 1) => Builtin::Ground,
             ("value", 1) => Builtin::Value,
             ("fresh", 0) => Builtin::Fresh,
             ("var", 1) => Builtin::Var,
+            (ASK, 2) => Builtin::Ask,
             _ => return None,
         };
-        (!self.locals.contains(name)).then_some(builtin)
+        (!self.locals.contains(name)).then_some((name, builtin))
     }
 
     fn call(&mut self, builtin: Option<Builtin>, name: &Ident, written: &[Expr]) -> Option<TokenStream> {
@@ -233,12 +254,11 @@ impl<V: Visitor> VisitMut for Walker<'_, V> {
                 self.visit_expr_mut(&mut inner);
                 Some(quote_spanned!(Span::call_site().located_at(group.group_token.span)=> (#inner)))
             }
-            Expr::Call(call) => {
-                match bare_name(&call.func).map(|name| (name, self.builtin(name, call.args.len()))) {
-                    Some((name, builtin @ Some(_))) => self.call(builtin, name, &list(&call.args)),
-                    _ => return visit_mut::visit_expr_mut(self, expr),
-                }
-            }
+            Expr::Infer(blank) if !self.is_in_place => self.visitor.blank(blank.underscore_token.span),
+            Expr::Call(call) => match self.builtin(&call.func, call.args.len()) {
+                Some((name, builtin)) => self.call(Some(builtin), name, &list(&call.args)),
+                None => return visit_mut::visit_expr_mut(self, expr),
+            },
             Expr::MethodCall(call)
                 if plain_call(&call.receiver)
                     .is_some_and(|(name, arguments)| name == "lookup" && arguments.is_empty()) =>
@@ -249,6 +269,21 @@ impl<V: Visitor> VisitMut for Walker<'_, V> {
         };
         if let Some(tokens) = replacement {
             *expr = Expr::Verbatim(tokens);
+        }
+    }
+
+    // A `_` that is assigned to, or is the length of an array, is Rust's.
+    fn visit_expr_assign_mut(&mut self, assign: &mut syn::ExprAssign) {
+        let outer = std::mem::replace(&mut self.is_in_place, true);
+        self.visit_expr_mut(&mut assign.left);
+        self.is_in_place = outer;
+        self.visit_expr_mut(&mut assign.right);
+    }
+
+    fn visit_expr_repeat_mut(&mut self, array: &mut syn::ExprRepeat) {
+        self.visit_expr_mut(&mut array.expr);
+        if !matches!(*array.len, Expr::Infer(_)) {
+            self.visit_expr_mut(&mut array.len);
         }
     }
 

@@ -7,6 +7,7 @@
 mod checks;
 mod columns;
 mod equality;
+mod limits;
 mod patterns;
 mod probes;
 mod rivals;
@@ -14,6 +15,7 @@ mod rows;
 mod values;
 
 pub use std::borrow::{Borrow, ToOwned};
+pub use std::cmp::Ordering;
 pub use std::option::Option::{self, None, Some};
 pub use std::result::Result::{self, Err, Ok};
 
@@ -21,6 +23,7 @@ pub use checks::{Argument, HoldsNoVariable, SameBase, argument, is_plain, is_sam
 pub use chr_macros::compile;
 pub use columns::{Column, Equality, Type};
 pub use equality::{Comparable, LeftSide, Operand, PlainOperand};
+pub use limits::{HasOrder, Limit, order};
 pub use patterns::{IsWatched, Subject, Unwatched, UnwatchedOperand, Watched, depth_of};
 pub use probes::Probe;
 pub use rivals::Rival;
@@ -31,7 +34,10 @@ pub use crate::host::Searchable;
 pub use crate::machine::{
     Firing, Goal, Halt, Holds, Includes, Machine, Matched, Outcome, Rules, Step, Wraps,
 };
-pub use crate::stores::{AnyStore, Handle, History, Interest, NO_ROWS, Priority, Row, Rows, Store, Watcher};
+pub use crate::stores::{
+    AnyStore, Freed, Handle, History, Interest, NO_ROWS, Ordered, Priority, Row, Rows, SortedStore, Store,
+    Watcher,
+};
 pub use crate::terms::{
     Bindings, Depth, IfShared, IntoArgument, Key, Pairs, RawVar, Sharing, Side, Threads, Unit,
     holds_variables, raw,
@@ -46,6 +52,7 @@ pub mod fallbacks {
     pub use super::equality::{
         AskPlain as _, AskTerm as _, PlainOperand as _, TellPlain as _, TellTerm as _,
     };
+    pub use super::limits::ForeignLimit as _;
     pub use super::patterns::{PlainSubject as _, UnwatchedOperand as _};
     pub use super::probes::UnfitProbe as _;
     pub use super::values::{Ground as _, Owned as _};

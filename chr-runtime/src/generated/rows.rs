@@ -3,8 +3,8 @@
 use crate::stores::Rows;
 use crate::terms::Bindings;
 
-/// A row that can be looked up by `K`, a tuple of references to its key.
-pub trait Keyed<K> {
+/// A row that can be looked up by its key number `KEY`. `K` is a tuple of references to that.
+pub trait Keyed<const KEY: usize, K> {
     fn code(key: K, bindings: &Bindings) -> u32;
 
     fn has(&self, key: K, bindings: &Bindings) -> bool;
@@ -19,12 +19,12 @@ pub enum Last<A, B> {
 
 /// The rows with a key.
 #[inline(always)]
-pub fn find<'a, K: Copy, R: Keyed<K> + 'static>(
-    rows: &'a impl Rows<R>,
+pub fn find<'a, const KEY: usize, K: Copy, R: Keyed<KEY, K> + 'static, T: Rows<R>>(
+    rows: &'a T,
     bindings: &'a Bindings,
     key: K,
 ) -> impl Iterator<Item = &'a R> {
-    let mut candidates = rows.keyed(R::code(key, bindings));
+    let mut candidates = rows.keyed(KEY, R::code(key, bindings));
     // Not `filter`, whose closures the optimiser leaves as calls.
     std::iter::from_fn(
         #[inline(always)]

@@ -103,8 +103,10 @@ impl<S: Rules> Machine<S> {
         })
     }
 
+    /// Runs what waits for nothing to be active: freed matches, and then the agenda.
     #[inline]
     pub(crate) fn drain_agenda(&mut self) -> Step {
+        self.drain_freed()?;
         while S::DEFERS
             && let Some((serial, deferred)) = self.agenda.pop()
         {
@@ -112,6 +114,15 @@ impl<S: Rules> Machine<S> {
                 self.trace_turn(serial);
             }
             S::activate(self, deferred)?;
+            self.drain_freed()?;
+        }
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn drain_freed(&mut self) -> Step {
+        while self.rules.has_freed() {
+            S::try_freed(self)?;
         }
         Ok(())
     }
@@ -119,7 +130,7 @@ impl<S: Rules> Machine<S> {
     /// Runs what waits on the agenda, even in a batch.
     #[inline]
     pub(crate) fn propagate(&mut self) -> Result<(), Error> {
-        if !S::DEFERS || self.agenda.is_empty() {
+        if (!S::DEFERS || self.agenda.is_empty()) && !self.rules.has_freed() {
             return Ok(());
         }
         self.call(|machine| {

@@ -38,6 +38,13 @@ impl Blame {
         Halt::Raised
     }
 
+    pub(crate) fn is_failure(&self, halt: Halt) -> bool {
+        match halt {
+            Halt::Raised => self.raised.as_ref().is_some_and(Error::is_failure),
+            other => matches!(other, Halt::Failure),
+        }
+    }
+
     pub(crate) fn explain(&mut self, halt: Halt) -> Error {
         let error = |kind, message| Error::new(kind, Cow::Borrowed(message));
         let mut error = match halt {

@@ -9,6 +9,7 @@ mod rules;
 mod stack;
 mod tracing;
 mod trail;
+mod trial;
 mod wake;
 
 use crate::stores::{Agenda, Clock, Handle, Watcher, Watchers};

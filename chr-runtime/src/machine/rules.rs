@@ -62,6 +62,18 @@ pub trait Rules: Clone + 'static {
 
     fn activate(machine: &mut Machine<Self>, deferred: Self::Deferred) -> Step;
 
+    /// Whether a freed match waits to be tried.
+    #[inline(always)]
+    fn has_freed(&self) -> bool {
+        false
+    }
+
+    /// Tries one of them.
+    #[inline(always)]
+    fn try_freed(_machine: &mut Machine<Self>) -> Step {
+        Ok(())
+    }
+
     /// Whether a rule should have fired for these constraints, which are of its heads' stores.
     fn is_due(machine: &Machine<Self>, rule: usize, tuple: &[Handle]) -> Option<bool>;
 }

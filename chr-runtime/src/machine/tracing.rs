@@ -104,6 +104,18 @@ impl<S: Rules> Machine<S> {
         Ok(())
     }
 
+    /// A removal has freed a match of a rule.
+    #[cold]
+    pub fn trace_freed(&mut self, rule: usize, tuple: &[Handle]) {
+        let Self { recorder: Some(recorder), rules, bindings, .. } = self else { return };
+        recorder.free(rule, tuple, || {
+            let rows =
+                S::HEADS[rule].iter().zip(tuple).filter_map(|(&store, &handle)| rules.row(store, handle));
+            let mut printer = Printer::new(bindings);
+            Vec::from_iter(rows.map(|row| row.text(&mut printer))).join(", ")
+        });
+    }
+
     pub(crate) fn trace_goal(&mut self, goal: &'static Rule) {
         if let Some(recorder) = &mut self.recorder {
             recorder.goal(goal);
@@ -137,7 +149,7 @@ impl<S: Rules> Machine<S> {
     #[inline]
     pub(crate) fn trace_error(&mut self, error: &Error) {
         if let Some(recorder) = &mut self.recorder {
-            recorder.fail(error);
+            recorder.fail(error, false);
         }
     }
 

@@ -131,7 +131,7 @@ impl<T> Agenda<T> {
     /// Drops the entries that came after the first `posted`.
     #[inline]
     pub(crate) fn undo(&mut self, posted: u64) {
-        if !self.is_empty() {
+        if !self.is_empty() && self.posted > posted {
             let mut stays = |waiting: &Waiting<T>| {
                 if waiting.serial > posted {
                     waiting.leave(&mut self.present);

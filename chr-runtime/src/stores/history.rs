@@ -36,6 +36,13 @@ impl<const K: usize> History<K> {
         self.find(Self::code(&tuple, bindings), &tuple).is_some()
     }
 
+    /// Lets the rule fire for a tuple again.
+    pub fn forget(&mut self, tuple: [Handle; K], bindings: &Bindings, clock: &mut Clock) {
+        if let Some(entry) = self.find(Self::code(&tuple, bindings), &tuple) {
+            self.tuples.remove(entry.slot, clock);
+        }
+    }
+
     #[inline]
     pub(crate) fn is_due(&self) -> bool {
         self.tuples.is_full() && self.tuples.slots() >= self.sweep_at

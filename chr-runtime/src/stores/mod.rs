@@ -3,6 +3,7 @@
 mod agenda;
 mod buckets;
 mod clock;
+mod freed;
 mod history;
 mod row;
 mod slab;
@@ -11,8 +12,9 @@ mod watchers;
 pub use agenda::{Agenda, Priority};
 use buckets::Buckets;
 pub use clock::Clock;
+pub use freed::Freed;
 pub use history::History;
 pub use row::Row;
-pub use slab::{AnyStore, Handle, NO_ROWS, Rows, Store};
+pub use slab::{AnyStore, Handle, NO_ROWS, Ordered, Rows, SortedStore, Store};
 pub(crate) use watchers::Watchers;
 pub use watchers::{Interest, Watcher};

@@ -183,6 +183,12 @@ impl Bindings {
         !matches!(self.root(var.raw).1, Value::Unbound)
     }
 
+    /// The built-in `chr::rank`: the same number for unbound variables just when they are equal.
+    #[inline]
+    pub fn rank<T>(&self, var: &Var<T>) -> u64 {
+        self.root(var.raw).0.into()
+    }
+
     /// Gives an unbound root its value.
     #[inline(always)]
     pub(super) fn bind(&mut self, root: u32, value: Value) {

@@ -23,6 +23,7 @@ pub struct Trace {
 }
 
 /// One thing that happened. A `cause` is the [`Event::Fire`] whose body did it, or none for the host.
+/// After a `try` has failed, it is the [`Event::Catch`].
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Event {
@@ -30,18 +31,26 @@ pub enum Event {
     #[non_exhaustive]
     Post { name: &'static str, is_private: bool, text: String, cause: Option<usize> },
     /// A rule has fired on these constraints, or a goal has started. `bindings` are the
-    /// [`Event::Bind`]s behind their variables, and `heads` is how they read now.
+    /// [`Event::Bind`]s behind their variables, `heads` is how they read now, and `freed` is the
+    /// [`Event::Free`] that let it fire.
     #[non_exhaustive]
-    Fire { rule: &'static Rule, kept: Vec<usize>, removed: Vec<usize>, bindings: Vec<usize>, heads: String },
+    Fire {
+        rule: &'static Rule,
+        kept: Vec<usize>,
+        removed: Vec<usize>,
+        bindings: Vec<usize>,
+        heads: String,
+        freed: Option<usize>,
+    },
     /// A variable has got a value or become equal to another.
     #[non_exhaustive]
     Bind { text: String, cause: Option<usize> },
     /// A constraint is active again, and now reads like this.
     #[non_exhaustive]
     Wake { constraint: usize, text: String },
-    /// A call has ended in an error.
+    /// A call has ended in an error, or the first block of a `try` in a failure that `is_caught`.
     #[non_exhaustive]
-    Fail { message: String, cause: Option<usize> },
+    Fail { message: String, cause: Option<usize>, is_caught: bool },
     /// A body has left a choice.
     #[non_exhaustive]
     Choice { branches: usize, cause: Option<usize> },
@@ -53,6 +62,12 @@ pub enum Event {
     Node { parent: Option<usize>, decision: String },
     /// What the search has found that node to be.
     Verdict(Verdict),
+    /// A firing has removed a constraint that fitted an absent head of this rule, for these `heads`.
+    #[non_exhaustive]
+    Free { rule: &'static Rule, heads: String, cause: Option<usize> },
+    /// A `try` has been undone for the [`Event::Fail`] at `failure`, and goes on with its `else`.
+    #[non_exhaustive]
+    Catch { failure: usize, cause: Option<usize> },
 }
 
 /// What a node of a search is.
@@ -106,6 +121,8 @@ impl Trace {
             Some(Event::Backtrack { to }) => format!("to before {to}"),
             Some(Event::Node { decision, .. }) => decision.clone(),
             Some(Event::Verdict(verdict)) => format!("{verdict:?}").to_lowercase(),
+            Some(Event::Free { rule, heads, .. }) => format!("{heads} is freed for `{}`", rule.name()),
+            Some(Event::Catch { .. }) => "`try` is undone".to_owned(),
             None => String::new(),
         }
     }
@@ -124,6 +141,8 @@ impl Event {
             Self::Backtrack { .. } => "backtrack",
             Self::Node { .. } => "node",
             Self::Verdict(_) => "verdict",
+            Self::Free { .. } => "free",
+            Self::Catch { .. } => "catch",
         }
     }
 
@@ -133,8 +152,12 @@ impl Event {
             Self::Post { cause, .. }
             | Self::Bind { cause, .. }
             | Self::Fail { cause, .. }
+            | Self::Free { cause, .. }
             | Self::Choice { cause, .. } => Vec::from_iter(*cause),
-            Self::Fire { kept, removed, bindings, .. } => [&kept[..], removed, bindings].concat(),
+            Self::Fire { kept, removed, bindings, freed, .. } => {
+                [&kept[..], removed, bindings, freed.as_slice()].concat()
+            }
+            Self::Catch { failure, cause } => [cause.as_slice(), &[*failure]].concat(),
             _ => Vec::new(),
         }
     }

@@ -18,7 +18,7 @@ pub(crate) struct Recorder {
     pub fuel: u64,
     constraints: Constraints,
     /// The firing whose body is running.
-    cause: Option<usize>,
+    pub cause: Option<usize>,
     active: Active,
     /// The `cause` at the place where an error that is on its way out arose.
     failing: Option<Option<usize>>,
@@ -33,6 +33,8 @@ pub(crate) struct Recorder {
     binds: HashMap<u32, usize>,
     /// The event of each node of a search, by its number.
     nodes: HashMap<u64, usize>,
+    /// The event that last freed each match, by its rule and the ids of its constraints.
+    frees: HashMap<(usize, Vec<u64>), usize>,
     /// The variables of each post.
     variables: HashMap<usize, Vec<u32>>,
 }
@@ -64,7 +66,7 @@ struct LevelStart {
 /// A rule that is about to fire.
 pub struct Firing<'a> {
     pub rule: usize,
-    /// The active constraint's place among the heads.
+    /// The active constraint's place among the heads. For a freed match it is past the last.
     pub active: usize,
     /// How many of its occurrences it has come to, this one included.
     pub tried: usize,
@@ -102,6 +104,7 @@ impl Recorder {
             deferrals: HashMap::new(),
             binds: HashMap::new(),
             nodes: HashMap::new(),
+            frees: HashMap::new(),
             variables: HashMap::new(),
         }
     }
@@ -215,8 +218,10 @@ impl Recorder {
             let size = &mut self.sizes[head.store as usize];
             *size = size.saturating_sub(1);
         }
-        if firing.heads[firing.active].is_removed {
-            self.active.tried = usize::MAX;
+        match firing.heads.get(firing.active) {
+            Some(active) if active.is_removed => self.active.tried = usize::MAX,
+            Some(_) => {}
+            None => self.trace.profile.rules[firing.rule].1.tries += 1,
         }
         self.cause = self.record(|this| this.firing_event(firing, row, bindings));
     }
@@ -240,7 +245,9 @@ impl Recorder {
             });
         }
         let phrases = [kept.phrase("keeps"), removed.phrase("removes")];
+        let ids = firing.heads.iter().map(|head| head.handle.id).collect();
         Event::Fire {
+            freed: self.frees.get(&(firing.rule, ids)).copied(),
             rule: self.trace.profile.rules[firing.rule].0,
             bindings: self.binds_behind(kept.posts.iter().chain(&removed.posts), bindings),
             heads: Vec::from_iter(phrases.into_iter().flatten()).join(" and "),
@@ -265,6 +272,7 @@ impl Recorder {
     pub fn goal(&mut self, rule: &'static Rule) {
         self.cause = self.record(|_| Event::Fire {
             rule,
+            freed: None,
             kept: Vec::new(),
             removed: Vec::new(),
             bindings: Vec::new(),
@@ -303,9 +311,26 @@ impl Recorder {
         self.cause = cause.filter(|&cause| cause < self.trace.events.len());
     }
 
-    pub fn fail(&mut self, error: &Error) {
+    pub fn fail(&mut self, error: &Error, is_caught: bool) -> Option<usize> {
         let cause = self.failing.unwrap_or(self.cause);
-        self.record(|_| Event::Fail { message: error.to_string(), cause });
+        self.record(|_| Event::Fail { message: error.to_string(), cause, is_caught })
+    }
+
+    /// A `try` in the body of the firing `cause` has been undone.
+    pub fn catch(&mut self, failure: Option<usize>, cause: Option<usize>) {
+        self.failing = None;
+        self.cause = failure.and_then(|failure| self.record(|_| Event::Catch { failure, cause }));
+    }
+
+    pub fn free(&mut self, rule: usize, tuple: &[Handle], heads: impl FnOnce() -> String) {
+        let free = self.record(|this| Event::Free {
+            rule: this.trace.profile.rules[rule].0,
+            heads: heads(),
+            cause: this.cause,
+        });
+        if let Some(free) = free {
+            self.frees.insert((rule, tuple.iter().map(|handle| handle.id).collect()), free);
+        }
     }
 
     pub fn open_level(&mut self, mark: u64) {

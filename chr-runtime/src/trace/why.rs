@@ -16,7 +16,7 @@ impl Trace {
             let (event, text) = (&self.events[position], self.text(position));
             match (event, &event.premises()[..]) {
                 (Event::Fire { .. }, _) => format!("{position:>5}  {text}\n"),
-                (_, [cause]) => format!("{position:>5}    {text}, from {cause}\n"),
+                (_, [.., cause]) => format!("{position:>5}    {text}, from {cause}\n"),
                 _ => format!("{position:>5}  {text}, from the host\n"),
             }
         };
@@ -25,7 +25,8 @@ impl Trace {
 
     /// [`why`](Self::why) for the last call that failed, unless none has or the trace was cut.
     pub fn why_failed(&self) -> Option<String> {
-        let failure = self.events.iter().rposition(|event| matches!(event, Event::Fail { .. }));
+        let failure =
+            self.events.iter().rposition(|event| matches!(event, Event::Fail { is_caught: false, .. }));
         failure.filter(|_| !self.is_cut).map(|event| self.why(event))
     }
 }

@@ -10,7 +10,7 @@ use crate::outline::ConstraintId;
 
 impl Emitter<'_> {
     pub(super) fn store_view(&self) -> TokenStream {
-        self.view("__Store", self.public().map(|id| self.iterator(id, &[])).collect())
+        self.view("__Store", self.public().map(|id| self.iterator(id, None)).collect())
     }
 
     pub(super) fn lookup_view(&self) -> TokenStream {
@@ -18,8 +18,8 @@ impl Emitter<'_> {
         for (id, constraint) in self.program.constraints.iter().enumerate() {
             // The module that declares a private constraint may still look it up.
             let is_visible = !constraint.is_private || self.program.is_own(constraint.part);
-            if is_visible && !constraint.key.is_empty() {
-                methods.extend(self.iterator(id, &constraint.key));
+            if is_visible {
+                methods.extend((0..constraint.keys.len()).map(|key| self.iterator(id, Some(key))));
             }
         }
         self.view("__Lookup", methods)
@@ -45,15 +45,21 @@ impl Emitter<'_> {
     }
 
     /// Iterates over the rows of a constraint that have a key, or with no key over all.
-    fn iterator(&self, id: ConstraintId, key: &[usize]) -> TokenStream {
+    fn iterator(&self, id: ConstraintId, number: Option<usize>) -> TokenStream {
         let rt = &self.rt;
+        let constraint = &self.program.constraints[id];
+        let declared = number.map(|number| &constraint.keys[number]);
+        let key = declared.map_or(&[][..], |key| &key.columns);
         let arguments = &self.generics.arguments;
         let row = self.row_type(id);
         let holds = self.holds(id);
         let holds_row = self.holds_row(id, &row);
         let Signature { parameters, bounds, types } = self.signature_of(id, &row, true);
-        let visibility = (!self.program.constraints[id].is_private).then(|| quote!(pub));
-        let name = self.method_name(id);
+        let visibility = (!constraint.is_private).then(|| quote!(pub));
+        let mut name = self.method_name(id);
+        if let Some(named) = declared.filter(|key| key.name.is_some()) {
+            name = format_ident!("{}", constraint.lookup_name(named), span = name.span());
+        }
         let item_type = item_of(types.iter().map(|ty| quote!(&'a #ty)));
         let item = item_of((0..types.len()).map(Index::from).map(|column| quote!(&arguments.#column)));
 
@@ -63,14 +69,14 @@ impl Emitter<'_> {
         let key_types: Vec<_> = key.iter().map(|&column| &types[column]).collect();
         let given: Vec<_> = key.iter().map(|column| format_ident!("Key{}", column + 1)).collect();
         let wanted = quote!((#(#rt::Borrow::<#key_types>::borrow(&#key_names),)*));
-        let (keyed, rows) = if key.is_empty() {
+        let (keyed, rows) = if number.is_none() {
             (quote!(), quote!(#rt::Rows::rows(__rows)))
         } else {
             let rows = quote! {
-                #rt::Rows::keyed(__rows, <#row as #rt::Keyed<_>>::code(#wanted, __bindings))
-                    .filter(move |__row| #rt::Keyed::has(*__row, #wanted, __bindings))
+                #rt::Rows::keyed(__rows, #number, <#row as #rt::Keyed<#number, _>>::code(#wanted, __bindings))
+                    .filter(move |__row| <#row as #rt::Keyed<#number, _>>::has(*__row, #wanted, __bindings))
             };
-            (quote!(#row: for<'key> #rt::Keyed<(#(&'key #key_types,)*)>,), rows)
+            (quote!(#row: for<'key> #rt::Keyed<#number, (#(&'key #key_types,)*)>,), rows)
         };
         quote! {
             #[inline]

@@ -87,11 +87,18 @@ impl Emitter<'_> {
     fn prologue(&self, id: ConstraintId) -> TokenStream {
         let rt = &self.rt;
         let wakes = names::wakes(id);
-        if self.plan.constraints[id].may_wake() {
-            quote!(if !Self::#wakes() { active = #rt::Handle::UNSTORED; })
+        let plan = &self.plan.constraints[id];
+        let store = plan.is_stored_at_once.then(|| self.store_active(id));
+        if plan.may_wake() {
+            quote!(if !Self::#wakes() { active = #rt::Handle::UNSTORED; } #store)
         } else {
-            quote!(active = #rt::Handle::UNSTORED;)
+            quote!(active = #rt::Handle::UNSTORED; #store)
         }
+    }
+
+    pub(super) fn store_active(&self, id: ConstraintId) -> TokenStream {
+        let insert = names::insert(id);
+        quote!(if !active.is_stored() { active = Self::#insert(machine, ::core::clone::Clone::clone(&row)); })
     }
 
     /// The constraint has come through all its occurrences.

@@ -21,18 +21,29 @@ impl Emitter<'_> {
     }
 
     fn audit_arm(&self, id: RuleId) -> Option<TokenStream> {
+        let rt = &self.rt;
         let rule = &self.program.rules[id];
         if rule.heads.iter().any(|head| !self.plan.constraints[head.constraint].is_stored) {
             return None;
         }
         let has_not_fired = if rule.is_propagation() { self.has_not_fired(id) } else { quote!(true) };
         let function = self.code_item(rule.part, &names::rule(rule.number));
-        let rows = rule.heads.iter().enumerate().map(|(position, head)| {
+        let mut rows = Vec::new();
+        for (position, head) in rule.heads.iter().enumerate() {
             let store = names::store(head.constraint);
-            quote!(machine.rules.#store.get(tuple[#position])?)
-        });
+            rows.push(quote!(machine.rules.#store.get(tuple[#position])?));
+        }
+        let handles: Vec<_> = (0..rows.len()).map(|position| quote!(tuple[#position])).collect();
+        let mut tests = vec![has_not_fired, quote!(#function(machine, #(#rows),*).is_some())];
+        for is_blocked in (0..rule.absences.len()).map(|absence| names::is_blocked(id, absence)) {
+            tests.push(quote!(!Self::#is_blocked(machine, #rt::Handle::UNSTORED, #(#handles, #rows),*)));
+        }
+        if rule.can_be_freed() {
+            let freed = names::freed(id);
+            tests.push(quote!(!machine.rules.#freed.has([#(#handles),*], &machine.bindings)));
+        }
         let number = number(id);
-        Some(quote!(#number => #has_not_fired && #function(machine, #(#rows),*).is_some(),))
+        Some(quote!(#number => #(#tests)&&*,))
     }
 
     /// Whether a propagation rule is known not to have fired for `tuple`.

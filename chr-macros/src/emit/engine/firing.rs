@@ -46,8 +46,7 @@ impl Joiner<'_> {
     }
 
     pub fn store_active(&self) -> TokenStream {
-        let insert = names::insert(self.id);
-        quote!(if !active.is_stored() { active = Self::#insert(machine, ::core::clone::Clone::clone(&row)); })
+        self.emitter.store_active(self.id)
     }
 
     fn unless_fired_before(&self, firing: TokenStream) -> TokenStream {
@@ -56,7 +55,7 @@ impl Joiner<'_> {
             return firing;
         }
         let has_history = self.emitter.condition(&Condition::HasHistory(rule));
-        let store = self.store_active();
+        let store = self.attempt.afterwards().map(|_| self.store_active());
         let history = names::history(rule);
         let handles = (0..self.rule.heads.len()).map(|head| self.handle(head));
         let is_first_time =
@@ -69,7 +68,7 @@ impl Joiner<'_> {
         let rt = &self.emitter.rt;
         let rule = self.attempt.rule;
         let active = self.attempt.head;
-        let tried = self.position + 1;
+        let tried = if matches!(self.attempt.role, Role::Freed) { 0 } else { self.position + 1 };
         let heads = self.rule.heads.iter().enumerate().map(|(position, head)| {
             let store = number(head.constraint);
             let handle = self.handle(position);
@@ -89,7 +88,13 @@ impl Joiner<'_> {
         let handle = self.handle(head);
         let vacates = self.emitter.plan.rules[self.attempt.rule].vacated.contains(head);
         let method = if vacates { quote!(vacate) } else { quote!(remove) };
-        let removal = quote!(#store.#method(#handle.slot, &mut machine.clock););
+        let id = self.rule.heads[head].constraint;
+        let free = names::free(id);
+        let free = self.emitter.plan.constraints[id]
+            .frees
+            .first()
+            .map(|_| quote!(Self::#free(machine, #handle, true);));
+        let removal = quote!(#free #store.#method(#handle.slot, &mut machine.clock););
         if head == self.attempt.head {
             return if self.attempt.may_be_stored {
                 quote!(if active.is_stored() { #removal })
@@ -99,7 +104,7 @@ impl Joiner<'_> {
         }
         if self.rule.body.consumed.contains(head) {
             let row = names::row(head);
-            return quote!(let #row = #store.take(#handle.slot, #vacates, &mut machine.clock););
+            return quote!(#free let #row = #store.take(#handle.slot, #vacates, &mut machine.clock););
         }
         removal
     }
@@ -148,15 +153,17 @@ impl Joiner<'_> {
                     #call
                 }
             }
-            Role::Kept { .. } => call,
+            _ => call,
         }
     }
 
     /// Leaves the function if the active constraint is gone.
     fn afterwards(&self) -> TokenStream {
         let done = self.emitter.done(self.id);
-        let Role::Kept { may_be_removed, afterwards, .. } = self.attempt.role else {
-            return quote!(return #done;);
+        let (may_be_removed, afterwards) = match self.attempt.role {
+            Role::Kept { may_be_removed, afterwards, .. } => (may_be_removed, afterwards),
+            Role::Removed { .. } => return quote!(return #done;),
+            _ => return TokenStream::new(),
         };
         let fired = (afterwards == Afterwards::SearchAgain).then(|| quote!(fired = true;));
         let store = self.store(self.attempt.head);

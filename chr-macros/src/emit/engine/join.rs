@@ -14,13 +14,13 @@ use quote::{format_ident, quote};
 
 use super::firing::Source;
 use crate::emit::Emitter;
-use crate::emit::names::{self, number};
-use crate::outline::{ConstraintId, HeadSet, KeyPart, KeySource, Rule};
-use crate::plan::{Afterwards, Attempt, Condition, History, Lookup, Traversal, View, WithoutHistory};
+use crate::emit::names;
+use crate::outline::{ConstraintId, HeadSet, Rule};
+use crate::plan::{Afterwards, Attempt, Condition, History, Lookup, Role, Traversal, WithoutHistory};
 
 pub struct Joiner<'a> {
     pub emitter: &'a Emitter<'a>,
-    /// The active constraint.
+    /// The active constraint, if the attempt has one.
     pub id: ConstraintId,
     /// The attempt's place among those of the constraint.
     pub position: usize,
@@ -32,14 +32,19 @@ fn cursor(lookup: &Lookup) -> Ident {
     format_ident!("cursor{}", lookup.head)
 }
 
-/// Whether its key may turn out to have no code, so that every row is a candidate.
-fn may_give_up(lookup: &Lookup) -> bool {
-    lookup.key.iter().any(|part| matches!(part.source, KeySource::Function(_)))
-}
-
 impl<'a> Joiner<'a> {
     pub fn new(emitter: &'a Emitter<'a>, id: ConstraintId, position: usize, attempt: &'a Attempt) -> Self {
         Self { emitter, id, position, attempt, rule: &emitter.program.rules[attempt.rule] }
+    }
+
+    /// For a search that an absent head needs.
+    pub fn without_active(emitter: &'a Emitter<'a>, attempt: &'a Attempt) -> Self {
+        let rule = &emitter.program.rules[attempt.rule];
+        let rule = match attempt.role {
+            Role::Testing(absence) | Role::Freeing(absence) => &rule.absences[absence].blocker,
+            _ => rule,
+        };
+        Self { emitter, id: rule.heads[0].constraint, position: 0, attempt, rule }
     }
 
     pub fn emit(&self) -> TokenStream {
@@ -69,7 +74,7 @@ impl<'a> Joiner<'a> {
     }
 
     /// A reference to its row.
-    fn row(&self, head: usize) -> TokenStream {
+    pub fn row(&self, head: usize) -> TokenStream {
         let partner = names::row(head);
         if head == self.attempt.head { quote!((&row)) } else { quote!(#partner) }
     }
@@ -80,15 +85,19 @@ impl<'a> Joiner<'a> {
     }
 
     /// Calls one of the rule's functions with the rows of some heads.
-    fn call(&self, function: &Ident, heads: HeadSet, more: &TokenStream) -> TokenStream {
+    pub fn call(&self, function: &Ident, heads: HeadSet, more: &TokenStream) -> TokenStream {
         let function = self.emitter.code_item(self.rule.part, function);
         let rows = heads.iter().map(|head| self.row(head));
         quote!(#function(machine, #(#rows,)* #more))
     }
 
     /// `Some(body)` if all the heads and the guard fit.
-    fn whole_rule(&self) -> TokenStream {
-        self.call(&names::rule(self.rule.number), HeadSet::all(self.rule.heads.len()), &quote!())
+    pub fn whole_rule(&self) -> TokenStream {
+        let rt = &self.emitter.rt;
+        let call = self.call(&names::rule(self.rule.number), HeadSet::all(self.rule.heads.len()), &quote!());
+        let absences = 0..self.rule.absences.len();
+        let are_blocked = absences.map(|absence| self.is_blocked(absence, &quote!(#rt::Handle::UNSTORED)));
+        quote!(#call #(.filter(|_| !#are_blocked))*)
     }
 
     fn filter(&self, heads: Option<HeadSet>) -> Option<TokenStream> {
@@ -111,65 +120,6 @@ impl<'a> Joiner<'a> {
         tests
     }
 
-    /// Adds a part of a key to `key`.
-    fn hash(&self, part: &KeyPart) -> TokenStream {
-        let rt = &self.emitter.rt;
-        match part.source {
-            KeySource::Twin(site) => {
-                let constraint = self.rule.heads[site.head].constraint;
-                let column = self.emitter.column(View::new(
-                    self.emitter.program,
-                    constraint,
-                    site.column,
-                    self.rule.part,
-                ));
-                let row = self.row(site.head);
-                quote!(#column.hash(#row, &mut key);)
-            }
-            KeySource::Function(key) => {
-                let call = self.call(
-                    &names::key(self.rule.number, key),
-                    self.rule.keys[key].heads,
-                    &quote!(&mut key),
-                );
-                quote!(if #call.is_none() { break 'key #rt::NO_ROWS; })
-            }
-        }
-    }
-
-    /// The cursor at the first candidate.
-    fn first(&self, lookup: &Lookup) -> TokenStream {
-        let rt = &self.emitter.rt;
-        let store = self.store(lookup.head);
-        let index = number(lookup.index);
-        if lookup.key.is_empty() {
-            return quote!(#store.first(#index, 0));
-        }
-        let parts = lookup.key.iter().map(|part| self.hash(part));
-        let find = if may_give_up(lookup) {
-            quote!(#store.first_or_any(#index, key.usable_code()))
-        } else if lookup.shortcuts.is_predicted {
-            quote!(let code = key.code(); #store.predict_first(#index, code))
-        } else {
-            quote!(#store.first(#index, key.code()))
-        };
-        let first = quote!('key: { let mut key = #rt::Key::new(&machine.bindings); #(#parts)* #find });
-        match lookup.shortcuts.shared.map(names::shared_lookup) {
-            Some(shared) => {
-                quote!(match #shared { #rt::Some(first) => first, #rt::None => *#shared.insert(#first) })
-            }
-            None => first,
-        }
-    }
-
-    /// The next candidate, if there is one.
-    fn advance(&self, lookup: &Lookup, cursor: &TokenStream) -> TokenStream {
-        let store = self.store(lookup.head);
-        let index = number(lookup.index);
-        let method = if may_give_up(lookup) { quote!(next_or_any) } else { quote!(next) };
-        quote!(#store.#method(#index, #cursor))
-    }
-
     /// Binds the next candidate, or leaves the `loop`.
     fn take_next(&self, lookup: &Lookup) -> TokenStream {
         let rt = &self.emitter.rt;
@@ -189,6 +139,9 @@ impl<'a> Joiner<'a> {
         for other in in_store.iter().filter(|&other| self.rule.heads[other].constraint == constraint) {
             let other = self.handle(other);
             tests.push(quote!(#partner.slot != #other.slot));
+        }
+        if let Role::Testing(_) = self.attempt.role {
+            tests.push(quote!(#partner.id != leaving.id));
         }
         let repetition = &self.emitter.plan.rules[self.attempt.rule].repetition;
         if repetition.without_history == WithoutHistory::NewestFires && repetition.history != History::Always
@@ -216,9 +169,12 @@ impl<'a> Joiner<'a> {
     }
 
     /// Fires for every match, beginning with one of these partners.
-    fn each(&self, lookups: &[Lookup], matched: HeadSet) -> TokenStream {
+    pub fn each(&self, lookups: &[Lookup], matched: HeadSet) -> TokenStream {
         match lookups {
-            [] => self.try_rule(Source::Search),
+            [] => match self.attempt.role {
+                Role::Freeing(absence) => self.free_match(absence),
+                _ => self.try_rule(Source::Search),
+            },
             [first, ..] if first.traversal == Traversal::First => self.once(lookups, matched),
             [only] => self.each_candidate(only, matched),
             [first, rivals @ ..] => self.each_after_race(first, rivals, matched),
@@ -277,7 +233,7 @@ impl<'a> Joiner<'a> {
     }
 
     /// Borrows a partner's row again, or runs `otherwise` if it has been removed.
-    fn fetch(&self, head: usize, otherwise: &TokenStream) -> TokenStream {
+    pub fn fetch(&self, head: usize, otherwise: &TokenStream) -> TokenStream {
         let rt = &self.emitter.rt;
         let row = names::row(head);
         let store = self.store(head);
@@ -285,7 +241,7 @@ impl<'a> Joiner<'a> {
         quote!(let #rt::Some(#row) = #store.get(#partner) else { #otherwise };)
     }
 
-    fn try_rule(&self, source: Source) -> TokenStream {
+    pub fn try_rule(&self, source: Source) -> TokenStream {
         let rt = &self.emitter.rt;
         let rule = self.whole_rule();
         let fire = self.fire(source);
@@ -307,7 +263,7 @@ impl<'a> Joiner<'a> {
     }
 
     /// Leaves `'search` with `found` at the first match.
-    fn search(&self, lookups: &[Lookup], matched: HeadSet, found: &TokenStream) -> TokenStream {
+    pub fn search(&self, lookups: &[Lookup], matched: HeadSet, found: &TokenStream) -> TokenStream {
         let rt = &self.emitter.rt;
         let Some((lookup, rivals)) = lookups.split_first() else {
             let rule = self.whole_rule();

@@ -8,20 +8,21 @@
 //! impl __Rules { fn activate_0(…); fn insert_0(…); }
 //! ```
 
+mod absence;
 mod activation;
 mod audit;
 mod firing;
 mod join;
+mod lookup;
 mod posting;
 mod storing;
 mod waking;
 
 use proc_macro2::{Ident, TokenStream};
 use quote::{format_ident, quote, quote_spanned};
-use syn::spanned::Spanned;
 
+use super::Emitter;
 use super::names::{self, number};
-use super::{Emitter, at};
 use crate::outline::{Comparison, ConstraintId};
 use crate::plan::{Condition, History, IndexColumn, RuleId, describe};
 
@@ -52,6 +53,7 @@ impl Emitter<'_> {
         let stores = self.store_access(&fields);
         let waking = self.waking();
         let agenda = self.agenda_function();
+        let freed = self.freed_functions();
         let audit = self.audit_function();
 
         let holds = self.program.constraint_ids().map(|id| self.holds_impl(id));
@@ -60,6 +62,7 @@ impl Emitter<'_> {
         let activations = self.program.constraint_ids().map(|id| self.activation(id));
         let insertions = self.stored().map(|id| self.insertion(id));
         let loops = (0..self.plan.loops.len()).map(|position| self.loop_function(position));
+        let absences = self.absence_functions();
         let base_checks = self.base_checks();
         quote! {
             #[derive(::core::clone::Clone)]
@@ -76,6 +79,7 @@ impl Emitter<'_> {
                 #stores
                 #waking
                 #agenda
+                #freed
                 #audit
             }
             #(#holds)*
@@ -84,6 +88,7 @@ impl Emitter<'_> {
                 #(#activations)*
                 #(#insertions)*
                 #(#loops)*
+                #absences
                 #base_checks
             }
         }
@@ -97,7 +102,10 @@ impl Emitter<'_> {
         let rt = &self.rt;
         let row = self.row_type(id);
         let indexes = number(self.plan.constraints[id].indexes.all.len());
-        quote!(#rt::Store<#row, #indexes>)
+        match self.program.constraints[id].order {
+            Some(_) => quote!(#rt::SortedStore<#row, #indexes>),
+            None => quote!(#rt::Store<#row, #indexes>),
+        }
     }
 
     fn fields(&self) -> Vec<Field> {
@@ -115,6 +123,10 @@ impl Emitter<'_> {
                     path: quote!(.tuples),
                 });
             }
+        }
+        let freed = self.freeable_rules().map(|id| (names::freed(id), self.program.rules[id].heads.len()));
+        for (name, heads) in freed.chain(self.lapsing_constraints().map(|id| (names::lapsed(id), 1))) {
+            fields.push(Field { name, ty: quote!(#rt::Freed<#heads>), path: quote!(.tuples) });
         }
         fields
     }
@@ -276,7 +288,7 @@ impl Emitter<'_> {
         let mut checks = Vec::new();
         for (id, part) in self.program.parts.iter().enumerate() {
             for &via in part.via.iter().skip(1) {
-                let span = at(self.handler.header.bases[via].span());
+                let span = self.handler.header.bases[via].segments.last()?.ident.span();
                 let rt = self.rt_at(span);
                 let first = self.code_type(id);
                 let again = self.inherited_code(id, via);

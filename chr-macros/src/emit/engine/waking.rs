@@ -74,7 +74,12 @@ impl Emitter<'_> {
                 moves.push(quote!((#position, #code)));
             }
         }
-        moves.first()?;
+        let lapsed = self.lapsing_constraints().find(|&lapsing| lapsing == id).map(names::lapsed);
+        if moves.is_empty() && lapsed.is_none() {
+            return None;
+        }
+        let lapse = lapsed
+            .map(|queue| quote!(machine.rules.#queue.add([handle], &machine.bindings, &mut machine.clock);));
         let number = number(id);
         let store = names::store(id);
         Some(quote! {
@@ -82,6 +87,7 @@ impl Emitter<'_> {
                 for (index, code) in [#(#moves),*] {
                     machine.rules.#store.relink(handle.slot, index, code, &mut machine.clock);
                 }
+                #lapse
             },
         })
     }

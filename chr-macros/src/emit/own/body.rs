@@ -24,8 +24,14 @@ pub struct Body<'a> {
     last_posts: &'a [ConstraintId],
     /// The variables that cannot be moved here, since something later may use or borrow them.
     needed: Vec<VariableId>,
-    /// The number of `if`s around, which keeps their labels apart.
+    /// The number of `if`s and `try`s around, which keeps their labels apart.
     depth: usize,
+    /// The depth of the `try` whose first block this is in.
+    catcher: Option<usize>,
+}
+
+fn label(name: &str, depth: usize) -> Lifetime {
+    Lifetime::new(&format!("'{name}{depth}"), Span::call_site())
 }
 
 impl<'a> Body<'a> {
@@ -37,7 +43,7 @@ impl<'a> Body<'a> {
                 needed.extend(goal.code().into_iter().flat_map(|code| &code.uses));
             }
         }
-        Self { scope, last_posts, needed, depth: 0 }
+        Self { scope, last_posts, needed, depth: 0, catcher: None }
     }
 
     fn followed_by(&self, more: impl IntoIterator<Item = VariableId>) -> Self {
@@ -67,7 +73,11 @@ impl<'a> Body<'a> {
                 let value = self.value(value);
                 quote!(let #pattern #ty = #value;)
             }
-            Goal::Let { .. } => self.scope.require(goal),
+            Goal::Let { .. } => {
+                let rt = &self.scope.emitter.rt;
+                self.scope.ask(goal, &self.leave(&quote!(#rt::Halt::Failure)))
+            }
+            Goal::Try { tried, then, otherwise } => self.trial(tried, then, otherwise),
             Goal::Equate(left, right) => self.equation(left, right),
             Goal::Post { constraint, span, arguments } => self.post(*constraint, at(*span), arguments),
             Goal::If { condition, then, otherwise } => self.conditional(condition, then, otherwise),
@@ -80,6 +90,25 @@ impl<'a> Body<'a> {
         }
     }
 
+    /// Stops with a `Halt`.
+    fn leave(&self, halt: &TokenStream) -> TokenStream {
+        let rt = &self.scope.emitter.rt;
+        match self.catcher.map(|depth| label("tried", depth)) {
+            Some(catcher) => quote!(break #catcher #halt),
+            None => quote!(return #rt::Err(#halt)),
+        }
+    }
+
+    /// A statement that stops unless a `Step` is `Ok`.
+    fn run(&self, step: &TokenStream, span: Span) -> TokenStream {
+        let rt = &self.scope.emitter.rt;
+        if self.catcher.is_none() {
+            return quote_spanned!(span=> #step?;);
+        }
+        let leave = self.leave(&quote!(halt));
+        quote!(if let #rt::Err(halt) = #step { #leave; })
+    }
+
     fn effect(&self, code: &Code) -> TokenStream {
         let span = at(code.expr.span());
         let rt = self.scope.emitter.rt_at(span);
@@ -89,7 +118,7 @@ impl<'a> Body<'a> {
         };
         match &code.expr {
             Expr::Macro(call) if diverges(call) => quote!(#value;),
-            _ => quote_spanned!(span=> #rt::Outcome::step(#value, &mut machine.blame)?;),
+            _ => self.run(&quote_spanned!(span=> #rt::Outcome::step(#value, &mut machine.blame)), span),
         }
     }
 
@@ -99,7 +128,7 @@ impl<'a> Body<'a> {
         let rt = self.scope.emitter.rt_at(span);
         let a = self.followed_by(right.uses.clone()).value(left);
         let b = self.value(right);
-        quote_spanned!(span=> #rt::LeftSide(#a).tell(#b, machine)?;)
+        self.run(&quote_spanned!(span=> #rt::LeftSide(#a).tell(#b, machine)), span)
     }
 
     /// An argument of a post or of `=`. A bare variable is moved if it can be, and else cloned.
@@ -142,16 +171,37 @@ impl<'a> Body<'a> {
             return quote!(return #rt::Ok(#last););
         }
         let holds = emitter.holds(id);
-        quote!({ let row = #row; <__S as #holds>::post(machine, row)?; })
+        let post = self.run(&quote!(<__S as #holds>::post(machine, row)), Span::call_site());
+        quote!({ let row = #row; #post })
     }
 
-    fn label(&self, name: &str) -> Lifetime {
-        Lifetime::new(&format!("'{name}{}", self.depth), Span::call_site())
+    /// The first block is left by `break`, so that `then` can stay within the scope of its `let`s.
+    fn trial(&self, tried: &[Goal], then: &[Goal], otherwise: &[Goal]) -> TokenStream {
+        let both = label("branches", self.depth);
+        let first = label("tried", self.depth);
+        let inner = Self { depth: self.depth + 1, ..self.clone() };
+        let later_uses = all_uses(then).chain(all_uses(otherwise));
+        let tried =
+            Self { catcher: Some(self.depth), ..inner.followed_by(later_uses).not_last() }.goals(tried);
+        let then = inner.goals(then);
+        let catch = self.run(&quote!(machine.catch(&__trial, __halt)), Span::call_site());
+        let otherwise = inner.goals(otherwise);
+        quote!(#both: {
+            let __trial = machine.begin_try();
+            let __halt = #first: { #tried machine.end_try(&__trial); #then break #both; };
+            #catch
+            #otherwise
+        })
+    }
+
+    /// For the branch of a choice, which runs in a later call.
+    fn branch(&self) -> Self {
+        Self { catcher: None, ..self.not_last() }
     }
 
     fn conditional(&self, condition: &[Goal], then: &[Goal], otherwise: &[Goal]) -> TokenStream {
-        let both = self.label("branches");
-        let first = self.label("then");
+        let both = label("branches", self.depth);
+        let first = label("then", self.depth);
         let condition = condition.iter().map(|conjunct| self.scope.ask(conjunct, &quote!(break #first)));
         let inner = Self { depth: self.depth + 1, ..self.clone() };
         let then = inner.goals(then);
@@ -180,7 +230,7 @@ impl<'a> Body<'a> {
     fn either(&self, goal: &Goal, keyword: Span, branches: &[Vec<Goal>]) -> TokenStream {
         let count = branches.len();
         let numbers = 0..count;
-        let bodies = branches.iter().map(|branch| self.not_last().goals(branch));
+        let bodies = branches.iter().map(|branch| self.branch().goals(branch));
         self.choice(
             goal,
             keyword,
@@ -193,7 +243,7 @@ impl<'a> Body<'a> {
         let span = at(items.expr.span());
         let items = self.scope.code(items);
         let items = quote_spanned!(span=> ::std::vec::Vec::from_iter(#items));
-        let body = self.not_last().goals(body);
+        let body = self.branch().goals(body);
         let branch = quote!(let #pattern = ::core::clone::Clone::clone(&items[branch]); #body);
         let choice = self.choice(goal, keyword, &quote!(items.len()), &branch);
         quote!({ let items = #items; #choice })
@@ -213,17 +263,18 @@ impl<'a> Body<'a> {
         for id in captured {
             let name = &rule.variables[id].name;
             if self.scope.is_reference(id) {
-                outside.extend(quote!(let #name = #rt::ToOwned::to_owned(#name);));
-                inside.extend(quote!(let #name = &#name;));
+                outside.extend(quote!(let #name @ _ = #rt::ToOwned::to_owned(#name);));
+                inside.extend(quote!(let #name @ _ = &#name;));
             } else {
-                outside.extend(quote!(let #name = ::core::clone::Clone::clone(&#name);));
+                outside.extend(quote!(let #name @ _ = ::core::clone::Clone::clone(&#name);));
                 inside.extend(quote!(let mut #name = ::core::clone::Clone::clone(&#name);));
             }
         }
         let info = names::info(rule.number);
-        quote_spanned! {at(keyword)=> {
-            #outside
-            machine.offer(Self::#info, #count, move |machine, branch| { #inside #branch #rt::Ok(()) })?;
-        }}
+        let offer = quote_spanned! {at(keyword)=>
+            machine.offer(Self::#info, #count, move |machine, branch| { #inside #branch #rt::Ok(()) })
+        };
+        let offer = self.run(&offer, at(keyword));
+        quote!({ #outside #offer })
     }
 }

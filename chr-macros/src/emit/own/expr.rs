@@ -9,6 +9,7 @@ use syn::spanned::Spanned;
 use crate::checked::{Code, Goal, Origin, Rule};
 use crate::emit::{Emitter, at, item_of, names};
 use crate::outline::VariableId;
+use crate::syntax::bare_name;
 use crate::syntax::walk::{self, Builtin, Call, Visitor};
 
 /// Where in a rule an expression stands.
@@ -107,7 +108,8 @@ impl<'a> Scope<'a> {
 
 /// The type of the left side decides what `=` does, so a variable goes there if there is one.
 pub fn oriented<'a>(left: &'a Code, right: &'a Code) -> (&'a Code, &'a Code) {
-    if left.bare().is_none() && right.bare().is_some() { (right, left) } else { (left, right) }
+    let is_swapped = left.bare().is_none() && (right.bare().is_some() || matches!(left.expr, Expr::Infer(_)));
+    if is_swapped { (right, left) } else { (left, right) }
 }
 
 struct Rewriter<'a> {
@@ -136,6 +138,10 @@ impl Visitor for Rewriter<'_> {
         is_context.then(|| quote_spanned!(span=> machine.context.value))
     }
 
+    fn blank(&mut self, span: Span) -> Option<TokenStream> {
+        Some(quote_spanned!(at(span)=> machine.bindings.fresh()))
+    }
+
     fn builtin(&mut self, builtin: Builtin, call: Call<'_>) -> Option<TokenStream> {
         let span = at(call.name.span());
         let rt = self.scope.emitter.rt_at(span);
@@ -144,6 +150,14 @@ impl Visitor for Rewriter<'_> {
         Some(match builtin {
             Builtin::Bound => quote_spanned!(span=> machine.bindings.is_bound(#borrowed)),
             Builtin::Ground => quote_spanned!(span=> (#argument).__is_ground(&machine.bindings)),
+            Builtin::Rank => quote_spanned!(span=> machine.bindings.rank(#borrowed)),
+            Builtin::Ask => {
+                let is_swapped =
+                    bare_name(&call.written[0]).is_none() && bare_name(&call.written[1]).is_some();
+                let left = &call.arguments[usize::from(is_swapped)];
+                let right = &call.arguments[usize::from(!is_swapped)];
+                quote_spanned!(span=> #rt::Operand(&(#left)).ask(&(#right), &machine.bindings))
+            }
             Builtin::Fresh => quote_spanned!(span=> machine.bindings.fresh()),
             Builtin::Var => quote_spanned!(span=> #rt::constant(#argument, &mut machine.bindings)),
             Builtin::Value => {
@@ -160,7 +174,9 @@ impl Visitor for Rewriter<'_> {
     fn lookup(&mut self, call: Call<'_>) -> Option<TokenStream> {
         let emitter = self.scope.emitter;
         let constraints = &emitter.program.constraints;
-        let id = *self.code.lookups.iter().find(|&&id| call.name.unraw() == constraints[id].name)?;
+        let method = call.name.unraw().to_string();
+        let (id, number) =
+            self.code.lookups.iter().find_map(|&id| Some((id, constraints[id].key_called(&method)?)))?;
         let span = at(call.name.span());
         let rt = emitter.rt_at(span);
         let holds = emitter.holds(id);
@@ -168,7 +184,7 @@ impl Visitor for Rewriter<'_> {
             let rt = emitter.rt_at(written.span());
             quote_spanned!(at(written.span())=> #rt::Borrow::borrow(&(#part)))
         });
-        let mut rows = quote_spanned!(span=> #rt::find(<__S as #holds>::rows(&machine.rules), &machine.bindings, (#(#key,)*)));
+        let mut rows = quote_spanned!(span=> #rt::find::<#number, _, _, _>(<__S as #holds>::rows(&machine.rules), &machine.bindings, (#(#key,)*)));
 
         let runs_once = !call.in_closure && !call.has_locals;
         if runs_once && let Some(declarations) = &mut self.declarations {

@@ -6,7 +6,7 @@ use proc_macro2::{Ident, TokenStream};
 use quote::{format_ident, quote, quote_spanned};
 
 use super::expr::Scope;
-use super::pattern::{Found, Matching};
+use super::pattern::{Found, MOST_WRAPPERS, Matching};
 use crate::analyse::waking::{Need, needs_of_guard, needs_within};
 use crate::checked::Rule;
 use crate::emit::{Emitter, at, names, relocate};
@@ -58,7 +58,19 @@ impl Emitter<'_> {
             true => quote!(#part),
             false => quote!(::core::clone::Clone::clone(#part)),
         };
-        quote!(#check let #source = #part; let #name = #value;)
+        let warning = rule.variables[id].may_be_variant.then(|| self.variant_warning(name, &part));
+        // Without the `@ _`, rustc would refuse a name that any variant of the type has.
+        quote!(#check #warning let #source = #part; let #name @ _ = #value;)
+    }
+
+    /// Lets rustc say whether a name is that of a variant of the value, and give its path.
+    fn variant_warning(&self, name: &Ident, part: &TokenStream) -> TokenStream {
+        let rt = &self.rt;
+        let steps = std::iter::repeat_n(quote!(.enter()), MOST_WRAPPERS);
+        quote! {
+            #[warn(bindings_with_variant_name)]
+            if let #rt::Some(#name) = #rt::Subject::new(#part, &machine.bindings, #rt::Watched) #(#steps)*.value {}
+        }
     }
 
     /// For an argument whose depth depends on types, the function that says how deep to watch it.

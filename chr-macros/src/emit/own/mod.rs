@@ -13,6 +13,7 @@ mod body;
 mod expr;
 mod heads;
 mod keys;
+mod order;
 mod pattern;
 mod rows;
 mod rule;
@@ -53,7 +54,7 @@ impl Emitter<'_> {
     /// shadow a function, but not a constant; so a function shadows the constant first.
     fn shadows(&self) -> TokenStream {
         let mut names = BTreeSet::new();
-        for rule in self.handler.rules.iter().chain(&self.handler.goals) {
+        for rule in self.handler.all_rules() {
             let variables = rule.variables.iter().filter(|variable| variable.origin != Origin::Local);
             names.extend(variables.map(|variable| variable.name.to_string()));
         }
@@ -66,7 +67,7 @@ impl Emitter<'_> {
     fn own_views(&self) -> Vec<View> {
         let part = self.program.own_part();
         let is_matched =
-            |id| self.handler.rules.iter().flat_map(|rule| &rule.heads).any(|head| head.constraint == id);
+            |id| self.handler.all_rules().flat_map(|rule| &rule.heads).any(|head| head.constraint == id);
         let mut views = Vec::new();
         for (id, constraint) in self.program.constraints.iter().enumerate() {
             if constraint.part == part || is_matched(id) {

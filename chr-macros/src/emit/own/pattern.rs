@@ -19,7 +19,7 @@ use crate::outline::{Column, Spelling};
 use crate::syntax::patterns::{self, is_named_rest, own_name};
 
 /// How many variables and pointers, one inside the other, a pattern looks through.
-const MOST_WRAPPERS: usize = 6;
+pub const MOST_WRAPPERS: usize = 6;
 
 /// A name in a pattern, and what it has matched.
 #[derive(Clone)]

@@ -3,7 +3,7 @@
 //! ```text
 //! struct __Row0 { arguments: (u32, String) }
 //! impl __Row0 { fn new(from: u32, label: String) -> Self }
-//! impl Clone, Row, Wraps<(u32, String)>, Keyed<(&u32,)> for __Row0
+//! impl Clone, Row, Wraps<(u32, String)>, Keyed<0, (&u32,)> for __Row0
 //! ```
 
 use proc_macro2::{Ident, TokenStream};
@@ -23,13 +23,14 @@ impl Emitter<'_> {
         for declaration in &self.handler.declarations {
             let constraint = &self.program.constraints[declaration.id];
             code.extend(RowType { emitter: self, declaration, constraint }.emit());
+            code.extend(self.ordered_impl(declaration));
         }
         code.extend(self.context());
         code
     }
 
     /// Lets an extension reach the one field of a struct without naming its type.
-    fn wraps(&self, outer: &TokenStream, inner: &TokenStream, field: &TokenStream) -> TokenStream {
+    pub(super) fn wraps(&self, outer: &TokenStream, inner: &TokenStream, field: &TokenStream) -> TokenStream {
         let rt = &self.rt;
         let implementation = self.generics.implement(quote!(#rt::Wraps<#inner> for #outer));
         quote! {
@@ -89,7 +90,7 @@ impl RowType<'_> {
         let clone = self.clone_impl();
         let row = self.row_impl();
         let wraps = self.emitter.wraps(&self.ty(), &arguments, &quote!(arguments));
-        let keyed = self.keyed_impl();
+        let keyed = (0..self.constraint.keys.len()).map(|key| self.keyed_impl(key));
         quote! {
             #visibility struct #declared {
                 pub arguments: #arguments,
@@ -102,7 +103,7 @@ impl RowType<'_> {
             #clone
             #row
             #wraps
-            #keyed
+            #(#keyed)*
         }
     }
 
@@ -136,7 +137,9 @@ impl RowType<'_> {
         let types = self.declaration.columns.iter().map(|column| &column.ty);
         let checks = self.for_columns(|ColumnCode { position, span, rt, ty, .. }| {
             let column = &self.constraint.columns[*position];
-            let plain = column.is_plain.then(|| quote_spanned!(*span=> #rt::is_plain::<#ty>();));
+            let plain = self.declaration.columns[*position]
+                .plain
+                .then(|| quote_spanned!(*span=> #rt::is_plain::<#ty>();));
             let is_var = column.ty.spelling.is_var();
             let variable = is_var.then(|| quote_spanned!(*span=> #rt::Type::<#ty>::NEW.check_variable();));
             quote!(#plain #variable)
@@ -188,14 +191,13 @@ impl RowType<'_> {
         }
     }
 
-    fn keyed_impl(&self) -> Option<TokenStream> {
+    fn keyed_impl(&self, number: usize) -> TokenStream {
         let Emitter { rt, generics, .. } = self.emitter;
         let crate::emit::Generics { parameters, predicates, .. } = generics;
-        self.constraint.key.first()?;
         let mut types = Vec::new();
         let mut hashes = Vec::new();
         let mut tests = Vec::new();
-        for (part, &column) in self.constraint.key.iter().enumerate() {
+        for (part, &column) in self.constraint.keys[number].columns.iter().enumerate() {
             let ty = &self.declaration.columns[column].ty;
             let part = Index::from(part);
             let value = names::argument(&quote!(self), column);
@@ -208,8 +210,8 @@ impl RowType<'_> {
         }
         let key = quote!((#(&'key #types,)*));
         let row = self.ty();
-        Some(quote! {
-            impl<'key, #parameters> #rt::Keyed<#key> for #row where #predicates {
+        quote! {
+            impl<'key, #parameters> #rt::Keyed<#number, #key> for #row where #predicates {
                 #[inline(always)]
                 fn code(wanted: #key, bindings: &#rt::Bindings) -> u32 {
                     let mut key = #rt::Key::new(bindings);
@@ -217,9 +219,9 @@ impl RowType<'_> {
                     key.code()
                 }
                 #[inline(always)]
-                fn has(&self, wanted: #key, bindings: &#rt::Bindings) -> bool { #(#tests)&&* }
+                fn has(&self, wanted: #key, bindings: &#rt::Bindings) -> bool { #(#tests &&)* true }
             }
-        })
+        }
     }
 
     /// The settings of `#[deferred]`, as methods.

@@ -39,6 +39,12 @@ impl Emitter<'_> {
                 quote!(#[inline(always)] #signature -> #rt::Option<()> { #statements #rt::Some(()) }),
             );
         }
+        for (position, limit) in outline.limits.iter().enumerate() {
+            items.extend(self.limit_function(rule, position, limit));
+        }
+        for (written, absence) in rule.absences.iter().zip(&outline.absences) {
+            items.extend(self.rule(&written.blocker, &absence.blocker));
+        }
         for (head, written) in outline.heads.iter().enumerate() {
             for (column, argument) in written.arguments.iter().enumerate() {
                 if argument.wake.is_some_and(|wake| wake.depends_on_types) {
@@ -86,7 +92,13 @@ impl Emitter<'_> {
     }
 
     /// The start of a function that takes the rows of some heads, and then `more`.
-    fn signature(&self, rule: &Rule, name: &Ident, heads: HeadSet, more: &TokenStream) -> TokenStream {
+    pub(super) fn signature(
+        &self,
+        rule: &Rule,
+        name: &Ident,
+        heads: HeadSet,
+        more: &TokenStream,
+    ) -> TokenStream {
         let rt = &self.rt;
         let allowed = allowances(&rule.forwarded);
         let inline = more.is_empty().then(|| quote!(#[inline]));
@@ -202,11 +214,11 @@ impl Handover {
         let source = relocate(&source(id), name.span());
         self.copies.extend(quote_spanned!(at(name.span())=> let #source = #rt::ToOwned::to_owned(#source);));
         self.rebindings.extend(if Scope::body(emitter, rule).is_reference(id) {
-            quote!(let #name = &#source;)
+            quote!(let #name @ _ = &#source;)
         } else if rule.owns(id) {
             quote!(let mut #name = #source;)
         } else {
-            quote!(let #name = #source;)
+            quote!(let #name @ _ = #source;)
         });
     }
 

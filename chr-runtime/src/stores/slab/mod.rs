@@ -4,6 +4,7 @@
 //! and the tail's `next` is `END | code`, so any row leaves its chain in O(1) with no key at hand.
 
 mod prediction;
+mod sorted;
 mod undo;
 
 use std::num::NonZeroU64;
@@ -11,6 +12,7 @@ use std::num::NonZeroU64;
 use super::{Buckets, Clock, Row};
 use crate::vec::push_with;
 use prediction::Predictions;
+pub use sorted::{Ordered, SortedStore};
 pub use undo::AnyStore;
 use undo::Log;
 
@@ -38,13 +40,36 @@ impl Handle {
     }
 }
 
-#[derive(Clone, Copy)]
-struct Link {
-    prev: u32,
-    next: u32,
+/// What a row remembers of the code of each of its chains. Only a [`SortedStore`] needs it.
+pub trait Code: Copy + 'static {
+    fn remember(code: u32) -> Self;
 }
 
-const UNLINKED: Link = Link { prev: NONE, next: NONE };
+impl Code for () {
+    #[inline(always)]
+    fn remember(_: u32) {}
+}
+
+impl Code for u32 {
+    #[inline(always)]
+    fn remember(code: u32) -> u32 {
+        code
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Link<C> {
+    prev: u32,
+    next: u32,
+    code: C,
+}
+
+impl<C: Code> Link<C> {
+    #[inline(always)]
+    fn unlinked() -> Self {
+        Self { prev: NONE, next: NONE, code: C::remember(0) }
+    }
+}
 
 #[derive(Clone)]
 enum Content<R> {
@@ -53,27 +78,27 @@ enum Content<R> {
 }
 
 #[derive(Clone)]
-struct Slot<R, const N: usize> {
+struct Slot<R, const N: usize, C> {
     content: Content<R>,
     /// When the links were last saved for undoing.
     saved: u64,
-    links: [Link; N],
+    links: [Link<C>; N],
 }
 
 #[derive(Clone)]
-pub struct Store<R, const N: usize> {
-    slots: Vec<Slot<R, N>>,
+pub struct Store<R, const N: usize, C = ()> {
+    slots: Vec<Slot<R, N, C>>,
     buckets: [Buckets; N],
     /// How many slots have a row or are vacant.
     length: u32,
     free: u32,
     /// An empty slot that is still in its chains, in the hope of a row with the same keys.
     vacant: u32,
-    log: Log<R, N>,
+    log: Log<R, N, C>,
     predictions: Predictions,
 }
 
-impl<R: Clone, const N: usize> Store<R, N> {
+impl<R: Clone, const N: usize, C: Code> Store<R, N, C> {
     /// `number` is how [`Rules::store`](crate::machine::Rules::store) finds this store again.
     pub fn new(number: u32) -> Self {
         let buckets = std::array::from_fn(|_| Buckets::default());
@@ -175,7 +200,8 @@ impl<R: Clone, const N: usize> Store<R, N> {
     /// Whether [`get`](Self::get) has a row, in one comparison.
     #[inline(always)]
     pub fn holds(&self, handle: Handle) -> bool {
-        let id = |entry: &Slot<R, N>| if let Content::Live { id, .. } = entry.content { id.get() } else { 0 };
+        let id =
+            |entry: &Slot<R, N, C>| if let Content::Live { id, .. } = entry.content { id.get() } else { 0 };
         self.slots.get(handle.slot as usize).is_some_and(|entry| id(entry) == handle.id)
     }
 
@@ -197,6 +223,16 @@ impl<R: Clone, const N: usize> Store<R, N> {
 
     #[inline]
     pub fn insert(&mut self, row: R, codes: [u32; N], clock: &mut Clock) -> Handle {
+        let handle = self.place(row, clock);
+        for (index, code) in codes.into_iter().enumerate() {
+            self.link(index, handle.slot, code);
+        }
+        handle
+    }
+
+    /// Gives a row a slot, which is in no chain yet.
+    #[inline(always)]
+    fn place(&mut self, row: R, clock: &mut Clock) -> Handle {
         self.open_log(clock);
         self.length += 1;
         let id = clock.tick();
@@ -204,9 +240,6 @@ impl<R: Clone, const N: usize> Store<R, N> {
         let entry = self.edit(slot);
         if let Content::Free { next } = std::mem::replace(&mut entry.content, Content::Live { id, row }) {
             self.free = next;
-        }
-        for (index, code) in codes.into_iter().enumerate() {
-            self.link(index, slot, code);
         }
         Handle { id: id.get(), slot }
     }
@@ -222,7 +255,7 @@ impl<R: Clone, const N: usize> Store<R, N> {
         push_with(&mut self.slots, || Slot {
             content: Content::Free { next: NONE },
             saved: clock.mark(),
-            links: [UNLINKED; N],
+            links: [Link::unlinked(); N],
         });
         length as u32
     }
@@ -311,7 +344,7 @@ impl<R: Clone, const N: usize> Store<R, N> {
         // With no links to save, the log has all that it needs already.
         let entry = if N == 0 { &mut self.slots[slot as usize] } else { self.edit(slot) };
         entry.content = Content::Free { next };
-        entry.links = [UNLINKED; N];
+        entry.links = [Link::unlinked(); N];
     }
 
     #[inline]
@@ -326,12 +359,12 @@ impl<R: Clone, const N: usize> Store<R, N> {
             self.edit(tail).links[index].next = slot;
             tail
         };
-        self.edit(slot).links[index] = Link { prev: tail, next: END | code };
+        self.edit(slot).links[index] = Link { prev: tail, next: END | code, code: C::remember(code) };
     }
 
     #[inline]
     fn unlink(&mut self, index: usize, slot: u32) {
-        let Link { prev, next } = self.edit(slot).links[index];
+        let Link { prev, next, .. } = self.edit(slot).links[index];
         if prev == slot {
             return self.buckets[index].remove(next & !END);
         }
@@ -355,8 +388,8 @@ impl<R: Clone, const N: usize> Store<R, N> {
 pub trait Rows<R: 'static>: 'static {
     fn rows(&self) -> impl Iterator<Item = &R>;
 
-    /// The rows that may have a declared key, whose index is the first.
-    fn keyed(&self, code: u32) -> impl Iterator<Item = &R>;
+    /// The rows that may have a declared key. The indexes of those keys come first.
+    fn keyed(&self, index: usize, code: u32) -> impl Iterator<Item = &R>;
 }
 
 impl<R: Clone + 'static, const N: usize> Rows<R> for Store<R, N> {
@@ -365,8 +398,8 @@ impl<R: Clone + 'static, const N: usize> Rows<R> for Store<R, N> {
     }
 
     #[inline(always)]
-    fn keyed(&self, code: u32) -> impl Iterator<Item = &R> {
-        self.chain(0, code).map(|(_, row)| row)
+    fn keyed(&self, index: usize, code: u32) -> impl Iterator<Item = &R> {
+        self.chain(index, code).map(|(_, row)| row)
     }
 }
 

@@ -3,18 +3,18 @@
 
 use std::num::NonZeroU64;
 
-use super::{Content, Link, NONE, Slot, Store};
+use super::{Code, Content, Link, NONE, Slot, Store};
 use crate::stores::Clock;
 use crate::vec::push_with;
 
 #[derive(Clone)]
-pub(super) struct Log<R, const N: usize> {
+pub(super) struct Log<R, const N: usize, C> {
     pub number: u32,
     /// The mark of the newest level in which the store has changed.
     mark: u64,
     snapshots: Vec<Snapshot>,
     rows: Vec<SavedRow<R>>,
-    links: Vec<SavedLinks<N>>,
+    links: Vec<SavedLinks<N, C>>,
 }
 
 /// The store as it was before its first change in a level.
@@ -37,15 +37,15 @@ struct SavedRow<R> {
 }
 
 #[derive(Clone, Copy)]
-struct SavedLinks<const N: usize> {
+struct SavedLinks<const N: usize, C> {
     slot: u32,
     /// The next free slot, if this one was empty.
     free: Option<u32>,
     saved: u64,
-    links: [Link; N],
+    links: [Link<C>; N],
 }
 
-impl<R, const N: usize> Log<R, N> {
+impl<R, const N: usize, C> Log<R, N, C> {
     pub fn new(number: u32) -> Self {
         Self { number, mark: 0, snapshots: Vec::new(), rows: Vec::new(), links: Vec::new() }
     }
@@ -72,7 +72,7 @@ impl<R, const N: usize> Log<R, N> {
     }
 }
 
-impl<R: Clone, const N: usize> Store<R, N> {
+impl<R: Clone, const N: usize, C: Code> Store<R, N, C> {
     /// Comes before every change.
     #[inline]
     pub(super) fn open_log(&mut self, clock: &mut Clock) {
@@ -106,7 +106,7 @@ impl<R: Clone, const N: usize> Store<R, N> {
 
     /// A slot whose links, or whose place among the free slots, are about to change.
     #[inline]
-    pub(super) fn edit(&mut self, slot: u32) -> &mut Slot<R, N> {
+    pub(super) fn edit(&mut self, slot: u32) -> &mut Slot<R, N, C> {
         let entry = &mut self.slots[slot as usize];
         if entry.saved < self.log.mark {
             let free = match entry.content {
@@ -117,6 +117,13 @@ impl<R: Clone, const N: usize> Store<R, N> {
             push_with(&mut self.log.links, || SavedLinks { slot, free, saved, links: entry.links });
         }
         entry
+    }
+
+    /// The slots whose links undoing the newest level would change.
+    pub(super) fn edited_slots(&self) -> Vec<u32> {
+        let Some(snapshot) = self.log.snapshots.last() else { return Vec::new() };
+        let edited = self.log.links[snapshot.links..].iter().map(|saved| saved.slot);
+        edited.chain(snapshot.slots..self.slots.len() as u32).collect()
     }
 
     fn restore_links(&mut self, snapshot: Snapshot) {
@@ -159,7 +166,7 @@ pub trait AnyStore {
     fn merge(&mut self, outer: u64) -> bool;
 }
 
-impl<R: Clone, const N: usize> AnyStore for Store<R, N> {
+impl<R: Clone, const N: usize, C: Code> AnyStore for Store<R, N, C> {
     fn undo(&mut self) {
         let Some(snapshot) = self.log.snapshots.pop() else { return };
         if self.log.links.len() > snapshot.links || self.slots.len() > snapshot.slots as usize {

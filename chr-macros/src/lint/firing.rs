@@ -1,62 +1,16 @@
-//! Warnings. Each is given only where it is certain: a false alarm is a bug.
+//! Rules that never fire, or never stop.
 
 use syn::Pat;
 
-use crate::checked::{self, Code, Goal, Handler, Origin};
-use crate::diagnostics::{Diagnostics, Lint, text};
+use crate::checked::{self, Code, Goal};
+use crate::diagnostics::text;
 use crate::outline::{ConstraintId, Head, Program, Rule};
 
 /// A rule with more heads than this is not compared with later ones, which would take too long.
 const MOST_HEADS_TO_COMPARE: usize = 4;
 
-pub fn all(handler: &Handler, program: &Program, diagnostics: &mut Diagnostics) {
-    let first_own = program.rules.len() - handler.rules.len();
-    for (position, written) in handler.rules.iter().enumerate() {
-        singletons(written, diagnostics);
-        let earlier = &program.rules[..first_own + position];
-        let rule = &program.rules[first_own + position];
-        if let Some(reason) = why_it_never_fires(program, rule, earlier) {
-            let message = format!("this rule can never fire: {reason}");
-            diagnostics.warn(Lint::NeverFires, &written.allowed, written.span, message);
-        } else if never_ends(written, earlier) {
-            let message = "this rule never ends: it has no guard, and posts its own head again unchanged";
-            diagnostics.warn(Lint::NeverEnds, &written.allowed, written.span, message);
-        }
-    }
-    unused_constraints(handler, diagnostics);
-}
-
-fn singletons(rule: &checked::Rule, diagnostics: &mut Diagnostics) {
-    for variable in rule.variables.iter().filter(|variable| variable.mentions == 1) {
-        let name = &variable.name;
-        let help = match variable.origin {
-            _ if name.to_string().starts_with('_') => continue,
-            Origin::Head => format!("if that is meant, write `_` or `_{name}`"),
-            Origin::Fresh => "if that is meant, write `fresh()`".to_owned(),
-            Origin::Local => continue,
-        };
-        let message = format!("`{name}` is used only once; {help}");
-        diagnostics.warn(Lint::SingletonVariable, &rule.allowed, name.span(), message);
-    }
-}
-
-fn unused_constraints(handler: &Handler, diagnostics: &mut Diagnostics) {
-    let mut used = Vec::new();
-    for rule in handler.rules.iter().chain(&handler.goals) {
-        used.extend(rule.heads.iter().map(|head| head.constraint));
-        used.extend(rule.constraints_used());
-    }
-    for checked::Declaration { id, name, attributes, .. } in &handler.declarations {
-        if attributes.private && !used.contains(id) {
-            let allowed = [&attributes.allowed[..], &handler.header.attributes.allowed].concat();
-            let message = format!("`{name}` is private, and no rule or goal uses it");
-            diagnostics.warn(Lint::UnusedConstraint, &allowed, name.span(), message);
-        }
-    }
-}
-
-fn why_it_never_fires(program: &Program, rule: &Rule, earlier: &[Rule]) -> Option<String> {
-    if rule.heads.iter().all(|head| head.is_passive) {
+pub fn why_it_never_fires(program: &Program, rule: &Rule, earlier: &[Rule]) -> Option<String> {
+    if rule.heads.iter().all(|head| head.is_passive) && !rule.can_be_freed() {
         return Some("every head is passive".to_owned());
     }
     let position = (0..earlier.len()).find(|&position| preempts(&earlier[..=position], rule))?;
@@ -120,8 +74,8 @@ fn joins_hold(general: &Rule, special: &Rule, chosen: &[usize]) -> bool {
     })
 }
 
-fn never_ends(rule: &checked::Rule, earlier: &[Rule]) -> bool {
-    if !rule.guard.is_empty() || rule.heads.iter().any(|head| head.is_passive) {
+pub fn never_ends(rule: &checked::Rule, earlier: &[Rule]) -> bool {
+    if !rule.is_unconditional() || rule.heads.iter().any(|head| head.is_passive) {
         return false;
     }
     let removed: Vec<usize> = (0..rule.heads.len()).filter(|&head| rule.heads[head].is_removed).collect();
