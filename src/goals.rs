@@ -23,7 +23,7 @@ pub fn run_goals<H: Handler + Default>() -> ExitCode {
     let outcome =
         Report::from_command_line().map_err(|error| error.to_string()).and_then(|(report, rest)| {
             if rest.iter().any(|argument| argument == "--help" || argument == "-h") {
-                let goals: Vec<_> = H::Rules::GOALS.iter().map(|goal| goal.0).collect();
+                let goals: Vec<_> = H::Rules::goals().iter().map(|goal| goal.0).collect();
                 println!(
                     "Runs the goals that are named, or all of them: {}\n\n{}",
                     goals.join(", "),
@@ -48,7 +48,7 @@ pub fn run_goals<H: Handler + Default>() -> ExitCode {
 }
 
 fn select<H: Handler>(names: impl Iterator<Item = String>) -> Result<Vec<Goal<H::Rules>>, String> {
-    let all = H::Rules::GOALS;
+    let all = H::Rules::goals();
     if all.is_empty() {
         return Err(format!("`{}` has no goal; add `goal name {{ … }}` to it", H::Rules::NAME));
     }
@@ -58,7 +58,7 @@ fn select<H: Handler>(names: impl Iterator<Item = String>) -> Result<Vec<Goal<H:
         goal.copied().ok_or_else(|| format!("there is no goal `{name}`; the goals are: {}", known()))
     };
     let named = names.map(find).collect::<Result<Vec<_>, _>>()?;
-    Ok(if named.is_empty() { all.to_vec() } else { named })
+    Ok(if named.is_empty() { all } else { named })
 }
 
 /// Whether every goal has an answer.

@@ -29,6 +29,7 @@ pub struct Report {
     why: Vec<String>,
     files: Vec<(PathBuf, Format)>,
     limit: Option<usize>,
+    keeps_last: bool,
 }
 
 type Format = fn(&Trace) -> String;
@@ -43,7 +44,8 @@ Watching the rules:
       --why CONSTRAINT    Prints how a constraint of the answer came about, or `false` for a failure
       --html FILE         Writes a page to step through
       --dot FILE          Writes the derivation graph for Graphviz
-      --events COUNT      Records at most this many events [default: 100000]";
+      --events COUNT      Records at most this many events [default: 100000]
+      --last-events       Keeps the last events, and not the first";
 
     /// Takes its flags from the program's arguments, and returns the others, the program's name first.
     pub fn from_command_line() -> Result<(Self, Vec<String>), Error> {
@@ -63,6 +65,7 @@ Watching the rules:
                 "--plan" => report.plan = true,
                 "--trace" => report.trace = true,
                 "--profile" => report.profile = true,
+                "--last-events" => report.keeps_last = true,
                 "--why" => report.why.push(value()?.to_string_lossy().into_owned()),
                 "--events" => {
                     report.limit = Some(
@@ -82,7 +85,8 @@ Watching the rules:
     /// Starts a trace, if one is needed.
     pub fn start(&self, handler: &mut impl Handler) {
         if self.trace || self.writes_file() || !self.why.is_empty() {
-            handler.start_trace(self.limit.unwrap_or(DEFAULT_LIMIT));
+            let limit = self.limit.unwrap_or(DEFAULT_LIMIT);
+            if self.keeps_last { handler.start_rolling_trace(limit) } else { handler.start_trace(limit) }
         } else if self.profile {
             handler.start_trace(0);
         }

@@ -4,13 +4,14 @@ use std::fmt;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU32, Ordering};
 
-use chr_runtime::Var;
+use chr_runtime::{Term, Var};
 
 use crate::propagator::Entry;
 use crate::{Cost, Domain, Domains, Event, Propagator, Status};
 
 /// A [`Propagator`] on some variables, as the store holds it.
-#[derive(Clone)]
+#[derive(Clone, Term)]
+#[term(crate = chr_runtime, by = Self::variables)]
 pub(crate) struct Filter {
     scope: Arc<Scope>,
     propagator: Arc<dyn Propagator>,
@@ -48,6 +49,11 @@ pub(crate) enum Next {
 impl Filter {
     pub(crate) fn new(variables: Vec<Var<i64>>, propagator: Arc<dyn Propagator>) -> Self {
         Self { scope: Arc::new(Scope { variables, failures: AtomicU32::new(0) }), propagator }
+    }
+
+    /// Being a term lets a collection find these.
+    fn variables(&self) -> Vec<Var<i64>> {
+        self.scope.variables.clone()
     }
 
     pub(crate) fn subscriptions(&self) -> impl Iterator<Item = (Var<i64>, Event)> {

@@ -8,8 +8,6 @@ use chr_search::{Statistics, Stop};
 
 /// How often the output is flushed. A system call for each solution can take longer than finding it.
 const TICK: Duration = Duration::from_millis(10);
-/// How many ticks a search has to stop by itself.
-const PATIENCE: usize = 25;
 
 #[derive(Clone)]
 pub struct Printer(Arc<Mutex<Page>>);
@@ -21,27 +19,18 @@ struct Page {
     found: u64,
     /// The best solution so far, if only the last is to be printed.
     held_back: String,
-    is_finished: bool,
 }
 
 impl Printer {
-    /// A search stops only between nodes, and one node can take very long. So, soon after
-    /// `must_stop`, the printer ends the output and the program by itself.
-    pub fn start(must_stop: impl Fn() -> bool + Send + 'static) -> Self {
+    pub fn start() -> Self {
         let out = BufWriter::new(io::stdout());
-        let page = Page { out, written: Ok(()), found: 0, held_back: String::new(), is_finished: false };
+        let page = Page { out, written: Ok(()), found: 0, held_back: String::new() };
         let printer = Self(Arc::new(Mutex::new(page)));
         let shared = printer.clone();
         std::thread::spawn(move || {
-            let mut overdue = 0;
-            while overdue < PATIENCE {
+            loop {
                 std::thread::sleep(TICK);
-                overdue += usize::from(must_stop());
                 shared.page().write(Write::flush);
-            }
-            let mut page = shared.page();
-            if !page.is_finished {
-                std::process::exit(page.finish(Stop::Cancelled, "").is_err().into());
             }
         });
         printer
@@ -91,7 +80,6 @@ impl Page {
     }
 
     fn finish(&mut self, stop: Stop, statistics: &str) -> io::Result<()> {
-        self.is_finished = true;
         std::mem::replace(&mut self.written, Ok(()))?;
         let status = match (stop, self.found) {
             (Stop::Exhausted, 0) => "=====UNSATISFIABLE=====\n",

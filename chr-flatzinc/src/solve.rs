@@ -6,7 +6,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
 use chr_fd::Fd;
-use chr_runtime::Handler;
+use chr_runtime::{Error, Handler};
 use chr_search::explore::Luby;
 use chr_search::{Search, Statistics, Stop};
 
@@ -18,29 +18,27 @@ const FAILURES_PER_RESTART: u64 = 100;
 
 pub fn run(file: &Path, options: &Options) -> Result<(), Problem> {
     let started = Instant::now();
-    let limit = options.time_limit.filter(|&limit| limit > 0).map(Duration::from_millis);
-    let cancelled = Arc::new(AtomicBool::new(false));
-    let [on_signal, on_tick] = [cancelled.clone(), cancelled.clone()];
-    ctrlc::set_handler(move || on_signal.store(true, Ordering::Relaxed))?;
-    let printer = Printer::start(move || {
-        on_tick.fetch_or(limit.is_some_and(|limit| started.elapsed() >= limit), Ordering::Relaxed)
-    });
+    let cancelled = cancellation(options)?;
+    let printer = Printer::start();
 
     let text = decode(std::fs::read(file)?);
-    let (mut solver, mut loaded) = (Fd::default(), None);
+    let mut solver = Fd::default();
+    solver.cancel_on(cancelled.clone());
+    let mut loaded = None;
     let propagated = solver.batch(|solver| {
         let instance = load::load(&text, solver);
         let go_on = instance.as_ref().is_ok_and(|instance| !instance.failed);
         loaded = Some((instance, Instant::now()));
-        if go_on { Ok(()) } else { Err(chr_runtime::Error::failure()) }
+        if go_on { Ok(()) } else { Err(Error::failure()) }
     });
     let (instance, solving) = loaded.ok_or("the model was not loaded")?;
-    let instance = instance?;
 
-    let (stop, statistics) = match propagated {
-        Err(error) if error.is_failure() => (Stop::Exhausted, Statistics::default()),
-        Err(error) => return Err(error.into()),
-        Ok(()) => {
+    let (stop, statistics) = match (instance, propagated) {
+        _ if cancelled.load(Ordering::Relaxed) => (Stop::Cancelled, Statistics::default()),
+        (Err(problem), _) => return Err(problem),
+        (_, Err(error)) if error.is_failure() => (Stop::Exhausted, Statistics::default()),
+        (_, Err(error)) => return Err(error.into()),
+        (Ok(instance), Ok(())) => {
             let search = strategy::search(&mut solver, &instance, options).cancel_on(cancelled);
             explore(search, options, reporter(&instance, options, &printer))?
         }
@@ -49,6 +47,21 @@ pub fn run(file: &Path, options: &Options) -> Result<(), Problem> {
     // Freeing a large model takes time, and the process is about to end.
     std::mem::forget(solver);
     Ok(printer.finish(stop, options.statistics.then_some((statistics, times)))?)
+}
+
+/// A flag that is raised at Ctrl-C, and at the time limit.
+fn cancellation(options: &Options) -> Result<Arc<AtomicBool>, Problem> {
+    let flag = Arc::new(AtomicBool::new(false));
+    let on_signal = flag.clone();
+    ctrlc::set_handler(move || on_signal.store(true, Ordering::Relaxed))?;
+    if let Some(limit) = options.time_limit.filter(|&limit| limit > 0) {
+        let on_time = flag.clone();
+        std::thread::spawn(move || {
+            std::thread::sleep(Duration::from_millis(limit));
+            on_time.store(true, Ordering::Relaxed);
+        });
+    }
+    Ok(flag)
 }
 
 /// UTF-8, or UTF-16 with a byte-order mark, as PowerShell's `>` writes.

@@ -32,7 +32,7 @@ struct Variant<'a> {
     fields: &'a Fields,
 }
 
-/// The bodies of the methods of `Term`.
+/// The bodies of the methods of `Structure`.
 struct Methods {
     zip: TokenStream,
     visit: TokenStream,
@@ -45,7 +45,7 @@ pub fn term(mut input: DeriveInput) -> syn::Result<TokenStream> {
     let rt = quote!(#chr::__private);
     let variants = variants(&input)?;
     let methods = match &by {
-        Some(function) => by_function(function, &chr),
+        Some(function) => by_function(function, &rt),
         None => by_fields(&variants, &input.ident, &rt),
     };
     let Methods { zip, visit, hash_into, holds_variables } = methods;
@@ -63,6 +63,9 @@ pub fn term(mut input: DeriveInput) -> syn::Result<TokenStream> {
             use #rt::fallbacks::*;
             impl #parameters #chr::Term for #name #arguments #predicates {
                 type Shared = #shared;
+                #units
+            }
+            impl #parameters #rt::Structure for #name #arguments #predicates {
                 #[inline]
                 fn zip(&self, other: &Self, pairs: &mut #rt::Pairs) -> bool { #zip }
                 #[inline]
@@ -73,7 +76,6 @@ pub fn term(mut input: DeriveInput) -> syn::Result<TokenStream> {
                 fn hash_into(&self, key: &mut #rt::Key<'_>) { #hash_into }
                 #[inline]
                 fn holds_variables(patience: u32) -> bool { patience == 0 || #holds_variables }
-                #units
             }
         };
     })
@@ -179,12 +181,12 @@ fn units(variants: &[Variant<'_>], rt: &TokenStream) -> TokenStream {
     }
 }
 
-fn by_function(function: &Expr, chr: &Path) -> Methods {
+fn by_function(function: &Expr, rt: &TokenStream) -> Methods {
     let structure = quote!((#function)(self));
     Methods {
-        zip: quote!(#chr::Term::zip(&#structure, &(#function)(other), pairs)),
-        visit: quote!(#chr::Term::visit(&#structure, visit)),
-        hash_into: quote!(#chr::Term::hash_into(&#structure, key)),
+        zip: quote!(#rt::Structure::zip(&#structure, &(#function)(other), pairs)),
+        visit: quote!(#rt::Structure::visit(&#structure, visit)),
+        hash_into: quote!(#rt::Structure::hash_into(&#structure, key)),
         holds_variables: quote!(true),
     }
 }

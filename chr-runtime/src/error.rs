@@ -29,6 +29,8 @@ pub enum ErrorKind {
     Invalid,
     /// An [audit](crate::State::audit) has found constraints to which a rule still applies.
     MissedMatch,
+    /// The flag of [`cancel_on`](crate::Handler::cancel_on) was raised, or a search reached a limit.
+    Cancelled,
 }
 
 impl Error {

@@ -3,11 +3,14 @@
 use std::hash::{BuildHasher, RandomState};
 use std::ops::RangeInclusive;
 use std::sync::Arc;
+use std::time::Instant;
 
+use chr_runtime::__private::Interrupt;
 use chr_runtime::Error;
 
 use crate::Backtrack;
 use crate::branching::Branchings;
+use crate::limits::Limits;
 use crate::objective::Cost;
 use crate::tree::{Arrival, Fork, Node};
 
@@ -25,6 +28,7 @@ pub(crate) struct Walker<'a, S: Backtrack> {
     seed: u64,
     start: Option<S::Mark>,
     path: Vec<Stage<S>>,
+    is_interruptible: bool,
 }
 
 struct Stage<S: Backtrack> {
@@ -60,6 +64,16 @@ impl<'a, S: Backtrack> Walker<'a, S> {
             seed: RandomState::new().hash_one(()),
             start,
             path: Vec::new(),
+            is_interruptible: false,
+        }
+    }
+
+    /// Lets the flag and the time limit reach inside a decision.
+    pub fn heed(&mut self, limits: &Limits, started: Instant) {
+        let deadline = limits.time.and_then(|time| started.checked_add(time));
+        if !self.is_interruptible && (deadline.is_some() || limits.cancel.is_some()) {
+            S::begin_search(self.state, Interrupt { flag: limits.cancel.clone(), deadline });
+            self.is_interruptible = true;
         }
     }
 
@@ -169,6 +183,9 @@ impl<'a, S: Backtrack> Walker<'a, S> {
 impl<S: Backtrack> Drop for Walker<'_, S> {
     fn drop(&mut self) {
         self.rewind();
+        if self.is_interruptible {
+            S::end_search(self.state);
+        }
         if let Some(start) = self.start.take() {
             self.state.release(start);
         }

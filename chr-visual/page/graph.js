@@ -7,7 +7,7 @@ import { ancestry, describe, inEffect, isShown, storeAt } from "./recording.js";
 const PAGE = 60;
 const MOST_ANCESTORS = 60;
 const ROW = 50;
-const DRAWN = ["post", "fire", "bind", "fail", "free", "catch"];
+const DRAWN = ["post", "fire", "bind", "fail", "free", "catch", "earlier"];
 
 /**
  * The graph of a long run comes in pages, so that it holds still while one steps through it.

@@ -25,6 +25,7 @@ pub fn dot(trace: &Trace) -> String {
             Event::Fail { message, .. } => (&**message, "shape=octagon, color=red"),
             Event::Free { .. } => ("freed", "shape=diamond"),
             Event::Catch { .. } => ("try undone", "shape=diamond, color=red"),
+            Event::Earlier { .. } => ("earlier events", "shape=plain"),
             _ => continue,
         };
         lines.push(format!("  {position} [label={}, {style}];", quoted(label)));

@@ -118,6 +118,8 @@ pub(crate) fn check_owned(
     if all_owned {
         Ok(())
     } else {
-        Err(Error::invalid("a variable belongs to another model, or backtracking has destroyed it"))
+        Err(Error::invalid(
+            "a variable belongs to another model, or backtracking or a collection has destroyed it",
+        ))
     }
 }

@@ -129,17 +129,23 @@ impl Checker<'_> {
         let (Some(place), None) = (equals.next(), equals.next()) else { return true };
         let is_no_bool = |operand: &Expr, is_in_disjunction: bool| match self.variable(operand) {
             Some(variable) if is_in_disjunction && variable.is_logical() => true,
-            Some(variable) => variable.ty.iter().any(|ty| (ty.standard.is_some() || ty.is_logical()) && !ty.text.contains("bool")),
+            Some(variable) => variable
+                .ty
+                .iter()
+                .any(|ty| (ty.standard.is_some() || ty.is_logical()) && !ty.text.contains("bool")),
             None => {
                 is_constructor(operand)
                     || matches!(operand, Expr::Lit(it) if !matches!(it.lit, syn::Lit::Bool(_)))
             }
         };
         // Nothing is known of the types of names that are parts of arguments.
-        let has_no_type = |operand: &&Expr| self.variable(operand).is_some_and(|it| it.ty.is_none() && it.declared.is_none());
+        let has_no_type = |operand: &&Expr| {
+            self.variable(operand).is_some_and(|it| it.ty.is_none() && it.declared.is_none())
+        };
         let are_parts = operands[place..=place + 1].iter().all(has_no_type);
         operators.len() > 1
-            && (are_parts || is_no_bool(operands[place], place > 0)
+            && (are_parts
+                || is_no_bool(operands[place], place > 0)
                 || is_no_bool(operands[place + 1], place + 1 < operators.len()))
     }
 

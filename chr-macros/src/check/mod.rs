@@ -17,7 +17,7 @@ use crate::outline::{self, Column, Constraint, Deferral, Program};
 use crate::syntax::surroundings::Surroundings;
 use crate::syntax::types;
 use crate::{ast, checked, link};
-use names::{Names, Namespace};
+use names::{Broken, Names, Namespace};
 
 /// Checks the handler, and adds its constraints and goals to the program of its bases.
 pub fn handler(
@@ -36,11 +36,12 @@ pub fn handler(
     let mut broken = Vec::new();
     for ast::Constraint { attributes, name, columns } in constraints {
         if !methods.claim(&name, "a constraint", diagnostics) {
-            broken.push(name.unraw().to_string());
+            broken
+                .push(Broken { name: name.unraw().to_string(), arity: columns.map(|columns| columns.len()) });
             continue;
         }
         let Some(mut columns) = columns else {
-            broken.push(name.unraw().to_string());
+            broken.push(Broken { name: name.unraw().to_string(), arity: None });
             continue;
         };
         let mut arguments = Namespace::default();

@@ -41,13 +41,19 @@ pub(super) fn place(program: &Program, constraint: &Constraint) -> String {
     }
 }
 
+/// A declaration that has been reported, so that its uses need not be.
+pub(super) struct Broken {
+    pub name: String,
+    /// `None` if the error is in its arguments.
+    pub arity: Option<usize>,
+}
+
 /// The names that the handler's rules can see.
 pub(super) struct Names<'a> {
     pub program: &'a Program,
     pub surroundings: &'a Surroundings,
     constraints: BTreeMap<&'a str, ConstraintId>,
-    /// Constraints whose declaration has an error, or that are declared twice.
-    broken: Vec<String>,
+    broken: Vec<Broken>,
     pub context: Option<&'a str>,
     /// Contexts that have been reported as one too many.
     pub rejected_contexts: Vec<String>,
@@ -59,7 +65,7 @@ impl<'a> Names<'a> {
     pub fn new(
         program: &'a Program,
         surroundings: &'a Surroundings,
-        broken: Vec<String>,
+        broken: Vec<Broken>,
         rejected_contexts: Vec<String>,
         blocks: &[ast::Block],
     ) -> Self {
@@ -82,7 +88,7 @@ impl<'a> Names<'a> {
 
     pub fn is_constraint(&self, name: &Ident) -> bool {
         let name = name.unraw().to_string();
-        self.constraints.contains_key(name.as_str()) || self.broken.contains(&name)
+        self.constraints.contains_key(name.as_str()) || self.broken.iter().any(|broken| broken.name == name)
     }
 
     /// The constraint of this name, if it has this many arguments.
@@ -97,7 +103,7 @@ impl<'a> Names<'a> {
         if given == expected {
             return Some(id);
         }
-        if self.broken.contains(&name.unraw().to_string()) {
+        if self.broken.iter().any(|broken| name.unraw() == broken.name && broken.arity == Some(given)) {
             return None;
         }
         self.misuse(

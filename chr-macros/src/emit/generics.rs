@@ -4,7 +4,7 @@ use proc_macro2::TokenStream;
 use quote::quote;
 use syn::{GenericParam, parse_quote};
 
-/// Each list has a comma after each item.
+/// Each list has a comma after each item, and a lifetime first.
 pub(super) struct Generics {
     /// As the struct declares them, with their defaults.
     pub declared: syn::Generics,
@@ -15,6 +15,8 @@ pub(super) struct Generics {
     pub predicates: TokenStream,
     /// The type of a field that uses all the parameters.
     pub marker: TokenStream,
+    /// For how long the handler may borrow.
+    pub lifetime: syn::Lifetime,
 }
 
 impl Generics {
@@ -37,14 +39,19 @@ impl Generics {
                     parameters.extend(quote!(const #ident: #ty,));
                     arguments.extend(quote!(#ident,));
                 }
-                GenericParam::Lifetime(_) => {}
+                GenericParam::Lifetime(syn::LifetimeParam { lifetime, .. }) => {
+                    parameters = quote!(#lifetime, #parameters);
+                    arguments = quote!(#lifetime, #arguments);
+                }
             }
         }
         let predicates = declared.where_clause.iter().flat_map(|clause| &clause.predicates);
         let predicates = quote!(#(#predicates,)*);
         let types = declared.type_params().map(|parameter| &parameter.ident);
-        let marker = quote!(::core::marker::PhantomData<fn() -> (#(#types,)*)>);
-        Self { declared, parameters, arguments, predicates, marker }
+        let lifetime =
+            declared.lifetimes().next().map_or_else(|| parse_quote!('static), |it| it.lifetime.clone());
+        let marker = quote!(::core::marker::PhantomData<fn() -> (&#lifetime (), #(#types,)*)>);
+        Self { declared, parameters, arguments, predicates, marker, lifetime }
     }
 
     /// `impl<…> what where …`, to which more predicates may be added.

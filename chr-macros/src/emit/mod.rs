@@ -163,6 +163,12 @@ impl Emitter<'_> {
         quote!(#rt::Holds<#number, Row = #row>)
     }
 
+    /// A statement that adds the variables behind a reference to `roots`.
+    fn reach(&self, reference: &TokenStream) -> TokenStream {
+        let rt = &self.rt;
+        quote!((&&&&#rt::Held(#reference)).__reach(roots);)
+    }
+
     /// [`Self::rt`], such that an error in an expression which starts with it points at `span`.
     fn rt_at(&self, span: Span) -> TokenStream {
         relocate(&self.rt, span)

@@ -10,7 +10,7 @@ mod rule;
 use proc_macro2::{Delimiter, Group, Span, TokenStream, TokenTree};
 use syn::parse::{Parse, ParseStream};
 use syn::punctuated::Punctuated;
-use syn::{Attribute, GenericParam, Generics, Path, Token, Type};
+use syn::{Attribute, Generics, Path, Token, Type};
 
 use crate::ast::{self, Column, Constraint, Handler, Header};
 use crate::diagnostics::{Diagnostics, nearest};
@@ -69,11 +69,9 @@ fn header(mut cursor: Cursor<'_>, diagnostics: &mut Diagnostics) -> syn::Result<
 fn generics_and_bases(input: ParseStream<'_>) -> syn::Result<(Generics, Vec<Path>)> {
     syn::custom_keyword!(extends);
     let mut generics: Generics = input.parse()?;
-    if let Some(lifetime) = generics.params.iter().find(|param| matches!(param, GenericParam::Lifetime(_))) {
-        return Err(syn::Error::new_spanned(
-            lifetime,
-            "a handler owns its constraints, so it takes no lifetime",
-        ));
+    if let Some(second) = generics.lifetimes().nth(1) {
+        let message = "a handler takes one lifetime; use it for all that the handler borrows";
+        return Err(syn::Error::new_spanned(second, message));
     }
     let mut bases = Vec::new();
     if input.parse::<Option<extends>>()?.is_some() {

@@ -1,6 +1,6 @@
 //! What equality is for a column, and so how it is hashed and watched. This is its one owner.
 //!
-//! A column is compared as a [`Term`] if its type is one, and otherwise by `Eq`. [`Operand`] makes
+//! A column is compared as a `Term` if its type is one, and otherwise by `Eq`. [`Operand`] makes
 //! the same choice for the rules, and a [`Probe`] asks here how to hash a value that is sought.
 //!
 //! [`Operand`]: super::Operand
@@ -12,7 +12,7 @@ use std::marker::PhantomData;
 use smallvec::SmallVec;
 
 use crate::machine::Variables;
-use crate::terms::{Depth, Key, RawVar, Term, holds_variables};
+use crate::terms::{Depth, Key, RawVar, Structure, holds_variables};
 
 /// Stands for a type, so that methods can be chosen by it.
 pub struct Type<T: ?Sized>(PhantomData<fn(&T)>);
@@ -32,8 +32,8 @@ impl<T: ?Sized> Type<T> {
     }
 }
 
-/// The equality of a [`Term`].
-pub struct ByStructure<T: ?Sized>(PhantomData<fn(&T)>);
+/// The equality of a `Term`.
+pub struct ByStructure<T: ?Sized>(PhantomData<T>);
 
 /// The equality of `Eq`. A `Var` is not `Eq`, so no variable takes part in it.
 pub struct ByEq<T: ?Sized>(PhantomData<fn(&T)>);
@@ -41,7 +41,7 @@ pub struct ByEq<T: ?Sized>(PhantomData<fn(&T)>);
 /// A type that rules cannot compare, though they may match it. It adds nothing to a key.
 pub struct Incomparable<T: ?Sized>(PhantomData<fn(&T)>);
 
-impl<T: Term> Type<T> {
+impl<T: Structure> Type<T> {
     #[inline(always)]
     pub fn equality(self) -> ByStructure<T> {
         ByStructure(PhantomData)
@@ -54,7 +54,7 @@ impl<T: Term> Type<T> {
 }
 
 /// The rest of a slice.
-impl<T: Term> Type<[T]> {
+impl<T: Structure> Type<[T]> {
     #[inline(always)]
     pub fn equality(self) -> ByStructure<Vec<T>> {
         ByStructure(PhantomData)
@@ -131,7 +131,7 @@ pub trait Equality: Sized {
     fn infer_by<T>(&self, _test: impl FnOnce(&Self::Value) -> T) {}
 }
 
-impl<T: Term> Equality for ByStructure<T> {
+impl<T: Structure> Equality for ByStructure<T> {
     type Value = T;
 
     #[inline(always)]

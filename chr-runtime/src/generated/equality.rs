@@ -3,12 +3,12 @@
 use std::hash::Hash;
 
 use crate::machine::{Halt, Machine, Rules, Step};
-use crate::terms::{Bindings, IntoVar, Pairs, RawVar, Term, Var, same_items};
+use crate::terms::{Bindings, IntoVar, Pairs, RawVar, Structure, Term, Var, same_items};
 
 /// A value of a type that the macro cannot see.
 pub struct Operand<'a, T: ?Sized>(pub &'a T);
 
-impl<T: Term> Operand<'_, T> {
+impl<T: Structure> Operand<'_, T> {
     #[inline(always)]
     pub fn same(self, other: &T, bindings: &Bindings) -> bool {
         self.0.is_same_term(other, bindings)
@@ -26,7 +26,7 @@ impl<T: Term> Operand<'_, T> {
 }
 
 /// The rest of a slice.
-impl<T: Term> Operand<'_, [T]> {
+impl<T: Structure> Operand<'_, [T]> {
     #[inline]
     pub fn same(self, other: &[T], bindings: &Bindings) -> bool {
         same_items(self.0, other, bindings)

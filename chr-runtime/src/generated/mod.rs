@@ -10,6 +10,7 @@ mod equality;
 mod limits;
 mod patterns;
 mod probes;
+mod reach;
 mod rivals;
 mod rows;
 mod values;
@@ -26,21 +27,23 @@ pub use equality::{Comparable, LeftSide, Operand, PlainOperand};
 pub use limits::{HasOrder, Limit, order};
 pub use patterns::{IsWatched, Subject, Unwatched, UnwatchedOperand, Watched, depth_of};
 pub use probes::Probe;
+pub use reach::Held;
 pub use rivals::Rival;
 pub use rows::{Copies, Keyed, Last, find};
 pub use values::{Bare, constant, unbound_in_closure, with_values};
 
 pub use crate::host::Searchable;
 pub use crate::machine::{
-    Firing, Goal, Halt, Holds, Includes, Machine, Matched, Outcome, Rules, Step, Wraps,
+    Branches, Captured, Firing, Goal, Halt, Holds, Includes, Interrupt, Machine, Matched, Offers, Outcome,
+    Rules, Step, Wraps,
 };
 pub use crate::stores::{
     AnyStore, Freed, Handle, History, Interest, NO_ROWS, Ordered, Priority, Row, Rows, SortedStore, Store,
-    Watcher,
+    Tuples, Watcher,
 };
 pub use crate::terms::{
-    Bindings, Depth, IfShared, IntoArgument, Key, Pairs, RawVar, Sharing, Side, Threads, Unit,
-    holds_variables, raw,
+    Bindings, Depth, IfShared, IntoArgument, Key, Pairs, RawVar, Roots, Sharing, Side, Structure, Threads,
+    Unit, holds_variables, raw,
 };
 
 /// The traits that must be in scope, under no name.
@@ -55,6 +58,7 @@ pub mod fallbacks {
     pub use super::limits::ForeignLimit as _;
     pub use super::patterns::{PlainSubject as _, UnwatchedOperand as _};
     pub use super::probes::UnfitProbe as _;
+    pub use super::reach::{HeldDebug as _, HeldOpaque as _, HeldPlain as _, HeldTerm as _};
     pub use super::values::{Ground as _, Owned as _};
     pub use crate::terms::Unshared as _;
 }

@@ -5,7 +5,7 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 use super::{Equality, Operand};
-use crate::terms::{Bindings, Depth, Term, Var};
+use crate::terms::{Bindings, Depth, Structure, Term, Var};
 
 /// An argument whose variables are watched, since it is a term.
 #[derive(Clone, Copy)]
@@ -24,7 +24,7 @@ pub trait IsWatched {}
 #[diagnostic::do_not_recommend]
 impl IsWatched for Watched {}
 
-impl<T: Term> Operand<'_, T> {
+impl<T: Structure> Operand<'_, T> {
     /// Whether the variables in this argument are watched.
     #[inline(always)]
     pub fn watching(self) -> Watched {

@@ -10,7 +10,7 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 use super::columns::{ByEq, ByStructure, Equality, Incomparable};
-use crate::terms::{Key, Term, Var, hash_items};
+use crate::terms::{Key, Structure, Term, Var, hash_items};
 
 /// The equality of a column, and a value to seek in it.
 pub struct Probe<'a, E, P: ?Sized>(pub E, pub &'a P);
@@ -110,16 +110,16 @@ macro_rules! finds {
 }
 
 finds! {
-    [T: Term] T, T => |term, key| term.hash_into(key);
-    [T: Term] Box<T>, T => |term, key| term.hash_into(key);
-    [T: Term] Rc<T>, T => |term, key| term.hash_into(key);
-    [T: Term] Arc<T>, T => |term, key| term.hash_into(key);
+    [T: Structure] T, T => |term, key| term.hash_into(key);
+    [T: Structure] Box<T>, T => |term, key| term.hash_into(key);
+    [T: Structure] Rc<T>, T => |term, key| term.hash_into(key);
+    [T: Structure] Arc<T>, T => |term, key| term.hash_into(key);
     [T: Term] Var<T>, T => |term, key| key.bound_to(term);
     [T: Term] T, Var<T> => |var, key| key.bindings().value(var).inspect(|term| term.hash_into(key));
-    [T: Term] Vec<T>, [T] => |items, key| hash_items(items.iter(), key);
-    [T: Term] Box<[T]>, [T] => |items, key| hash_items(items.iter(), key);
-    [T: Term] Rc<[T]>, [T] => |items, key| hash_items(items.iter(), key);
-    [T: Term] Arc<[T]>, [T] => |items, key| hash_items(items.iter(), key);
+    [T: Structure] Vec<T>, [T] => |items, key| hash_items(items.iter(), key);
+    [T: Structure] Box<[T]>, [T] => |items, key| hash_items(items.iter(), key);
+    [T: Structure] Rc<[T]>, [T] => |items, key| hash_items(items.iter(), key);
+    [T: Structure] Arc<[T]>, [T] => |items, key| hash_items(items.iter(), key);
 }
 
 macro_rules! strings {
@@ -131,7 +131,7 @@ macro_rules! strings {
     )*};
 }
 
-strings!(String, &'static str, Box<str>, Rc<str>, Arc<str>);
+strings!(String, &str, Box<str>, Rc<str>, Arc<str>);
 
 /// A column with this equality can be searched for a `P` that is `==` to its value. Between two
 /// types `==` may mean anything, so that is the column's own type, or text.
@@ -139,7 +139,7 @@ pub trait FindsByOperator<P: ?Sized>: Equality {
     fn hash_operand(probe: &P, key: &mut Key<'_>);
 }
 
-impl<T: Term> FindsByOperator<T> for ByStructure<T> {
+impl<T: Structure> FindsByOperator<T> for ByStructure<T> {
     #[inline(always)]
     fn hash_operand(probe: &T, key: &mut Key<'_>) {
         probe.hash_into(key);

@@ -19,7 +19,7 @@ pub enum Last<A, B> {
 
 /// The rows with a key.
 #[inline(always)]
-pub fn find<'a, const KEY: usize, K: Copy, R: Keyed<KEY, K> + 'static, T: Rows<R>>(
+pub fn find<'a, const KEY: usize, K: Copy, R: Keyed<KEY, K> + 'a, T: Rows<R>>(
     rows: &'a T,
     bindings: &'a Bindings,
     key: K,

@@ -2,7 +2,7 @@
 
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 
-use crate::terms::{Bindings, Term, Var};
+use crate::terms::{Bindings, Structure, Term, Var};
 
 /// The built-in `ground`. As a method it looks through references. It is in scope in the user's
 /// rules, hence its name.
@@ -10,7 +10,7 @@ pub trait Ground {
     fn __is_ground(&self, bindings: &Bindings) -> bool;
 }
 
-impl<T: Term> Ground for T {
+impl<T: Structure> Ground for T {
     #[inline]
     fn __is_ground(&self, bindings: &Bindings) -> bool {
         let mut is_ground = true;
@@ -19,7 +19,7 @@ impl<T: Term> Ground for T {
     }
 }
 
-impl<T: Term> Ground for [T] {
+impl<T: Structure> Ground for [T] {
     #[inline]
     fn __is_ground(&self, bindings: &Bindings) -> bool {
         self.iter().all(|item| item.__is_ground(bindings))

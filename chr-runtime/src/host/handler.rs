@@ -2,13 +2,14 @@
 
 use std::collections::BTreeSet;
 use std::ops::Deref;
-use std::sync::{Mutex, PoisonError};
+use std::sync::atomic::AtomicBool;
+use std::sync::{Arc, Mutex, PoisonError};
 
 use super::{State, batch};
 use crate::error::Error;
 use crate::machine::{Checkpoint, Machine, Rules, Wraps};
-use crate::terms::{IntoVar, Term, Var};
-use crate::trace::Trace;
+use crate::terms::{IntoVar, RawVar, Term, Var};
+use crate::trace::{Keeps, Trace};
 
 /// What every struct that `chr!` makes can do, besides posting its constraints.
 ///
@@ -62,15 +63,17 @@ pub trait Handler: Deref<Target = State<Self::Rules>> + Sized {
         intern(pieces.filter_map(|(applies, text)| applies.then_some(text)).collect())
     }
 
-    /// A new unbound variable.
+    /// A new unbound variable. If the handler has 2³⁰ already, it is one that every call refuses.
     #[inline]
     fn var<T: Term>(&mut self) -> Var<T> {
-        Self::machine(self).bindings.fresh()
+        let bindings = &mut Self::machine(self).bindings;
+        if bindings.is_full() { Var::new(RawVar::STRANGER) } else { bindings.fresh() }
     }
 
     /// A new unbound variable that answers show by this name.
     fn named_var<T: Term>(&mut self, name: impl AsRef<str>) -> Var<T> {
-        Self::machine(self).bindings.named(name.as_ref())
+        let bindings = &mut Self::machine(self).bindings;
+        if bindings.is_full() { Var::new(RawVar::STRANGER) } else { bindings.named(name.as_ref()) }
     }
 
     /// Makes a variable equal to another or to a value, and runs the rules that this wakes.
@@ -108,12 +111,39 @@ pub trait Handler: Deref<Target = State<Self::Rules>> + Sized {
     /// Starts a new trace, which keeps up to `limit` events; with 0 it makes only the profile.
     /// What is in the store now counts as posted by the host.
     fn start_trace(&mut self, limit: usize) {
-        Self::machine(self).start_trace(limit);
+        Self::machine(self).start_trace(limit, Keeps::First);
+    }
+
+    /// Starts a trace that keeps the last events and not the first, so that a long run can explain
+    /// its failure. Each time that it has `limit` events, it drops the older half.
+    fn start_rolling_trace(&mut self, limit: usize) {
+        Self::machine(self).start_trace(limit, Keeps::Last);
     }
 
     /// Stops tracing, and hands over the trace.
     fn take_trace(&mut self) -> Option<Trace> {
         Self::machine(self).take_trace()
+    }
+
+    /// Frees every variable that cannot be reached from the store, the agenda, a pending choice, a
+    /// named variable or `keep`, and gives spare memory back. It changes no answer, and takes time in
+    /// proportion to what the handler holds. A freed variable is refused, as a destroyed one is.
+    ///
+    /// Pass the variables that you still hold, and those in the context, as `keep`; `&()` is none.
+    /// All that is older than the newest open checkpoint stays.
+    ///
+    /// In an argument that is no [`Term`], the variables are found by its `Debug`, which must not
+    /// leave one out. An argument that is `Eq` is taken to hold none.
+    fn collect_garbage(&mut self, keep: &impl Term) {
+        Self::machine(self).collect_garbage(keep);
+    }
+
+    /// While this flag is raised, each call soon ends with an error of the kind
+    /// [`Cancelled`](crate::ErrorKind::Cancelled). It takes the place of any earlier flag.
+    fn cancel_on(&mut self, flag: Arc<AtomicBool>) {
+        let machine = Self::machine(self);
+        machine.interrupts.set_flag(flag);
+        machine.divide_fuel_again();
     }
 
     /// Limits the firings of each later call. At first there is no limit.

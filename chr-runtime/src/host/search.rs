@@ -2,6 +2,7 @@
 
 use super::Handler;
 use crate::error::Error;
+use crate::machine::Interrupt;
 use crate::terms::Tags;
 use crate::trace::Verdict;
 
@@ -28,6 +29,17 @@ pub trait Searchable: Handler {
     #[inline]
     fn seed_variables(handler: &mut Self, seed: u64) {
         Self::machine(handler).bindings.tags = Tags::starting_at(seed);
+    }
+
+    /// Until [`end_search`](Self::end_search), these limits reach inside each call.
+    fn begin_search(handler: &mut Self, interrupt: Interrupt) {
+        let machine = Self::machine(handler);
+        machine.interrupts.begin_search(interrupt);
+        machine.divide_fuel_again();
+    }
+
+    fn end_search(handler: &mut Self) {
+        Self::machine(handler).interrupts.end_search();
     }
 
     #[inline]

@@ -16,7 +16,7 @@ use crate::trace::Trace;
 /// # Panics
 ///
 /// A method that takes a variable panics if that belongs to another handler, or if backtracking
-/// has destroyed it.
+/// or a collection has destroyed it.
 pub struct State<S: Rules> {
     pub(super) machine: Machine<S>,
 }
@@ -46,23 +46,23 @@ impl<S: Rules> State<S> {
     }
 
     /// The stored constraints: `h.store().edge()` iterates over each `edge`.
-    pub fn store(&self) -> S::Store<'_, S> {
+    pub fn store(&self) -> S::Store<&Machine<S>> {
         (&self.machine).into()
     }
 
     /// The stored constraints by their `#[key]`: `h.lookup().edge(3)`, in O(1).
-    pub fn lookup(&self) -> S::Lookup<'_, S> {
+    pub fn lookup(&self) -> S::Lookup<&Machine<S>> {
         (&self.machine).into()
     }
 
     /// [`store`](Self::store), for code that knows only that this handler extends `Base`.
-    pub fn store_of<Base: Handler>(&self) -> <Base::Rules as Rules>::Store<'_, S> {
+    pub fn store_of<Base: Handler>(&self) -> <Base::Rules as Rules>::Store<&Machine<S>> {
         (&self.machine).into()
     }
 
     /// [`lookup`](Self::lookup), for code that knows only that this handler extends `Base`.
     #[inline]
-    pub fn lookup_of<Base: Handler>(&self) -> <Base::Rules as Rules>::Lookup<'_, S> {
+    pub fn lookup_of<Base: Handler>(&self) -> <Base::Rules as Rules>::Lookup<&Machine<S>> {
         (&self.machine).into()
     }
 
@@ -99,7 +99,7 @@ impl<S: Rules> State<S> {
 
     /// The trace so far, if one has been started.
     pub fn trace(&self) -> Option<&Trace> {
-        self.machine.recorder.as_ref().map(|recorder| &recorder.trace)
+        self.machine.recorder.as_ref().map(|recorder| &recorder.log.trace)
     }
 
     /// How a stored constraint, written as the answer prints it, came about. `None` if there is no
@@ -121,6 +121,7 @@ impl<S: Rules<Context: Clone>> Clone for State<S> {
     fn clone(&self) -> Self {
         let mut machine = self.machine.clone();
         machine.leave_batch();
+        machine.interrupts.leave_searches();
         Self { machine }
     }
 }

@@ -2,6 +2,7 @@
 
 use super::trail::Level;
 use super::{Blame, Holds, Machine, Rules, Step};
+use crate::capacity;
 use crate::error::Error;
 use crate::rule::Rule;
 use crate::terms::{Bindings, FOREIGN, IntoArgument, RawVar, Side, Term};
@@ -32,12 +33,12 @@ impl<S: Rules> Machine<S> {
         if machine.batch.is_none() {
             machine.start_afresh();
         }
-        let mut step = run(machine);
-        if step.is_ok() && machine.batch.is_none() {
-            step = machine.drain_agenda();
-        }
-        if let Err(halt) = step {
-            let error = machine.blame.explain(halt);
+        let outcome = capacity::guarded(|| {
+            machine.interrupts.poll()?;
+            run(machine)?;
+            if machine.batch.is_none() { machine.drain_agenda() } else { Ok(()) }
+        });
+        if let Err(error) = outcome.and_then(|step| step.map_err(|halt| machine.blame.explain(halt))) {
             machine.trace_error(&error);
             return Err(error);
         }
@@ -49,10 +50,7 @@ impl<S: Rules> Machine<S> {
     /// Starts a call or a batch that is inside no other. The calls in a batch share one budget.
     #[inline]
     pub(crate) fn start_afresh(&mut self) {
-        match &mut self.recorder {
-            Some(recorder) => recorder.fuel = self.budget,
-            None => self.fuel = self.budget,
-        }
+        self.refuel(self.budget);
         self.save_agenda();
     }
 
@@ -113,6 +111,7 @@ impl<S: Rules> Machine<S> {
             if self.is_traced() {
                 self.trace_turn(serial);
             }
+            self.interrupts.poll()?;
             S::activate(self, deferred)?;
             self.drain_freed()?;
         }
@@ -122,6 +121,7 @@ impl<S: Rules> Machine<S> {
     #[inline(always)]
     fn drain_freed(&mut self) -> Step {
         while self.rules.has_freed() {
+            self.interrupts.poll()?;
             S::try_freed(self)?;
         }
         Ok(())

@@ -1,18 +1,44 @@
 //! The choices that `either` and `choose` leave for a search.
 
-use std::sync::Arc;
-
 use super::{Halt, Machine, Rules, Step};
 use crate::error::Error;
 use crate::rule::Rule;
+use crate::terms::Roots;
 
-type Branches<S> = dyn Fn(&mut Machine<S>, usize) -> Step + Send + Sync;
+/// The branches of a choice.
+pub trait Branches<S: Rules>: Send + Sync {
+    fn take(&self, machine: &mut Machine<S>, branch: usize) -> Step;
+
+    fn reach(&self, roots: &mut Roots);
+}
+
+/// The code of some branches, and the values that it has from the body around it.
+pub struct Captured<C, S: Rules> {
+    values: C,
+    take: fn(&C, &mut Machine<S>, usize) -> Step,
+    reach: fn(&C, &mut Roots),
+}
+
+impl<C: Send + Sync, S: Rules> Branches<S> for Captured<C, S> {
+    fn take(&self, machine: &mut Machine<S>, branch: usize) -> Step {
+        (self.take)(&self.values, machine, branch)
+    }
+
+    fn reach(&self, roots: &mut Roots) {
+        (self.reach)(&self.values, roots);
+    }
+}
+
+/// A choice of this handler can hold values that live for `'a`.
+pub trait Offers<'a>: Rules {
+    fn erase<C: Send + Sync + 'a>(branches: Captured<C, Self>) -> Self::Branches;
+}
 
 #[derive(Clone)]
 struct Choice<S: Rules> {
     rule: &'static Rule,
     branches: usize,
-    run: Arc<Branches<S>>,
+    run: S::Branches,
     /// The firing that left it, in a trace.
     cause: Option<usize>,
 }
@@ -46,6 +72,14 @@ impl<S: Rules> Choices<S> {
         self.taken = extent.taken;
     }
 
+    pub fn reach(&self, roots: &mut Roots) {
+        self.all[self.taken..].iter().for_each(|choice| choice.run.reach(roots));
+    }
+
+    pub fn shrink(&mut self) {
+        self.all.shrink_to_fit();
+    }
+
     #[inline]
     pub fn forget_taken(&mut self) {
         if self.taken > self.all.len() / 2 {
@@ -56,17 +90,27 @@ impl<S: Rules> Choices<S> {
 
 impl<S: Rules> Machine<S> {
     /// Leaves a choice. One with no branches is a failure.
-    pub fn offer(
+    pub fn offer<'a, C: Send + Sync + 'a>(
         &mut self,
         rule: &'static Rule,
         branches: usize,
-        run: impl Fn(&mut Self, usize) -> Step + Send + Sync + 'static,
-    ) -> Step {
+        values: C,
+        take: fn(&C, &mut Self, usize) -> Step,
+        reach: fn(&C, &mut Roots),
+    ) -> Step
+    where
+        S: Offers<'a>,
+    {
         if branches == 0 {
             return Err(Halt::Failure);
         }
         let cause = self.recorder.as_mut().and_then(|recorder| recorder.offer_choice(branches));
-        self.choices.all.push(Choice { rule, branches, run: Arc::new(run), cause });
+        self.choices.all.push(Choice {
+            rule,
+            branches,
+            run: S::erase(Captured { values, take, reach }),
+            cause,
+        });
         Ok(())
     }
 
@@ -91,7 +135,7 @@ impl<S: Rules> Machine<S> {
             if let Some(recorder) = &mut machine.recorder {
                 recorder.take_branch(choice.cause);
             }
-            (choice.run)(machine, branch).map_err(|halt| machine.blame.on(choice.rule, halt))
+            choice.run.take(machine, branch).map_err(|halt| machine.blame.on(choice.rule, halt))
         })
     }
 }

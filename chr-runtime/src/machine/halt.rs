@@ -12,6 +12,7 @@ pub enum Halt {
     Unbound,
     Budget,
     Recursion,
+    Cancelled,
     Raised,
 }
 
@@ -52,6 +53,7 @@ impl Blame {
             Halt::Unbound => error(ErrorKind::Unbound, "`value` was given an unbound variable"),
             Halt::Budget => error(ErrorKind::Budget, "the budget of firings ran out"),
             Halt::Recursion => error(ErrorKind::Recursion, "recursion passed its memory limit"),
+            Halt::Cancelled => error(ErrorKind::Cancelled, "the call was cancelled"),
             Halt::Raised => self.raised.take().unwrap_or(Error::failure()),
         };
         error.rule = self.rule.take().or(error.rule);

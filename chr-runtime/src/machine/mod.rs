@@ -3,8 +3,10 @@
 mod audit;
 mod call;
 mod choice;
+mod collect;
 mod halt;
 mod history;
+mod interrupts;
 mod rules;
 mod stack;
 mod tracing;
@@ -16,13 +18,18 @@ use crate::stores::{Agenda, Clock, Handle, Watcher, Watchers};
 use crate::terms::{Bindings, Tags};
 use crate::trace::recorder::Recorder;
 use choice::Choices;
+pub use choice::{Branches, Captured, Offers};
 pub use halt::{Blame, Halt, Outcome, Step};
+pub use interrupts::Interrupt;
+use interrupts::Interrupts;
 pub use rules::{Goal, Holds, Includes, Rules, Wraps};
 use stack::Stack;
 pub use tracing::{Firing, Matched};
 pub use trail::Checkpoint;
 use trail::OpenCheckpoint;
 pub use wake::Variables;
+
+const FIRINGS_PER_POLL: u64 = 512;
 
 /// Generated code borrows the public fields apart from one another.
 #[derive(Clone)]
@@ -34,6 +41,7 @@ pub struct Machine<S: Rules> {
     pub agenda: Agenda<S::Deferred>,
     pub stack: Stack,
     pub blame: Blame,
+    pub interrupts: Interrupts,
     /// The partners that the active constraints have yet to try, innermost last.
     pub partners: Vec<Handle>,
     /// Likewise the constraints that equations have yet to wake.
@@ -47,8 +55,10 @@ pub struct Machine<S: Rules> {
     /// In a batch, how many of them are outside it.
     pub(crate) batch: Option<usize>,
     pub(crate) budget: u64,
-    /// The firings that this call has left.
-    pub(crate) fuel: u64,
+    /// The firings that may come before the next that goes through `fire_slowly`.
+    fuel: u64,
+    /// The rest of this call's budget.
+    reserve: u64,
     pub(crate) recorder: Option<Box<Recorder>>,
 }
 
@@ -72,8 +82,42 @@ impl<S: Rules> Machine<S> {
             batch: None,
             budget: u64::MAX,
             fuel: 0,
+            reserve: 0,
+            interrupts: Interrupts::default(),
             recorder: None,
         }
+    }
+
+    /// Divides a budget. Each firing goes the slow way if there is a trace, and some do if there is
+    /// something to poll.
+    #[inline]
+    fn refuel(&mut self, budget: u64) {
+        self.fuel = if self.is_traced() {
+            0
+        } else if self.interrupts.is_armed {
+            budget.min(FIRINGS_PER_POLL)
+        } else {
+            budget
+        };
+        self.reserve = budget - self.fuel;
+    }
+
+    /// A trace or an interrupt has come or gone, maybe inside a batch.
+    pub(crate) fn divide_fuel_again(&mut self) {
+        self.refuel(self.fuel + self.reserve);
+    }
+
+    /// A firing for which the machine has no fuel.
+    #[cold]
+    pub fn fire_slowly(&mut self, firing: Firing<'_>) -> Step {
+        let budget = self.reserve.checked_sub(1).ok_or(Halt::Budget);
+        let budget =
+            self.interrupts.poll().and(budget).map_err(|halt| self.blame.on(S::RULES[firing.rule], halt))?;
+        self.refuel(budget);
+        if let Some(recorder) = &mut self.recorder {
+            recorder.fire(&firing, &|head| self.rules.row(head.store, head.handle), &self.bindings);
+        }
+        Ok(())
     }
 
     /// Counts a firing. If there is no fuel for it, the caller goes on to `fire_slowly`.

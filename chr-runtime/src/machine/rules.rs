@@ -4,24 +4,28 @@
 //! to the base's module. So constraints and handlers are found by numbers, which are hashes of
 //! their names and origin, and argument types are inferred through [`Wraps`].
 
-use super::{Machine, Step};
+use std::ops::Deref;
+
+use super::{Branches, Machine, Step};
 use crate::rule::Rule;
-use crate::stores::{AnyStore, Handle, Row, Rows, Watcher};
+use crate::stores::{AnyStore, Handle, Row, Rows, Tuples, Watcher};
 use crate::terms::RawVar;
 
 /// A goal by its name.
 pub type Goal<S> = (&'static str, fn(&mut Machine<S>) -> Step);
 
 /// The stores of a handler, and its compiled rules.
-pub trait Rules: Clone + 'static {
+pub trait Rules: Clone {
     /// The user's context in a wrapper, or `()`.
     type Context;
     /// Any deferred constraint.
     type Deferred: Clone;
-    /// The iterators of this handler's constraints, over the stores of `S`, which may extend it.
-    type Store<'a, S: Rules>: From<&'a Machine<S>>;
+    /// The branches of a choice, which live as long as the handler's arguments do.
+    type Branches: Deref<Target: Branches<Self>> + Clone + Send + Sync;
+    /// The iterators of this handler's constraints. `M` refers to its machine, or to an extension's.
+    type Store<M>: From<M>;
     /// Likewise its look-ups by key.
-    type Lookup<'a, S: Rules>: From<&'a Machine<S>>;
+    type Lookup<M>: From<M>;
 
     const NAME: &'static str;
     const RULES: &'static [&'static Rule];
@@ -29,7 +33,6 @@ pub trait Rules: Clone + 'static {
     const HEADS: &'static [&'static [u32]];
     /// The name of each constraint, and the rule of each occurrence that it tries.
     const CONSTRAINTS: &'static [(&'static str, &'static [usize])];
-    const GOALS: &'static [Goal<Self>];
     const DEFERS: bool;
     /// Whether a guard may compare a variable with one that no constraint holds, as in the context.
     const WAKES_BOTH_SIDES: bool;
@@ -39,6 +42,8 @@ pub trait Rules: Clone + 'static {
 
     /// The pieces of the plan's text, each with whether it applies to the types of the arguments.
     fn plan() -> Vec<(bool, &'static str)>;
+
+    fn goals() -> Vec<Goal<Self>>;
 
     fn new() -> Self;
 
@@ -50,6 +55,11 @@ pub trait Rules: Clone + 'static {
 
     /// Visits the stored constraints, store by store.
     fn each(&self, visit: &mut dyn FnMut(u32, Handle, &dyn Row));
+
+    /// Visits the histories and the queues of freed matches.
+    fn each_tuples(&mut self, visit: &mut dyn FnMut(&mut dyn Tuples));
+
+    fn deferred_row(deferred: &Self::Deferred) -> &dyn Row;
 
     /// Adds the constraints that an index files under an unbound variable.
     fn indexed_under(&self, var: u32, found: &mut Vec<Watcher>);
@@ -80,7 +90,7 @@ pub trait Rules: Clone + 'static {
 
 /// The handler has the constraint with this number.
 pub trait Holds<const CONSTRAINT: u64>: Rules {
-    type Row: Row + 'static;
+    type Row: Row;
     type Rows: Rows<Self::Row>;
 
     fn rows(&self) -> &Self::Rows;

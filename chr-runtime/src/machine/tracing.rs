@@ -3,14 +3,14 @@
 //! While there is no recorder, generated code pays one predictable branch at a post and one at a
 //! store. It pays none at a firing, which shares the test of its budget.
 
-use super::{Halt, Machine, Rules, Step};
+use super::{Machine, Rules, Step};
 use crate::error::Error;
 use crate::rule::Rule;
 use crate::stores::{Handle, Row};
 use crate::terms::Printer;
-use crate::trace::Trace;
 pub use crate::trace::recorder::{Firing, Matched};
 use crate::trace::recorder::{Interrupted, Recorder};
+use crate::trace::{Keeps, Trace};
 
 impl<S: Rules> Machine<S> {
     #[inline(always)]
@@ -18,18 +18,17 @@ impl<S: Rules> Machine<S> {
         self.recorder.is_some()
     }
 
-    pub(crate) fn start_trace(&mut self, limit: usize) {
+    pub(crate) fn start_trace(&mut self, limit: usize, keeps: Keeps) {
         self.take_trace();
-        let mut recorder = Recorder::new(S::NAME, S::RULES, S::CONSTRAINTS, limit);
-        recorder.fuel = std::mem::take(&mut self.fuel);
-        self.recorder = Some(Box::new(recorder));
+        self.recorder = Some(Box::new(Recorder::new(S::NAME, S::RULES, S::CONSTRAINTS, limit, keeps)));
+        self.divide_fuel_again();
         self.trace_store();
     }
 
     pub(crate) fn take_trace(&mut self) -> Option<Trace> {
         let recorder = self.recorder.take()?;
-        self.fuel = recorder.fuel;
-        Some(recorder.trace)
+        self.divide_fuel_again();
+        Some(recorder.log.trace)
     }
 
     /// Takes what is in the store as posted by the host.
@@ -91,17 +90,6 @@ impl<S: Rules> Machine<S> {
         if let Some(recorder) = &mut self.recorder {
             recorder.store(handle);
         }
-    }
-
-    /// A firing for which the machine has no fuel: it is traced, or the budget has run out.
-    #[cold]
-    pub fn fire_slowly(&mut self, firing: Firing<'_>) -> Step {
-        let Some(recorder) = self.recorder.as_mut().filter(|recorder| recorder.fuel > 0) else {
-            return Err(self.blame.on(S::RULES[firing.rule], Halt::Budget));
-        };
-        recorder.fuel -= 1;
-        recorder.fire(&firing, &|head| self.rules.row(head.store, head.handle), &self.bindings);
-        Ok(())
     }
 
     /// A removal has freed a match of a rule.
@@ -186,6 +174,6 @@ impl<S: Rules> Machine<S> {
                 post = recorder.post_of(handle);
             }
         });
-        post.map(|post| recorder.trace.why(post))
+        post.map(|post| recorder.log.trace.why(recorder.log.position(post)))
     }
 }

@@ -22,7 +22,7 @@ pub struct Checkpoint {
 pub(crate) struct Level {
     mark: u64,
     stores: usize,
-    bindings: Extent,
+    pub bindings: Extent,
     watchers: usize,
     agenda: u64,
     choices: choice::Extent,
@@ -35,7 +35,7 @@ pub(crate) struct Level {
 #[derive(Clone)]
 pub(crate) struct OpenCheckpoint {
     tag: u64,
-    level: Level,
+    pub level: Level,
     /// A batch made it, and not the host.
     pub is_batch: bool,
 }

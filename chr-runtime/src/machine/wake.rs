@@ -88,6 +88,7 @@ impl<S: Rules> Machine<S> {
                 continue;
             }
             last_woken = watcher.id;
+            self.interrupts.poll()?;
             if self.is_traced() {
                 self.traced_resume(watcher.store, watcher.handle())?;
             } else {

@@ -78,7 +78,8 @@ impl<T> Agenda<T> {
             if self.present.len() <= constraint as usize {
                 self.count_to(constraint);
             }
-            let room = self.posted.min(1 << 24) as usize;
+            let is_in_array = self.present[constraint as usize].in_array(value).is_some();
+            let room = if is_in_array { 0 } else { self.room() };
             if std::mem::replace(self.present[constraint as usize].entry(value, room), 0) == 0 {
                 return;
             }
@@ -89,6 +90,25 @@ impl<T> Agenda<T> {
             self.occupied |= 1 << priority;
         } else {
             self.push_far(priority, once, item());
+        }
+    }
+
+    /// How long an array of `once_per` values may grow: with the agenda, and not with time.
+    fn room(&self) -> usize {
+        let queued: usize = self.queues.iter().map(VecDeque::capacity).sum();
+        (queued + self.heap.capacity()).max(1 << 14)
+    }
+
+    pub(crate) fn items(&self) -> impl Iterator<Item = &T> {
+        let far = self.heap.iter().map(|entry| &entry.waiting);
+        self.queues.iter().flatten().chain(far).map(|waiting| &waiting.item)
+    }
+
+    pub(crate) fn shrink(&mut self) {
+        self.queues.iter_mut().for_each(VecDeque::shrink_to_fit);
+        self.heap.shrink_to_fit();
+        if self.is_empty() {
+            self.present.clear();
         }
     }
 

@@ -3,6 +3,8 @@
 use super::{Clock, Handle, Store};
 use crate::terms::{Bindings, Key};
 
+const FIRST_SWEEP: usize = 1024;
+
 /// The history of one rule with `K` heads. Nothing is done when a constraint dies: its tuples are
 /// swept out whenever the history has doubled, so memory follows the live store.
 #[derive(Clone)]
@@ -13,7 +15,7 @@ pub struct History<const K: usize> {
 
 impl<const K: usize> History<K> {
     pub fn new(number: u32) -> Self {
-        Self { tuples: Store::new(number), sweep_at: 1024 }
+        Self { tuples: Store::new(number), sweep_at: FIRST_SWEEP }
     }
 
     /// By ids, which are never used again, so that a dead tuple is in no live one's way.
@@ -50,6 +52,7 @@ impl<const K: usize> History<K> {
 
     pub(crate) fn sweep(&mut self, clock: &mut Clock, is_alive: impl FnMut(&[Handle; K]) -> bool) {
         let kept = self.tuples.retain(clock, is_alive);
-        self.sweep_at = self.sweep_at.max(2 * kept);
+        // The next sweep comes when the slots are full again, and they do not shrink by themselves.
+        self.sweep_at = (2 * kept).max(FIRST_SWEEP);
     }
 }

@@ -2,7 +2,7 @@
 
 use std::fmt::Debug;
 
-use crate::terms::{Printer, RawVar};
+use crate::terms::{Printer, RawVar, Roots};
 
 /// The arguments of one constraint.
 pub trait Row {
@@ -12,7 +12,11 @@ pub trait Row {
 
     fn arguments(&self, visit: &mut dyn FnMut(&dyn Debug));
 
+    /// Visits the variables of the arguments that are terms.
     fn variables(&self, visit: &mut dyn FnMut(RawVar));
+
+    /// Adds those of every argument.
+    fn reach(&self, roots: &mut Roots);
 }
 
 impl dyn Row + '_ {

@@ -8,6 +8,7 @@ use crate::terms::Depth;
 use crate::vec::push_with;
 
 const NONE: u32 = u32::MAX;
+const FIRST_SWEEP: usize = 1024;
 const SAMPLE_STEP: usize = 61;
 
 /// Why a constraint watches the variables in one of its arguments.
@@ -116,7 +117,7 @@ pub(crate) struct Watchers {
 
 impl Watchers {
     pub fn new() -> Self {
-        Self { nodes: Vec::new(), newest: Vec::new(), floor: 0, sweep_at: 1024 }
+        Self { nodes: Vec::new(), newest: Vec::new(), floor: 0, sweep_at: FIRST_SWEEP }
     }
 
     #[inline]
@@ -171,7 +172,27 @@ impl Watchers {
             self.sweep_at = 4 * level.len();
             return;
         }
-        for node in level.iter().rev() {
+        self.retain(keep);
+        self.sweep_at = self.sweep_at.max(4 * (self.nodes.len() - self.floor));
+    }
+
+    /// Keeps the nodes of the newest level that pass a test, and gives the spare memory back. Their
+    /// constraints may have moved to other slots.
+    pub fn follow(&mut self, slot_of: impl Fn(u32, Handle) -> Option<u32>) {
+        self.retain(|var, watcher| slot_of(var, watcher.handle()).is_some());
+        for Node { var, watcher, .. } in &mut self.nodes[self.floor..] {
+            watcher.slot = slot_of(*var, watcher.handle()).unwrap_or(NONE);
+        }
+        let last_watched = self.nodes.iter().map(|node| node.var).max();
+        self.newest.truncate(last_watched.map_or(0, |var| var as usize + 1));
+        self.newest.shrink_to_fit();
+        self.nodes.shrink_to_fit();
+        self.sweep_at = FIRST_SWEEP.max(4 * (self.nodes.len() - self.floor));
+    }
+
+    #[inline]
+    fn retain(&mut self, mut keep: impl FnMut(u32, Watcher) -> bool) {
+        for node in self.nodes[self.floor..].iter().rev() {
             self.newest[node.var as usize] = node.older;
         }
         let mut end = self.floor;
@@ -184,6 +205,5 @@ impl Watchers {
             }
         }
         self.nodes.truncate(end);
-        self.sweep_at = self.sweep_at.max(4 * (end - self.floor));
     }
 }

@@ -6,9 +6,10 @@ use std::marker::PhantomData;
 use std::sync::atomic::{AtomicU32, Ordering};
 use std::sync::{Arc, Mutex, PoisonError};
 
+use hashbrown::HashMap;
 use send_wrapper::SendWrapper;
 
-use super::{Key, Pairs, RawVar, Term};
+use super::{Key, Pairs, RawVar, Structure, Term};
 
 /// A stack of terms, so that undoing is popping.
 #[derive(Default)]
@@ -64,7 +65,7 @@ impl Summary {
 }
 
 /// How far the heap had come at a checkpoint.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub(super) struct Extent {
     compounds: u32,
     learnt: u32,
@@ -90,7 +91,7 @@ impl Heap {
         &*self.compounds[compound as usize].term
     }
 
-    /// [`Term::zip`] for two compounds.
+    /// [`Structure::zip`] for two compounds.
     pub(super) fn zip(&self, a: u32, b: u32, pairs: &mut Pairs) -> bool {
         match (self.summary(a), self.summary(b)) {
             _ if a == b => true,
@@ -141,6 +142,21 @@ impl Heap {
             *self.compounds[compound as usize].summary.get_mut() = Summary::Unknown.pack();
         }
         self.compounds.truncate(extent.compounds as usize);
+    }
+
+    /// Drops those compounds made since `start` that fail a test. Returns where the others now are.
+    pub(super) fn retain(&mut self, start: Extent, keep: impl Fn(u32) -> bool) -> HashMap<u32, u32> {
+        let mut new_places = HashMap::new();
+        let young = self.compounds.split_off(start.compounds as usize);
+        for (place, compound) in (start.compounds..).zip(young).filter(|(place, _)| keep(*place)) {
+            new_places.insert(place, self.compounds.len() as u32);
+            self.compounds.push(compound);
+        }
+        // Undoing drops the young compounds altogether.
+        self.learnt().retain(|&compound| compound < start.compounds);
+        self.learnt().shrink_to_fit();
+        self.compounds.shrink_to_fit();
+        new_places
     }
 
     /// Nothing so far will be undone.

@@ -52,11 +52,6 @@ fn pieces(marked: &str) -> Vec<Piece> {
     pieces
 }
 
-/// What an unbound variable is called.
-fn name_or_number(name: Option<(RawVar, &str)>, index: u32) -> String {
-    name.map_or_else(|| format!("_{index}"), |(_, name)| name.to_owned())
-}
-
 pub(crate) struct Printer<'a> {
     bindings: &'a Bindings,
     /// The terms that went by their variable.
@@ -68,6 +63,11 @@ pub(crate) struct Printer<'a> {
 impl<'a> Printer<'a> {
     pub fn new(bindings: &'a Bindings) -> Self {
         Self { bindings, abbreviated: HashSet::new(), undefined: Vec::new() }
+    }
+
+    /// What a variable is called.
+    fn name_or_number(&self, name: Option<(RawVar, &str)>, index: u32) -> String {
+        name.map_or_else(|| format!("_{}", self.bindings.age(index)), |(_, name)| name.to_owned())
     }
 
     fn value(&mut self, value: &dyn Debug) -> String {
@@ -109,10 +109,10 @@ impl<'a> Printer<'a> {
     pub fn change(&mut self, changed: u32) -> String {
         let Bindings { names, heap, .. } = self.bindings;
         let (root, value) = self.bindings.root_at(changed);
-        let left = name_or_number(names.oldest(changed), changed);
+        let left = self.name_or_number(names.oldest(changed), changed);
         let right = match value.debug(heap) {
             Some(value) => self.value(value),
-            None => name_or_number(names.before_link(changed, root), root),
+            None => self.name_or_number(names.before_link(changed, root), root),
         };
         format!("{left} = {right}")
     }
@@ -122,7 +122,11 @@ impl<'a> Printer<'a> {
         let mut lines = Vec::new();
         while let Some(root) = self.undefined.pop() {
             if let Some(value) = self.bindings.root_at(root).1.debug(&self.bindings.heap) {
-                lines.push(format!("_{root} = {}", self.expand(&marked(value), 0)));
+                lines.push(format!(
+                    "{} = {}",
+                    self.name_or_number(None, root),
+                    self.expand(&marked(value), 0)
+                ));
             }
         }
         lines
@@ -151,7 +155,7 @@ impl<'a> Printer<'a> {
             };
             let (root, value) = self.bindings.root(var);
             let Some(text) = value.debug(&self.bindings.heap).map(marked) else {
-                line += &name_or_number(self.bindings.names.oldest(root), root);
+                line += &self.name_or_number(self.bindings.names.oldest(root), root);
                 continue;
             };
             let is_repeat = text.contains(MARKER) && (is_definition || !shown.insert(root));
@@ -159,7 +163,7 @@ impl<'a> Printer<'a> {
                 if self.abbreviated.insert(root) {
                     self.undefined.push(root);
                 }
-                line += &format!("_{root}");
+                line += &self.name_or_number(None, root);
             } else {
                 repeats -= usize::from(is_repeat);
                 waiting.extend(pieces(&text));

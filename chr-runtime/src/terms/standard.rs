@@ -6,16 +6,14 @@ use std::hash::Hash;
 use std::rc::Rc;
 use std::sync::Arc;
 
-use super::{Atom, Bindings, Key, Pairs, RawVar, Term, Var, holds_variables};
+use super::{Atom, Bindings, Key, Pairs, RawVar, Structure, Term, Var, holds_variables};
 
-/// The items of a term with no parts. Two such terms are the same if their identities are.
+/// The [`Structure`] of a term with no parts. Two such terms are the same if their identities are.
 macro_rules! atomic {
     () => {
-        $crate::terms::standard::atomic!(Self, |value| value);
+        $crate::terms::standard::atomic!(|value| value);
     };
-    ($shared:ty, |$value:ident| $identity:expr) => {
-        type Shared = $shared;
-
+    (|$value:ident| $identity:expr) => {
         #[inline]
         fn zip(&self, other: &Self, _: &mut Pairs) -> bool {
             let $value = self;
@@ -46,36 +44,67 @@ macro_rules! atomic {
 }
 pub(super) use atomic;
 
+/// Each line is a type that has a [`Structure`], and its [`Term::Shared`].
+macro_rules! terms {
+    ($([$($generics:tt)*] $type:ty => $shared:ty;)*) => {$(
+        impl<$($generics)*> Term for $type {
+            type Shared = $shared;
+        }
+    )*};
+}
+
+terms! {
+    [] () => Self;
+    [] i128 => Self;
+    [] u128 => Self;
+    [] f32 => Self;
+    [] f64 => Self;
+    [] String => Self;
+    [] &'static str => Self;
+    [] Box<str> => Self;
+    [] Arc<str> => Self;
+    [] Rc<str> => ();
+    [T: Clone + Debug + Eq + Hash + Send + Sync + 'static] Atom<T> => Self;
+    [T: Term] Var<T> => Var<T::Shared>;
+    [T: Term] Option<T> => Option<T::Shared>;
+    [T: Term] Vec<T> => Vec<T::Shared>;
+    [T: Term] VecDeque<T> => VecDeque<T::Shared>;
+    [T: Term] BTreeSet<T> => BTreeSet<T::Shared>;
+    [T: Term] Box<[T]> => Box<[T::Shared]>;
+    [T: Term] Arc<[T]> => Arc<[T::Shared]>;
+    [T: Term] Rc<[T]> => ();
+    [T: Term, const N: usize] [T; N] => [T::Shared; N];
+    [K: Term, V: Term] BTreeMap<K, V> => BTreeMap<K::Shared, V::Shared>;
+    [T: Term, E: Term] Result<T, E> => Result<T::Shared, E::Shared>;
+    [T: Term] Box<T> => Box<T::Shared>;
+    [T: Term] Arc<T> => Arc<T::Shared>;
+    [T: Term] Rc<T> => ();
+}
+
 macro_rules! atoms {
     ($($type:ty),*) => {$(
-        impl Term for $type {
+        impl Structure for $type {
             atomic!();
         }
     )*};
 }
 
-atoms!((), i128, u128, String, &'static str, Box<str>, Arc<str>);
+atoms!((), i128, u128, String, &str, Box<str>, Arc<str>, Rc<str>);
 
-impl Term for Rc<str> {
-    atomic!((), |value| value);
-}
-
-impl<T: Clone + Debug + Eq + Hash + Send + Sync + 'static> Term for Atom<T> {
+impl<T: Eq + Hash> Structure for Atom<T> {
     atomic!();
 }
 
 // A term must equal itself, so all NaNs are one term. Adding zero makes the two zeros one.
-impl Term for f32 {
-    atomic!(Self, |value| (!value.is_nan()).then(|| (value + 0.0).to_bits()));
+impl Structure for f32 {
+    atomic!(|value| (!value.is_nan()).then(|| (value + 0.0).to_bits()));
 }
 
-impl Term for f64 {
-    atomic!(Self, |value| (!value.is_nan()).then(|| (value + 0.0).to_bits()));
+impl Structure for f64 {
+    atomic!(|value| (!value.is_nan()).then(|| (value + 0.0).to_bits()));
 }
 
-impl<T: Term> Term for Var<T> {
-    type Shared = Var<T::Shared>;
-
+impl<T: Term> Structure for Var<T> {
     #[inline]
     fn zip(&self, other: &Self, pairs: &mut Pairs) -> bool {
         pairs.push((self.raw, other.raw));
@@ -124,22 +153,25 @@ impl<T: Term> Term for Var<T> {
     }
 }
 
-fn zip_items<'a, T: Term>(
+fn zip_items<'a, T: Structure + 'a>(
     left: impl ExactSizeIterator<Item = &'a T>,
     right: impl ExactSizeIterator<Item = &'a T>,
     pairs: &mut Pairs,
 ) -> bool {
-    left.len() == right.len() && left.zip(right).all(|(a, b)| Term::zip(a, b, pairs))
+    left.len() == right.len() && left.zip(right).all(|(a, b)| Structure::zip(a, b, pairs))
 }
 
-/// [`Term::is_same_term`] for slices.
-pub(crate) fn same_items<T: Term>(left: &[T], right: &[T], bindings: &Bindings) -> bool {
+/// [`Structure::is_same_term`] for slices.
+pub(crate) fn same_items<T: Structure>(left: &[T], right: &[T], bindings: &Bindings) -> bool {
     let mut pairs = Pairs::new();
     zip_items(left.iter(), right.iter(), &mut pairs) && bindings.same_pairs(pairs)
 }
 
 /// Every sequence is hashed by this, so that a part of one finds another.
-pub(crate) fn hash_items<'a, T: Term>(items: impl ExactSizeIterator<Item = &'a T>, key: &mut Key<'_>) {
+pub(crate) fn hash_items<'a, T: Structure + 'a>(
+    items: impl ExactSizeIterator<Item = &'a T>,
+    key: &mut Key<'_>,
+) {
     key.plain(&items.len());
     for item in items {
         item.hash_into(key);
@@ -162,9 +194,8 @@ macro_rules! made_of {
 }
 
 macro_rules! sequences {
-    ($([$($generics:tt)*] $type:ty => $shared:ty;)*) => {$(
-        impl<T: Term, $($generics)*> Term for $type {
-            type Shared = $shared;
+    ($([$($generics:tt)*] $type:ty;)*) => {$(
+        impl<T: Structure, $($generics)*> Structure for $type {
             made_of!(T);
 
             fn zip(&self, other: &Self, pairs: &mut Pairs) -> bool {
@@ -185,18 +216,17 @@ macro_rules! sequences {
 }
 
 sequences! {
-    [] Option<T> => Option<T::Shared>;
-    [] Vec<T> => Vec<T::Shared>;
-    [] VecDeque<T> => VecDeque<T::Shared>;
-    [] BTreeSet<T> => BTreeSet<T::Shared>;
-    [] Box<[T]> => Box<[T::Shared]>;
-    [] Arc<[T]> => Arc<[T::Shared]>;
-    [] Rc<[T]> => ();
-    [const N: usize] [T; N] => [T::Shared; N];
+    [] Option<T>;
+    [] Vec<T>;
+    [] VecDeque<T>;
+    [] BTreeSet<T>;
+    [] Box<[T]>;
+    [] Arc<[T]>;
+    [] Rc<[T]>;
+    [const N: usize] [T; N];
 }
 
-impl<K: Term, V: Term> Term for BTreeMap<K, V> {
-    type Shared = BTreeMap<K::Shared, V::Shared>;
+impl<K: Structure, V: Structure> Structure for BTreeMap<K, V> {
     made_of!(K V);
 
     fn zip(&self, other: &Self, pairs: &mut Pairs) -> bool {
@@ -218,8 +248,7 @@ impl<K: Term, V: Term> Term for BTreeMap<K, V> {
     }
 }
 
-impl<T: Term, E: Term> Term for Result<T, E> {
-    type Shared = Result<T::Shared, E::Shared>;
+impl<T: Structure, E: Structure> Structure for Result<T, E> {
     made_of!(T E);
 
     fn zip(&self, other: &Self, pairs: &mut Pairs) -> bool {
@@ -247,9 +276,8 @@ impl<T: Term, E: Term> Term for Result<T, E> {
 }
 
 macro_rules! pointers {
-    ($($type:ty => $shared:ty;)*) => {$(
-        impl<T: Term> Term for $type {
-            type Shared = $shared;
+    ($($type:ty;)*) => {$(
+        impl<T: Structure> Structure for $type {
             made_of!(T);
 
             fn zip(&self, other: &Self, pairs: &mut Pairs) -> bool {
@@ -272,9 +300,9 @@ macro_rules! pointers {
 }
 
 pointers! {
-    Box<T> => Box<T::Shared>;
-    Arc<T> => Arc<T::Shared>;
-    Rc<T> => ();
+    Box<T>;
+    Arc<T>;
+    Rc<T>;
 }
 
 macro_rules! tuples {
@@ -284,8 +312,9 @@ macro_rules! tuples {
         tuples!([$($item $index)* $next $position] $($rest)*);
     };
     (@one $($item:ident $index:tt)*) => {
-        impl<$($item: Term),*> Term for ($($item,)*) {
-            type Shared = ($($item::Shared,)*);
+        terms! { [$($item: Term),*] ($($item,)*) => ($($item::Shared,)*); }
+
+        impl<$($item: Structure),*> Structure for ($($item,)*) {
             made_of!($($item)*);
 
             fn zip(&self, other: &Self, pairs: &mut Pairs) -> bool {

@@ -48,63 +48,10 @@ pub type Pairs = SmallVec<[(RawVar, RawVar); 8]>;
     label = "needs `Term`",
     note = "write `#[derive(Term)]` on the type, or wrap a foreign type as `chr::Atom<{Self}>`"
 )]
-pub trait Term: Clone + Debug + 'static {
+pub trait Term: Structure + Clone + Debug + 'static {
     /// `Self` if it may cross threads, and otherwise any other type. See `Heap::add`.
     #[doc(hidden)]
     type Shared: Send + Sync + 'static;
-
-    /// Compares all but the variables, which it pairs up.
-    #[doc(hidden)]
-    fn zip(&self, other: &Self, pairs: &mut Pairs) -> bool;
-
-    /// Visits the variables in the term itself, not those in their values.
-    #[doc(hidden)]
-    fn visit(&self, visit: &mut dyn FnMut(RawVar));
-
-    /// Equal terms must add the same.
-    #[doc(hidden)]
-    fn hash_into(&self, key: &mut Key<'_>);
-
-    /// Whether a value of this type can hold a variable. Types may refer to each other in a
-    /// circle, so the answer is yes once `patience` derived types have been entered.
-    #[doc(hidden)]
-    fn holds_variables(patience: u32) -> bool;
-
-    /// Whether the type is a `Var` whose value holds no further variable.
-    #[doc(hidden)]
-    #[inline]
-    fn is_flat_variable() -> bool {
-        false
-    }
-
-    /// Whether the type is a variable or a pointer to one, which a pattern looks straight through.
-    #[doc(hidden)]
-    #[inline]
-    fn is_indirect() -> bool {
-        false
-    }
-
-    /// Whether values that are `==` are sure to be the same term.
-    #[doc(hidden)]
-    #[inline]
-    fn agrees_with_operator() -> bool {
-        false
-    }
-
-    /// The term as a variable, if it is one.
-    #[doc(hidden)]
-    #[inline]
-    fn as_raw_variable(&self) -> Option<RawVar> {
-        None
-    }
-
-    /// Whether two terms are equal already.
-    #[doc(hidden)]
-    #[inline]
-    fn is_same_term(&self, other: &Self, bindings: &Bindings) -> bool {
-        let mut pairs = Pairs::new();
-        self.zip(other, &mut pairs) && (!holds_variables::<Self>() || bindings.same_pairs(pairs))
-    }
 
     /// The term as the cell of a variable holds it.
     #[doc(hidden)]
@@ -140,9 +87,61 @@ pub trait Term: Clone + Debug + 'static {
     }
 }
 
+/// How a [`Term`] is compared, hashed and searched for variables. A plain argument that borrows, such
+/// as a `Vec<&'tree str>`, has this too, though no variable can be bound to it.
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` is not a `Term`, so a logical variable cannot hold it",
+    label = "needs `Term`"
+)]
+pub trait Structure: Sized {
+    /// Compares all but the variables, which it pairs up.
+    fn zip(&self, other: &Self, pairs: &mut Pairs) -> bool;
+
+    /// Visits the variables in the term itself, not those in their values.
+    fn visit(&self, visit: &mut dyn FnMut(RawVar));
+
+    /// Equal terms must add the same.
+    fn hash_into(&self, key: &mut Key<'_>);
+
+    /// Whether a value of this type can hold a variable. Types may refer to each other in a
+    /// circle, so the answer is yes once `patience` derived types have been entered.
+    fn holds_variables(patience: u32) -> bool;
+
+    /// Whether the type is a `Var` whose value holds no further variable.
+    #[inline]
+    fn is_flat_variable() -> bool {
+        false
+    }
+
+    /// Whether the type is a variable or a pointer to one, which a pattern looks straight through.
+    #[inline]
+    fn is_indirect() -> bool {
+        false
+    }
+
+    /// Whether values that are `==` are sure to be the same term.
+    #[inline]
+    fn agrees_with_operator() -> bool {
+        false
+    }
+
+    /// The term as a variable, if it is one.
+    #[inline]
+    fn as_raw_variable(&self) -> Option<RawVar> {
+        None
+    }
+
+    /// Whether two terms are equal already.
+    #[inline]
+    fn is_same_term(&self, other: &Self, bindings: &Bindings) -> bool {
+        let mut pairs = Pairs::new();
+        self.zip(other, &mut pairs) && (!holds_variables::<Self>() || bindings.same_pairs(pairs))
+    }
+}
+
 /// Whether a value of this type can hold a variable. An optimised build knows when it compiles.
 #[inline(always)]
-pub fn holds_variables<T: Term>() -> bool {
+pub fn holds_variables<T: Structure>() -> bool {
     T::holds_variables(8)
 }
 

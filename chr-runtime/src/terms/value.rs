@@ -2,7 +2,7 @@
 
 use std::fmt::{self, Debug};
 
-use super::{Heap, Key, Pairs, RawVar, Term};
+use super::{Heap, Key, Pairs, RawVar, Structure, Term};
 
 /// A variant with no fields, of a type that derives `Term`.
 pub struct Unit {
@@ -31,13 +31,41 @@ macro_rules! value {
             $($variant($type),)*
         }
 
+        enum Scalar {
+            $($variant,)*
+        }
+
         impl Value {
-            /// [`Term::zip`]. An unbound variable fits nothing here.
+            /// [`Structure::zip`]. An unbound variable fits nothing here.
             #[inline(always)]
             pub(crate) fn zip(&self, other: &Self, heap: &Heap, pairs: &mut Pairs) -> bool {
                 match (self, other) {
                     (Self::Compound(a), Self::Compound(b)) => heap.zip(*a, *b, pairs),
                     (Self::Unit(a), Self::Unit(b)) => a.position == b.position,
+                    $((Self::$variant(a), Self::$variant(b)) => a == b,)*
+                    _ => false,
+                }
+            }
+
+            /// A number for each variant with no fields and each scalar from -64 to 191. The types
+            /// are spread out, so that a program's few small values seldom meet.
+            #[inline]
+            pub(crate) fn small_number(self) -> Option<usize> {
+                const COUNT: usize = 256;
+                match self {
+                    Self::Unbound | Self::Link(_) | Self::Compound(_) => None,
+                    Self::Unit(unit) => Some(unit.position).filter(|&position| position < 64),
+                    $(Self::$variant(value) => {
+                        let number = usize::try_from(value as i128 + 64).ok().filter(|&number| number < COUNT)?;
+                        Some((number + 17 * Scalar::$variant as usize) % COUNT)
+                    })*
+                }
+            }
+
+            #[inline]
+            pub(crate) fn is_same_scalar(self, other: Self) -> bool {
+                match (self, other) {
+                    (Self::Unit(a), Self::Unit(b)) => std::ptr::eq(a, b),
                     $((Self::$variant(a), Self::$variant(b)) => a == b,)*
                     _ => false,
                 }
@@ -54,8 +82,12 @@ macro_rules! value {
             }
         }
 
-        $(impl Term for $type {
+        $(impl Structure for $type {
             super::standard::atomic!();
+        }
+
+        impl Term for $type {
+            type Shared = Self;
 
             #[inline]
             fn wrap(self, _: &mut Heap) -> Value {

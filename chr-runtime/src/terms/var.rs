@@ -3,7 +3,7 @@
 use std::fmt;
 use std::marker::PhantomData;
 
-use super::{Bindings, Term, print};
+use super::{Bindings, Term, print, roots};
 
 /// A logical variable: unbound, equal to other variables, or bound to a `T`.
 ///
@@ -20,6 +20,9 @@ pub struct Var<T> {
 pub struct RawVar(u64);
 
 impl RawVar {
+    /// No handler owns it.
+    pub(crate) const STRANGER: Self = Self(u64::MAX);
+
     #[inline]
     pub(crate) fn new(index: u32, tag: u32) -> Self {
         Self(u64::from(tag) << 32 | u64::from(index))
@@ -65,6 +68,7 @@ impl<T> From<&Var<T>> for Var<T> {
 
 impl<T> fmt::Debug for Var<T> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        roots::notice(self.raw);
         print::write_variable(self.raw, f)
     }
 }

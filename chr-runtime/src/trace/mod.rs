@@ -1,5 +1,6 @@
 //! A record of what the rules did. See [`Handler::start_trace`](crate::Handler::start_trace).
 
+mod log;
 mod profile;
 pub(crate) mod recorder;
 mod why;
@@ -7,6 +8,7 @@ mod why;
 use std::fmt;
 
 use crate::rule::Rule;
+pub(crate) use log::Keeps;
 use profile::Counts;
 pub use profile::Profile;
 
@@ -68,6 +70,9 @@ pub enum Event {
     /// A `try` has been undone for the [`Event::Fail`] at `failure`, and goes on with its `else`.
     #[non_exhaustive]
     Catch { failure: usize, cause: Option<usize> },
+    /// Stands for the events that a [rolling trace](crate::Handler::start_rolling_trace) has dropped.
+    #[non_exhaustive]
+    Earlier { count: usize },
 }
 
 /// What a node of a search is.
@@ -95,7 +100,7 @@ impl Trace {
         &self.events
     }
 
-    /// Whether more happened than the limit on events allows.
+    /// Whether the trace has ended at its limit, and more has happened since.
     pub fn is_cut(&self) -> bool {
         self.is_cut
     }
@@ -123,6 +128,7 @@ impl Trace {
             Some(Event::Verdict(verdict)) => format!("{verdict:?}").to_lowercase(),
             Some(Event::Free { rule, heads, .. }) => format!("{heads} is freed for `{}`", rule.name()),
             Some(Event::Catch { .. }) => "`try` is undone".to_owned(),
+            Some(Event::Earlier { count }) => format!("{count} earlier events"),
             None => String::new(),
         }
     }
@@ -143,6 +149,7 @@ impl Event {
             Self::Verdict(_) => "verdict",
             Self::Free { .. } => "free",
             Self::Catch { .. } => "catch",
+            Self::Earlier { .. } => "earlier",
         }
     }
 

@@ -1,8 +1,9 @@
-//! Makes a [`Trace`] of what the machine reports.
+//! Makes a trace of what the machine reports.
 
 use hashbrown::HashMap;
 
-use super::{Counts, Event, Profile, Trace, Verdict};
+use super::log::Log;
+use super::{Counts, Event, Keeps, Profile, Verdict};
 use crate::error::Error;
 use crate::rule::Rule;
 use crate::stores::{Handle, Row};
@@ -13,9 +14,7 @@ type Constraints = &'static [(&'static str, &'static [usize])];
 
 #[derive(Clone)]
 pub(crate) struct Recorder {
-    pub trace: Trace,
-    /// The budget that is left. The machine's own is kept at 0, so that each firing comes here.
-    pub fuel: u64,
+    pub log: Log,
     constraints: Constraints,
     /// The firing whose body is running.
     pub cause: Option<usize>,
@@ -29,8 +28,8 @@ pub(crate) struct Recorder {
     posts: HashMap<u64, usize>,
     /// The firing behind each entry of the agenda, by its serial.
     deferrals: HashMap<u64, usize>,
-    /// The event that changed each variable.
-    binds: HashMap<u32, usize>,
+    /// The event that changed each variable, by its age.
+    binds: HashMap<u64, usize>,
     /// The event of each node of a search, by its number.
     nodes: HashMap<u64, usize>,
     /// The event that last freed each match, by its rule and the ids of its constraints.
@@ -86,14 +85,14 @@ impl Recorder {
         rules: &[&'static Rule],
         constraints: Constraints,
         limit: usize,
+        keeps: Keeps,
     ) -> Self {
         let profile = Profile {
             rules: rules.iter().map(|rule| (*rule, Counts::default())).collect(),
             peaks: constraints.iter().map(|(name, _)| (*name, 0)).collect(),
         };
         Self {
-            trace: Trace { handler, events: Vec::new(), limit, is_cut: false, profile },
-            fuel: 0,
+            log: Log::new(handler, profile, limit, keeps),
             constraints,
             cause: None,
             active: Active::default(),
@@ -109,20 +108,28 @@ impl Recorder {
         }
     }
 
-    /// The position of the new event, if there is room for it.
+    /// The number of the new event, if there is room for it.
     fn record(&mut self, event: impl FnOnce(&Self) -> Event) -> Option<usize> {
-        self.trace.is_cut |= self.trace.events.len() >= self.trace.limit;
-        if self.trace.is_cut {
-            return None;
+        if self.log.is_full() {
+            let first_left = self.log.make_room()?;
+            self.forget_before(first_left);
         }
         let event = event(self);
-        self.trace.events.push(event);
-        Some(self.trace.events.len() - 1)
+        Some(self.log.add(event))
+    }
+
+    fn forget_before(&mut self, number: usize) {
+        for events in [&mut self.posts, &mut self.deferrals, &mut self.nodes] {
+            events.retain(|_, event| *event >= number);
+        }
+        self.binds.retain(|_, event| *event >= number);
+        self.frees.retain(|_, event| *event >= number);
+        self.variables.retain(|post, _| *post >= number);
     }
 
     fn record_post(&mut self, constraint: usize, row: &dyn Row, bindings: &Bindings) -> Option<usize> {
         self.sizes[constraint] += 1;
-        let (_, peak) = &mut self.trace.profile.peaks[constraint];
+        let (_, peak) = &mut self.log.trace.profile.peaks[constraint];
         *peak = self.sizes[constraint].max(*peak);
         let post = self.record(|this| Event::Post {
             name: row.name(),
@@ -200,7 +207,7 @@ impl Recorder {
     fn count_tries(&mut self, until: usize) {
         let (_, occurrences) = self.constraints[self.active.constraint];
         for &rule in occurrences.iter().take(until).skip(self.active.tried) {
-            self.trace.profile.rules[rule].1.tries += 1;
+            self.log.trace.profile.rules[rule].1.tries += 1;
         }
         self.active.tried = until.max(self.active.tried);
     }
@@ -213,7 +220,7 @@ impl Recorder {
         bindings: &Bindings,
     ) {
         self.count_tries(firing.tried);
-        self.trace.profile.rules[firing.rule].1.firings += 1;
+        self.log.trace.profile.rules[firing.rule].1.firings += 1;
         for head in firing.heads.iter().filter(|head| head.is_removed) {
             let size = &mut self.sizes[head.store as usize];
             *size = size.saturating_sub(1);
@@ -221,7 +228,7 @@ impl Recorder {
         match firing.heads.get(firing.active) {
             Some(active) if active.is_removed => self.active.tried = usize::MAX,
             Some(_) => {}
-            None => self.trace.profile.rules[firing.rule].1.tries += 1,
+            None => self.log.trace.profile.rules[firing.rule].1.tries += 1,
         }
         self.cause = self.record(|this| this.firing_event(firing, row, bindings));
     }
@@ -241,14 +248,14 @@ impl Recorder {
             list.posts.extend(post);
             list.texts.push(match row(head) {
                 Some(row) => row.text(&mut printer),
-                None => post.map(|post| self.trace.text(post)).unwrap_or_default(),
+                None => post.map(|post| self.log.trace.text(self.log.position(post))).unwrap_or_default(),
             });
         }
         let phrases = [kept.phrase("keeps"), removed.phrase("removes")];
         let ids = firing.heads.iter().map(|head| head.handle.id).collect();
         Event::Fire {
             freed: self.frees.get(&(firing.rule, ids)).copied(),
-            rule: self.trace.profile.rules[firing.rule].0,
+            rule: self.log.trace.profile.rules[firing.rule].0,
             bindings: self.binds_behind(kept.posts.iter().chain(&removed.posts), bindings),
             heads: Vec::from_iter(phrases.into_iter().flatten()).join(" and "),
             kept: kept.posts,
@@ -261,7 +268,7 @@ impl Recorder {
         let mut binds = Vec::new();
         for &var in posts.filter_map(|post| self.variables.get(post)).flatten() {
             for changed in bindings.changes_behind(var) {
-                binds.extend(self.binds.get(&changed));
+                binds.extend(self.binds.get(&bindings.age(changed)));
             }
         }
         binds.sort_unstable();
@@ -284,7 +291,7 @@ impl Recorder {
         let bind =
             self.record(|this| Event::Bind { text: Printer::new(bindings).change(var), cause: this.cause });
         if let Some(bind) = bind {
-            self.binds.insert(var, bind);
+            self.binds.insert(bindings.age(var), bind);
         }
     }
 
@@ -308,7 +315,7 @@ impl Recorder {
 
     pub fn take_branch(&mut self, cause: Option<usize>) {
         // The choice may be from an earlier trace.
-        self.cause = cause.filter(|&cause| cause < self.trace.events.len());
+        self.cause = cause.filter(|&cause| cause < self.log.next_number());
     }
 
     pub fn fail(&mut self, error: &Error, is_caught: bool) -> Option<usize> {
@@ -324,7 +331,7 @@ impl Recorder {
 
     pub fn free(&mut self, rule: usize, tuple: &[Handle], heads: impl FnOnce() -> String) {
         let free = self.record(|this| Event::Free {
-            rule: this.trace.profile.rules[rule].0,
+            rule: this.log.trace.profile.rules[rule].0,
             heads: heads(),
             cause: this.cause,
         });
@@ -336,11 +343,7 @@ impl Recorder {
     pub fn open_level(&mut self, mark: u64) {
         self.cause = None;
         self.failing = None;
-        self.levels.push(LevelStart {
-            mark,
-            first_event: self.trace.events.len(),
-            sizes: self.sizes.clone(),
-        });
+        self.levels.push(LevelStart { mark, first_event: self.log.next_number(), sizes: self.sizes.clone() });
     }
 
     pub fn merge_level(&mut self, mark: u64) {
@@ -359,7 +362,7 @@ impl Recorder {
         };
         self.sizes.clone_from(&level.sizes);
         let to = level.first_event;
-        let mut undone = self.trace.events.iter().skip(to);
+        let mut undone = self.log.trace.events.iter().skip(self.log.position(to));
         if undone.any(|event| !matches!(event, Event::Verdict(_))) {
             self.record(|_| Event::Backtrack { to });
         }

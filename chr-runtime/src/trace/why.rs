@@ -15,7 +15,7 @@ impl Trace {
         let line = |&position: &usize| {
             let (event, text) = (&self.events[position], self.text(position));
             match (event, &event.premises()[..]) {
-                (Event::Fire { .. }, _) => format!("{position:>5}  {text}\n"),
+                (Event::Fire { .. } | Event::Earlier { .. }, _) => format!("{position:>5}  {text}\n"),
                 (_, [.., cause]) => format!("{position:>5}    {text}, from {cause}\n"),
                 _ => format!("{position:>5}  {text}, from the host\n"),
             }

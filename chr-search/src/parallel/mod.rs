@@ -158,7 +158,14 @@ impl<'a, S: Backtrack + Clone + Send + Sync> Parallel<'a, S> {
     }
 
     fn run(&mut self, mut visit: impl FnMut(&S) -> bool + Send) -> Result<(), Error> {
-        let tops = Mutex::new(self.subtrees()?.into());
+        self.search.walker.heed(&self.search.limits, self.started);
+        let tops = match self.subtrees() {
+            Ok(tops) => Mutex::new(tops.into()),
+            Err(error) => {
+                lock(&self.tally).stop = Some(self.search.limits.explain(error, self.started.elapsed())?);
+                return Ok(());
+            }
+        };
         let Self { search: Search { walker, limits, bounding, ties, .. }, explorer, tally, started } = self;
         let workers = Workers {
             branchings: &walker.branchings,

@@ -62,8 +62,11 @@ impl<S: Backtrack + Clone + Send + Sync> Workers<'_, '_, S> {
         let next_top = || lock(&self.tops).pop_front();
         while let Some(top) = next_top() {
             if let Err(error) = self.search_below(top, &mut state, scope) {
-                self.error.get_or_init(|| error);
-                lock(self.tally).stop = Some(Stop::Cancelled);
+                let stop = self.limits.explain(error, self.started.elapsed()).unwrap_or_else(|error| {
+                    self.error.get_or_init(|| error);
+                    Stop::Cancelled
+                });
+                lock(self.tally).stop.get_or_insert(stop);
             }
         }
         lock(&self.idle).push(state);
@@ -87,14 +90,20 @@ impl<S: Backtrack + Clone + Send + Sync> Workers<'_, '_, S> {
         search.walker.branchings = self.branchings.clone();
         search.walker.cost = self.cost.clone();
         search.walker.wanted = self.wanted.clone();
+        search.walker.heed(self.limits, self.started);
         search.top = top;
         search.ties = self.ties;
         search.exploration = (self.explorer)();
         search.progress = Some((NODES_BETWEEN_CHECKS, Box::new(check)));
+        let outcome = self.report_all(&mut search);
+        self.settle(&settled, &search.statistics);
+        outcome
+    }
+
+    fn report_all(&self, search: &mut Search<'_, S>) -> Result<(), Error> {
         while let Some(solution) = search.next_solution()? {
             self.report(solution)?;
         }
-        self.settle(&settled, &search.statistics);
         Ok(())
     }
 

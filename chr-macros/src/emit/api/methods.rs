@@ -77,8 +77,7 @@ impl Emitter<'_> {
                 quote!(#parameter)
             });
         }
-        let bounds = (!parameters.is_empty())
-            .then(|| quote!(#(#parameters: 'static,)* #row: #rt::Wraps<(#(#types,)*)>,));
+        let bounds = (!parameters.is_empty()).then(|| quote!(#row: #rt::Wraps<(#(#types,)*)>,));
         Signature { parameters: quote!(#(#parameters,)*), bounds: quote!(#bounds), types }
     }
 

@@ -137,7 +137,7 @@ impl Emitter<'_> {
             #visibility trait #family<#parameters>: #handler where #predicates {
                 #(#posts)*
             }
-            impl<__H: #handler, #parameters> #family<#arguments> for __H where #predicates {}
+            impl<#parameters __H: #handler> #family<#arguments> for __H where #predicates {}
         })
     }
 }

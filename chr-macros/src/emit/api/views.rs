@@ -30,15 +30,13 @@ impl Emitter<'_> {
         let Self { rt, visibility, .. } = self;
         let Generics { parameters, arguments, predicates, marker, .. } = &self.generics;
         let name = format_ident!("{name}");
-        let generics = quote!(<'a, __S: #rt::Rules, #parameters>);
-        let ty = quote!(#name<'a, __S, #arguments>);
         quote! {
-            #visibility struct #name #generics (&'a #rt::Machine<__S>, #marker) where #predicates;
-            impl #generics ::core::convert::From<&'a #rt::Machine<__S>> for #ty where #predicates {
+            #visibility struct #name<#parameters __M>(__M, #marker) where #predicates;
+            impl<#parameters __M> ::core::convert::From<__M> for #name<#arguments __M> where #predicates {
                 #[inline]
-                fn from(machine: &'a #rt::Machine<__S>) -> Self { Self(machine, ::core::marker::PhantomData) }
+                fn from(machine: __M) -> Self { Self(machine, ::core::marker::PhantomData) }
             }
-            impl #generics #ty where #predicates {
+            impl<'__store, #parameters __S: #rt::Rules> #name<#arguments &'__store #rt::Machine<__S>> where #predicates {
                 #methods
             }
         }
@@ -60,7 +58,7 @@ impl Emitter<'_> {
         if let Some(named) = declared.filter(|key| key.name.is_some()) {
             name = format_ident!("{}", constraint.lookup_name(named), span = name.span());
         }
-        let item_type = item_of(types.iter().map(|ty| quote!(&'a #ty)));
+        let item_type = item_of(types.iter().map(|ty| quote!(&'__store #ty)));
         let item = item_of((0..types.len()).map(Index::from).map(|column| quote!(&arguments.#column)));
 
         // The caller may give a key or a reference to one.
@@ -76,13 +74,13 @@ impl Emitter<'_> {
                 #rt::Rows::keyed(__rows, #number, <#row as #rt::Keyed<#number, _>>::code(#wanted, __bindings))
                     .filter(move |__row| <#row as #rt::Keyed<#number, _>>::has(*__row, #wanted, __bindings))
             };
-            (quote!(#row: for<'key> #rt::Keyed<#number, (#(&'key #key_types,)*)>,), rows)
+            (quote!(#row: for<'__key> #rt::Keyed<#number, (#(&'__key #key_types,)*)>,), rows)
         };
         quote! {
             #[inline]
             #visibility fn #name<#parameters #(#given: #rt::Borrow<#key_types>),*>(&self, #(#key_names: #given),*)
-                -> impl ::core::iter::Iterator<Item = #item_type> + use<'a, __S, #arguments #parameters #(#given),*>
-            where __S: #holds_row, #bounds #keyed {
+                -> impl ::core::iter::Iterator<Item = #item_type> + use<'__store, #arguments __S, #parameters #(#given),*>
+            where __S: #holds_row, #row: '__store, #(#types: '__store,)* #bounds #keyed {
                 let __rows = <__S as #holds>::rows(&self.0.rules);
                 let __bindings = &self.0.bindings;
                 #rows.map(|row| {

@@ -63,7 +63,8 @@ impl Joiner<'_> {
         quote!(if !#has_history || #is_first_time { #firing })
     }
 
-    /// Takes the firing from the budget. While there is a trace, that always seems to be empty.
+    /// Takes the firing from the budget. It seems to be empty while there is a trace, and now
+    /// and then if there is a flag to poll.
     fn count_firing(&self) -> TokenStream {
         let rt = &self.emitter.rt;
         let rule = self.attempt.rule;

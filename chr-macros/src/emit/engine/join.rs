@@ -50,7 +50,8 @@ impl<'a> Joiner<'a> {
     pub fn emit(&self) -> TokenStream {
         let cached = self.try_cached_partner();
         let search = self.each(&self.attempt.lookups, HeadSet::default());
-        let mut code = quote!(#cached #search);
+        let poll = self.attempt.lookups.first().filter(|first| first.key.is_empty()).map(|_| self.poll());
+        let mut code = quote!(#cached #poll #search);
 
         let preconditions: Vec<_> =
             self.stores_have_rows().into_iter().chain(self.filter(self.attempt.filter)).collect();
@@ -150,7 +151,16 @@ impl<'a> Joiner<'a> {
             tests.push(quote!(#has_history || #partner.id < active.id));
         }
         tests.extend(self.filter(filter));
-        quote!(#(if !(#tests) { continue; })*)
+        let poll = lookup.next.first().filter(|_| lookup.traversal != Traversal::Listed).map(|_| self.poll());
+        quote!(#(if !(#tests) { continue; })* #poll)
+    }
+
+    /// Comes before a loop that may be long, and may never fire.
+    fn poll(&self) -> TokenStream {
+        match self.attempt.role {
+            Role::Testing(_) | Role::Freeing(_) => TokenStream::new(),
+            _ => quote!(machine.interrupts.poll()?;),
+        }
     }
 
     /// After the last partner the whole rule is tested anyway.
@@ -217,6 +227,7 @@ impl<'a> Joiner<'a> {
         }
         let partner = self.handle(lookup.head);
         let screen = self.screen(lookup, matched, lookup.filter);
+        let poll = lookup.next.first().map(|_| self.poll());
         let this = self.fetch(lookup.head, &quote!(continue));
         quote! {
             let start = machine.partners.len();
@@ -226,6 +237,7 @@ impl<'a> Joiner<'a> {
                 let #partner = machine.partners[position];
                 #(#outer)*
                 #this
+                #poll
                 #inner
             }
             machine.partners.truncate(start);

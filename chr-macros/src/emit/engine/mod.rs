@@ -21,8 +21,8 @@ mod waking;
 use proc_macro2::{Ident, TokenStream};
 use quote::{format_ident, quote, quote_spanned};
 
-use super::Emitter;
 use super::names::{self, number};
+use super::{Emitter, Generics};
 use crate::outline::{Comparison, ConstraintId};
 use crate::plan::{Condition, History, IndexColumn, RuleId, describe};
 
@@ -58,6 +58,7 @@ impl Emitter<'_> {
 
         let holds = self.program.constraint_ids().map(|id| self.holds_impl(id));
         let includes = self.includes_impls();
+        let offers = self.offers_impl();
         let inherent = generics.implement(rules);
         let activations = self.program.constraint_ids().map(|id| self.activation(id));
         let insertions = self.stored().map(|id| self.insertion(id));
@@ -84,6 +85,7 @@ impl Emitter<'_> {
             }
             #(#holds)*
             #includes
+            #offers
             #inherent {
                 #(#activations)*
                 #(#insertions)*
@@ -133,13 +135,14 @@ impl Emitter<'_> {
 
     fn associated_types(&self) -> TokenStream {
         let rt = &self.rt;
-        let arguments = &self.generics.arguments;
+        let Generics { arguments, lifetime, .. } = &self.generics;
         let context = self.context_type();
         quote! {
             type Context = #context;
             type Deferred = __Deferred<#arguments>;
-            type Store<'a, __S: #rt::Rules> = __Store<'a, __S, #arguments>;
-            type Lookup<'a, __S: #rt::Rules> = __Lookup<'a, __S, #arguments>;
+            type Branches = ::std::sync::Arc<dyn #rt::Branches<Self> + #lifetime>;
+            type Store<__M> = __Store<#arguments __M>;
+            type Lookup<__M> = __Lookup<#arguments __M>;
         }
     }
 
@@ -173,7 +176,8 @@ impl Emitter<'_> {
             const RULES: &'static [&'static #chr::Rule] = &[#(#rules),*];
             const HEADS: &'static [&'static [u32]] = &[#(#heads),*];
             const CONSTRAINTS: &'static [(&'static str, &'static [usize])] = &[#(#constraints),*];
-            const GOALS: &'static [#rt::Goal<Self>] = &[#(#goals),*];
+            #[inline]
+            fn goals() -> ::std::vec::Vec<#rt::Goal<Self>> { <[#rt::Goal<Self>]>::to_vec(&[#(#goals),*]) }
         }
     }
 
@@ -227,6 +231,7 @@ impl Emitter<'_> {
         let names: Vec<_> = fields.iter().map(|field| &field.name).collect();
         let types = fields.iter().map(|field| &field.ty);
         let paths = fields.iter().map(|field| &field.path);
+        let of_tuples = &names[self.program.constraints.len()..];
         let stored_numbers: Vec<_> = self.stored().map(number).collect();
         let stored: Vec<_> = self.stored().map(names::store).collect();
         quote! {
@@ -250,6 +255,10 @@ impl Emitter<'_> {
             fn each(&self, visit: &mut dyn ::core::ops::FnMut(u32, #rt::Handle, &dyn #rt::Row)) {
                 #(self.#stored.each(visit);)*
             }
+            #[inline]
+            fn each_tuples(&mut self, visit: &mut dyn ::core::ops::FnMut(&mut dyn #rt::Tuples)) {
+                #(visit(&mut self.#of_tuples.tuples);)*
+            }
         }
     }
 
@@ -265,6 +274,21 @@ impl Emitter<'_> {
             #visibility enum #declared {
                 #(#variants(#rows, #more),)*
                 Never(::core::convert::Infallible, #marker),
+            }
+        }
+    }
+
+    /// Lets a choice hold whatever lives as long as the handler.
+    fn offers_impl(&self) -> TokenStream {
+        let rt = &self.rt;
+        let Generics { parameters, predicates, lifetime, .. } = &self.generics;
+        let rules = self.rules_type();
+        quote! {
+            impl<'__values: #lifetime, #parameters> #rt::Offers<'__values> for #rules where #predicates {
+                fn erase<__C>(branches: #rt::Captured<__C, Self>) -> Self::Branches
+                where __C: ::core::marker::Send + ::core::marker::Sync + '__values {
+                    ::std::sync::Arc::new(branches)
+                }
             }
         }
     }

@@ -97,13 +97,20 @@ impl Emitter<'_> {
         self.row_enum(&format_ident!("__Deferred"), &self.deferred(), &quote!())
     }
 
-    /// `Rules::activate`, for an entry whose turn has come.
+    /// What the runtime needs for an entry of the agenda.
     pub(super) fn agenda_function(&self) -> TokenStream {
         let rt = &self.rt;
         let deferred = self.deferred();
-        let variants = deferred.iter().map(|&id| names::variant(id));
+        let variants: Vec<_> = deferred.iter().map(|&id| names::variant(id)).collect();
         let activations = deferred.iter().map(|&id| self.activate_new(id));
         quote! {
+            #[inline]
+            fn deferred_row(deferred: &Self::Deferred) -> &dyn #rt::Row {
+                match *deferred {
+                    #(__Deferred::#variants(ref row) => row,)*
+                    __Deferred::Never(never, _) => match never {},
+                }
+            }
             #[inline]
             fn activate(machine: &mut #rt::Machine<Self>, deferred: Self::Deferred) -> #rt::Step {
                 match deferred {

@@ -231,12 +231,9 @@ impl<'a> Body<'a> {
         let count = branches.len();
         let numbers = 0..count;
         let bodies = branches.iter().map(|branch| self.branch().goals(branch));
-        self.choice(
-            goal,
-            keyword,
-            &quote!(#count),
-            &quote!(match branch { #(#numbers => { #bodies })* _ => {} }),
-        )
+        let offer =
+            self.choice(goal, keyword, &quote!(match __branch { #(#numbers => { #bodies })* _ => {} }));
+        quote!({ let __items = [(); #count]; #offer })
     }
 
     fn choose(&self, goal: &Goal, keyword: Span, pattern: &Pat, items: &Code, body: &[Goal]) -> TokenStream {
@@ -244,13 +241,14 @@ impl<'a> Body<'a> {
         let items = self.scope.code(items);
         let items = quote_spanned!(span=> ::std::vec::Vec::from_iter(#items));
         let body = self.branch().goals(body);
-        let branch = quote!(let #pattern = ::core::clone::Clone::clone(&items[branch]); #body);
-        let choice = self.choice(goal, keyword, &quote!(items.len()), &branch);
-        quote!({ let items = #items; #choice })
+        let branch = quote!(let #pattern = ::core::clone::Clone::clone(&__items[__branch]); #body);
+        let offer = self.choice(goal, keyword, &branch);
+        quote!({ let __items = #items; #offer })
     }
 
-    /// A choice outlives the firing, so it takes copies of the variables in its branches.
-    fn choice(&self, goal: &Goal, keyword: Span, count: &TokenStream, branch: &TokenStream) -> TokenStream {
+    /// Offers a branch for each of `__items`. A choice outlives the firing, so it takes copies of
+    /// the variables in its branches.
+    fn choice(&self, goal: &Goal, keyword: Span, branch: &TokenStream) -> TokenStream {
         let Scope { emitter, rule, .. } = self.scope;
         let rt = emitter.rt_at(keyword);
         let mut captured: Vec<_> = goal.blocks().into_iter().flat_map(all_uses).collect();
@@ -258,23 +256,33 @@ impl<'a> Body<'a> {
         captured.sort_unstable();
         captured.dedup();
 
-        let mut outside = TokenStream::new();
-        let mut inside = TokenStream::new();
-        for id in captured {
+        let mut copies = Vec::new();
+        let mut rebindings = Vec::new();
+        for (position, &id) in captured.iter().enumerate() {
             let name = &rule.variables[id].name;
+            let position = syn::Index::from(position);
             if self.scope.is_reference(id) {
-                outside.extend(quote!(let #name @ _ = #rt::ToOwned::to_owned(#name);));
-                inside.extend(quote!(let #name @ _ = &#name;));
+                copies.push(quote!(#rt::ToOwned::to_owned(#name)));
+                rebindings
+                    .push(quote!(#[allow(bindings_with_variant_name)] let #name = &__values.#position;));
             } else {
-                outside.extend(quote!(let #name @ _ = ::core::clone::Clone::clone(&#name);));
-                inside.extend(quote!(let mut #name = ::core::clone::Clone::clone(&#name);));
+                copies.push(quote!(::core::clone::Clone::clone(&#name)));
+                rebindings.push(quote!(let mut #name = ::core::clone::Clone::clone(&__values.#position);));
             }
         }
+        let positions = (0..captured.len()).map(syn::Index::from);
+        let reaches = positions.map(|position| emitter.reach(&quote!(&__values.#position)));
+        let reach_items = emitter.reach(&quote!(__items));
         let info = names::info(rule.number);
         let offer = quote_spanned! {at(keyword)=>
-            machine.offer(Self::#info, #count, move |machine, branch| { #inside #branch #rt::Ok(()) })
+            machine.offer(
+                Self::#info,
+                __items.len(),
+                (__items, (#(#copies,)*)),
+                |(__items, __values), machine, __branch| { #(#rebindings)* #branch #rt::Ok(()) },
+                |(__items, __values), roots| { #reach_items #(#reaches)* },
+            )
         };
-        let offer = self.run(&offer, at(keyword));
-        quote!({ #outside #offer })
+        self.run(&offer, at(keyword))
     }
 }

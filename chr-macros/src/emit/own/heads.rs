@@ -59,8 +59,8 @@ impl Emitter<'_> {
             false => quote!(::core::clone::Clone::clone(#part)),
         };
         let warning = rule.variables[id].may_be_variant.then(|| self.variant_warning(name, &part));
-        // Without the `@ _`, rustc would refuse a name that any variant of the type has.
-        quote!(#check #warning let #source = #part; let #name @ _ = #value;)
+        // Rustc would refuse a name that any variant of the type has, in scope or not.
+        quote!(#check #warning let #source = #part; #[allow(bindings_with_variant_name)] let #name = #value;)
     }
 
     /// Lets rustc say whether a name is that of a variant of the value, and give its path.

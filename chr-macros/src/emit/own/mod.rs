@@ -88,7 +88,7 @@ impl Emitter<'_> {
         quote! {
             #[inline(always)]
             pub fn #name() -> impl #rt::Column<#row> {
-                let get: fn(&#row) -> &_ = |row| &#value;
+                let get: for<'__row> fn(&'__row #row) -> &'__row _ = |row| &#value;
                 #rt::Type::of_column(get).equality().column(get)
             }
         }

@@ -14,7 +14,7 @@ use syn::{Expr, Index};
 
 use crate::checked::Declaration;
 use crate::emit::{Emitter, at, names};
-use crate::outline::Constraint;
+use crate::outline::{Constraint, Spelling};
 use crate::syntax::walk::{free_names, unchanged};
 
 impl Emitter<'_> {
@@ -180,6 +180,11 @@ impl RowType<'_> {
                 false => quote!(),
             }
         });
+        let reaches =
+            self.for_columns(|ColumnCode { position, value, .. }| match columns[*position].ty.spelling {
+                Spelling::Primitive => quote!(),
+                _ => self.emitter.reach(value),
+            });
         quote! {
             #implementation {
                 fn name(&self) -> &'static str { #name }
@@ -187,6 +192,7 @@ impl RowType<'_> {
                 fn arguments(&self, visit: &mut dyn ::core::ops::FnMut(&dyn ::core::fmt::Debug)) { #(#arguments)* }
                 #[inline]
                 fn variables(&self, visit: &mut dyn ::core::ops::FnMut(#rt::RawVar)) { #(#variables)* }
+                fn reach(&self, roots: &mut #rt::Roots) { #(#reaches)* }
             }
         }
     }
@@ -208,10 +214,10 @@ impl RowType<'_> {
                 quote_spanned!(at(ty.span())=> #located::Operand(wanted.#part).same(&#value, bindings)),
             );
         }
-        let key = quote!((#(&'key #types,)*));
+        let key = quote!((#(&'__key #types,)*));
         let row = self.ty();
         quote! {
-            impl<'key, #parameters> #rt::Keyed<#number, #key> for #row where #predicates {
+            impl<'__key, #parameters> #rt::Keyed<#number, #key> for #row where #predicates {
                 #[inline(always)]
                 fn code(wanted: #key, bindings: &#rt::Bindings) -> u32 {
                     let mut key = #rt::Key::new(bindings);

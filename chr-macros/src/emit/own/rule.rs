@@ -18,7 +18,7 @@ use syn::ext::IdentExt;
 use super::body::Body;
 use super::expr::Scope;
 use super::heads::source;
-use crate::checked::{Origin, Rule};
+use crate::checked::{Goal, Origin, Rule, all_goals};
 use crate::emit::{Emitter, allowances, at, names, relocate};
 use crate::outline::{self, ConstraintId, HeadSet, VariableId};
 
@@ -88,7 +88,10 @@ impl Emitter<'_> {
         let context = self.context_type();
         let context = rule.code().any(|code| code.uses_context).then(|| quote!(<Context = #context>));
         let holds = rule.constraints_used().into_iter().map(|id| self.holds_row(id, &self.row_type(id)));
-        quote!(#rt::Rules #context #(+ #holds)*)
+        let lifetime = &self.generics.lifetime;
+        let has_choice = all_goals(&rule.body).into_iter().any(Goal::is_choice);
+        let offers = has_choice.then(|| quote!(+ #rt::Offers<#lifetime>));
+        quote!(#rt::Rules #context #(+ #holds)* #offers)
     }
 
     /// The start of a function that takes the rows of some heads, and then `more`.
@@ -123,7 +126,7 @@ impl Emitter<'_> {
         let body = self.body(rule, &outline.last_posts);
         quote! {
             #signature
-                -> #rt::Option<impl ::core::ops::FnOnce(&mut #rt::Machine<__S>, #(#consumed_types),*) -> #result + use<__S, #arguments>>
+                -> #rt::Option<impl ::core::ops::FnOnce(&mut #rt::Machine<__S>, #(#consumed_types),*) -> #result + use<#arguments __S>>
             {
                 #heads
                 #guard
@@ -214,11 +217,11 @@ impl Handover {
         let source = relocate(&source(id), name.span());
         self.copies.extend(quote_spanned!(at(name.span())=> let #source = #rt::ToOwned::to_owned(#source);));
         self.rebindings.extend(if Scope::body(emitter, rule).is_reference(id) {
-            quote!(let #name @ _ = &#source;)
+            quote!(#[allow(bindings_with_variant_name)] let #name = &#source;)
         } else if rule.owns(id) {
             quote!(let mut #name = #source;)
         } else {
-            quote!(let #name @ _ = #source;)
+            quote!(#[allow(bindings_with_variant_name)] let #name = #source;)
         });
     }
 

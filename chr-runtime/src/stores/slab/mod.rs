@@ -3,6 +3,7 @@
 //! An index keeps the rows of one code in a chain, oldest first. The head's `prev` is the tail,
 //! and the tail's `next` is `END | code`, so any row leaves its chain in O(1) with no key at hand.
 
+mod compact;
 mod prediction;
 mod sorted;
 mod undo;
@@ -10,7 +11,9 @@ mod undo;
 use std::num::NonZeroU64;
 
 use super::{Buckets, Clock, Row};
+use crate::capacity::{self, MOST};
 use crate::vec::push_with;
+pub use compact::Tuples;
 use prediction::Predictions;
 pub use sorted::{Ordered, SortedStore};
 pub use undo::AnyStore;
@@ -164,7 +167,7 @@ impl<R: Clone, const N: usize, C: Code> Store<R, N, C> {
     }
 
     pub fn iter(&self) -> impl Iterator<Item = (Handle, &R)> {
-        self.iter_from(0)
+        self.iter_from(0).take(self.length as usize - usize::from(self.vacant != NONE))
     }
 
     fn iter_from(&self, start: u32) -> impl Iterator<Item = (Handle, &R)> {
@@ -248,9 +251,12 @@ impl<R: Clone, const N: usize, C: Code> Store<R, N, C> {
     fn push(&mut self, clock: &Clock) -> u32 {
         let length = self.slots.len();
         if length == self.slots.capacity() {
-            assert!(length < 1 << 30, "a store holds at most 2^30 constraints");
+            if length >= MOST {
+                capacity::exceeded("constraints of one name");
+            }
             // Doubling a large store would leave too much of it idle.
-            self.slots.reserve_exact(if length < 4096 { length.max(4) } else { length / 8 });
+            let more = if length < 4096 { length.max(4) } else { length / 8 };
+            self.slots.reserve_exact(more.min(MOST - length));
         }
         push_with(&mut self.slots, || Slot {
             content: Content::Free { next: NONE },
@@ -385,20 +391,30 @@ impl<R: Clone, const N: usize, C: Code> Store<R, N, C> {
 }
 
 /// A [`Store`] as code outside its handler reads it, whatever its indexes.
-pub trait Rows<R: 'static>: 'static {
-    fn rows(&self) -> impl Iterator<Item = &R>;
+pub trait Rows<R> {
+    fn rows<'a>(&'a self) -> impl Iterator<Item = &'a R>
+    where
+        R: 'a;
 
     /// The rows that may have a declared key. The indexes of those keys come first.
-    fn keyed(&self, index: usize, code: u32) -> impl Iterator<Item = &R>;
+    fn keyed<'a>(&'a self, index: usize, code: u32) -> impl Iterator<Item = &'a R>
+    where
+        R: 'a;
 }
 
-impl<R: Clone + 'static, const N: usize> Rows<R> for Store<R, N> {
-    fn rows(&self) -> impl Iterator<Item = &R> {
+impl<R: Clone, const N: usize> Rows<R> for Store<R, N> {
+    fn rows<'a>(&'a self) -> impl Iterator<Item = &'a R>
+    where
+        R: 'a,
+    {
         self.iter().map(|(_, row)| row)
     }
 
     #[inline(always)]
-    fn keyed(&self, index: usize, code: u32) -> impl Iterator<Item = &R> {
+    fn keyed<'a>(&'a self, index: usize, code: u32) -> impl Iterator<Item = &'a R>
+    where
+        R: 'a,
+    {
         self.chain(index, code).map(|(_, row)| row)
     }
 }

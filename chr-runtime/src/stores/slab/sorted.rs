@@ -278,18 +278,31 @@ impl<R: Ordered, const N: usize> AnyStore for SortedStore<R, N> {
         }
     }
 
+    fn compact(&mut self) {
+        let new_slots = self.store.close_gaps();
+        for slot in self.boundaries.iter_mut().flat_map(BTreeMap::values_mut) {
+            *slot = new_slots[*slot as usize];
+        }
+    }
+
     fn merge(&mut self, outer: u64) -> bool {
         self.store.merge(outer)
     }
 }
 
-impl<R: Ordered + 'static, const N: usize> Rows<R> for SortedStore<R, N> {
-    fn rows(&self) -> impl Iterator<Item = &R> {
+impl<R: Ordered, const N: usize> Rows<R> for SortedStore<R, N> {
+    fn rows<'a>(&'a self) -> impl Iterator<Item = &'a R>
+    where
+        R: 'a,
+    {
         self.iter().map(|(_, row)| row)
     }
 
     #[inline]
-    fn keyed(&self, index: usize, code: u32) -> impl Iterator<Item = &R> {
+    fn keyed<'a>(&'a self, index: usize, code: u32) -> impl Iterator<Item = &'a R>
+    where
+        R: 'a,
+    {
         self.chain(index, code).map(|(_, row)| row)
     }
 }

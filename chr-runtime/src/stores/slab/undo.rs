@@ -7,6 +7,9 @@ use super::{Code, Content, Link, NONE, Slot, Store};
 use crate::stores::Clock;
 use crate::vec::push_with;
 
+/// A store with more slots than this gives them back as soon as it is empty.
+const LARGE: usize = 4096;
+
 #[derive(Clone)]
 pub(super) struct Log<R, const N: usize, C> {
     pub number: u32,
@@ -48,6 +51,12 @@ struct SavedLinks<const N: usize, C> {
 impl<R, const N: usize, C> Log<R, N, C> {
     pub fn new(number: u32) -> Self {
         Self { number, mark: 0, snapshots: Vec::new(), rows: Vec::new(), links: Vec::new() }
+    }
+
+    pub fn shrink(&mut self) {
+        self.snapshots.shrink_to_fit();
+        self.rows.shrink_to_fit();
+        self.links.shrink_to_fit();
     }
 
     #[inline]
@@ -164,6 +173,9 @@ pub trait AnyStore {
     /// Makes that level part of the one with the mark `outer`, which is 0 for none. Returns
     /// whether this is the store's first change in that one.
     fn merge(&mut self, outer: u64) -> bool;
+
+    /// Gives back the memory of removed rows. The others change their slots.
+    fn compact(&mut self);
 }
 
 impl<R: Clone, const N: usize, C: Code> AnyStore for Store<R, N, C> {
@@ -181,6 +193,10 @@ impl<R: Clone, const N: usize, C: Code> AnyStore for Store<R, N, C> {
         self.vacant = snapshot.vacant;
     }
 
+    fn compact(&mut self) {
+        self.close_gaps();
+    }
+
     fn merge(&mut self, outer: u64) -> bool {
         let log = &mut self.log;
         log.mark = outer;
@@ -188,6 +204,9 @@ impl<R: Clone, const N: usize, C: Code> AnyStore for Store<R, N, C> {
             log.snapshots.clear();
             log.rows.clear();
             log.links.clear();
+            if self.slots.len() > LARGE && self.is_empty() {
+                self.start_afresh();
+            }
             return false;
         }
         let Some(snapshot) = log.snapshots.pop_if(|snapshot| snapshot.mark >= outer) else { return true };

@@ -1,18 +1,22 @@
 //! The variables of a handler: a union-find forest, by size and without path compression, so
 //! that a union is undone in O(1).
 
+mod collect;
+mod constants;
+
 use std::hash::BuildHasher;
 
 use foldhash::fast::RandomState;
 
 use super::names::Names;
 use super::{Heap, RawVar, Term, Value, Var, heap};
+use crate::capacity::{self, MOST};
 use crate::vec::push_with;
+use collect::Recycling;
+use constants::Constants;
 
-pub(crate) const FOREIGN: &str = "a variable belongs to another handler, or backtracking has destroyed it";
-
-/// Index codes keep their top two bits for other uses.
-const MAX_VARIABLES: usize = 1 << 30;
+pub(crate) const FOREIGN: &str =
+    "a variable belongs to another handler, or backtracking or a collection has destroyed it";
 
 #[derive(Clone, Copy)]
 struct Cell {
@@ -20,6 +24,13 @@ struct Cell {
     tag: u32,
     /// The number of variables in the tree below this one, and [`NESTED`].
     size: u32,
+}
+
+impl Cell {
+    #[inline]
+    fn lose(&mut self, members: u32) {
+        self.size -= members.min(self.size & !NESTED);
+    }
 }
 
 /// Marks a class that some value has held. Only those can fail an occurs check.
@@ -57,19 +68,23 @@ impl Clone for Tags {
 #[derive(Clone, Default)]
 pub struct Bindings {
     cells: Vec<Cell>,
-    pub(super) heap: Heap,
+    /// Once there has been a collection, cells are used again.
+    recycling: Option<Box<Recycling>>,
+    constants: Constants,
+    pub(in crate::terms) heap: Heap,
     /// The variables that were bound or linked, oldest change first.
     pub(crate) changed: Vec<u32>,
     pub(crate) names: Names,
     pub(crate) tags: Tags,
     /// The secret of every [`Key`](super::Key), so that nobody can craft keys that collide.
-    pub(super) hashing: RandomState,
+    pub(in crate::terms) hashing: RandomState,
 }
 
 /// How far the bindings had come at a checkpoint.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub(crate) struct Extent {
-    cells: u32,
+    /// The [age](Bindings::age) that the next variable had.
+    age: u64,
     changed: u32,
     names: u32,
     heap: heap::Extent,
@@ -78,10 +93,38 @@ pub(crate) struct Extent {
 impl Bindings {
     #[inline(always)]
     fn push<T>(&mut self, value: Value) -> Var<T> {
-        assert!(self.cells.len() < MAX_VARIABLES, "a handler holds at most 2^30 variables");
+        if self.recycling.is_some() {
+            return Var::new(self.push_recycled(value));
+        }
+        Var::new(self.push_cell(value))
+    }
+
+    #[inline(always)]
+    fn push_cell(&mut self, value: Value) -> RawVar {
+        if self.cells.len() >= MOST {
+            capacity::exceeded("variables");
+        }
         let raw = RawVar::new(self.cells.len() as u32, self.tags.next() as u32);
         push_with(&mut self.cells, || Cell { value, tag: raw.tag(), size: 1 });
-        Var::new(raw)
+        raw
+    }
+
+    /// Whether there is no room for another variable.
+    #[inline]
+    pub(crate) fn is_full(&self) -> bool {
+        self.cells.len() >= MOST && self.recycling.as_ref().is_none_or(|recycling| recycling.is_exhausted())
+    }
+
+    /// How many variables were made before this one, leaving out those that were undone. It is the
+    /// index, until a collection. Whatever shows in an answer goes by this, so that none changes it.
+    #[inline]
+    pub(crate) fn age(&self, index: u32) -> u64 {
+        self.recycling.as_ref().map_or(index.into(), |recycling| recycling.ages[index as usize])
+    }
+
+    #[inline]
+    fn next_age(&self) -> u64 {
+        self.recycling.as_ref().map_or(self.cells.len() as u64, |recycling| recycling.next_age)
     }
 
     #[inline]
@@ -95,18 +138,18 @@ impl Bindings {
         var
     }
 
-    /// A new variable that is bound to `term`.
+    /// A variable that is bound to `term`.
     #[inline]
     pub fn constant<T: Term>(&mut self, term: T) -> Var<T> {
         let is_ground = self.mark_nested(&term);
         let value = self.wrap(term, is_ground);
-        self.push(value)
+        self.shared_constant(value).map_or_else(|| self.push(value), Var::new)
     }
 
     /// Notes that the variables of a term are about to be inside a value. Returns whether they
     /// are all known to be ground.
     #[inline]
-    pub(super) fn mark_nested<T: Term>(&mut self, term: &T) -> bool {
+    pub(in crate::terms) fn mark_nested<T: Term>(&mut self, term: &T) -> bool {
         let mut is_ground = true;
         term.visit(&mut |var| {
             let (root, value) = self.root(var);
@@ -117,12 +160,12 @@ impl Bindings {
     }
 
     #[inline]
-    pub(super) fn is_nested(&self, root: u32) -> bool {
+    pub(in crate::terms) fn is_nested(&self, root: u32) -> bool {
         self.cells[root as usize].size & NESTED != 0
     }
 
     #[inline]
-    pub(super) fn wrap<T: Term>(&mut self, term: T, is_ground: bool) -> Value {
+    pub(in crate::terms) fn wrap<T: Term>(&mut self, term: T, is_ground: bool) -> Value {
         let value = term.wrap(&mut self.heap);
         if is_ground && let Value::Compound(compound) = value {
             self.heap.set_ground(compound);
@@ -186,30 +229,32 @@ impl Bindings {
     /// The built-in `chr::rank`: the same number for unbound variables just when they are equal.
     #[inline]
     pub fn rank<T>(&self, var: &Var<T>) -> u64 {
-        self.root(var.raw).0.into()
+        self.age(self.root(var.raw).0)
     }
 
     /// Gives an unbound root its value.
     #[inline(always)]
-    pub(super) fn bind(&mut self, root: u32, value: Value) {
+    pub(in crate::terms) fn bind(&mut self, root: u32, value: Value) {
         self.cells[root as usize].value = value;
         self.changed.push(root);
     }
 
     /// Joins two unbound roots: the smaller class, or else the younger, goes under the other.
     #[inline]
-    pub(super) fn join(&mut self, a: u32, b: u32) {
+    pub(in crate::terms) fn join(&mut self, a: u32, b: u32) {
         let size = |root: u32| self.cells[root as usize].size & !NESTED;
-        let (child, parent) = if (size(a), b) < (size(b), a) { (a, b) } else { (b, a) };
+        let (child, parent) = if (size(a), self.age(b)) < (size(b), self.age(a)) { (a, b) } else { (b, a) };
         self.link(child, parent);
     }
 
     /// Puts an unbound root under another root.
     #[inline]
-    pub(super) fn link(&mut self, child: u32, parent: u32) {
+    pub(in crate::terms) fn link(&mut self, child: u32, parent: u32) {
         let size = self.cells[child as usize].size;
         let total = &mut self.cells[parent as usize].size;
-        *total = (*total + (size & !NESTED)) | (size & NESTED);
+        // A class that lasts for months may count more members than the bits hold.
+        let members = ((*total & !NESTED) + (size & !NESTED)).min(!NESTED);
+        *total = members | ((*total | size) & NESTED);
         self.bind(child, Value::Link(parent));
         if !self.names.is_empty() {
             self.names.link(child, parent);
@@ -219,7 +264,7 @@ impl Bindings {
     #[inline]
     pub(crate) fn extent(&mut self) -> Extent {
         Extent {
-            cells: self.cells.len() as u32,
+            age: self.next_age(),
             changed: self.changed.len() as u32,
             names: self.names.len() as u32,
             heap: self.heap.extent(),
@@ -233,14 +278,18 @@ impl Bindings {
         {
             let cell = &mut self.cells[index as usize];
             if let Value::Link(parent) = std::mem::replace(&mut cell.value, Value::Unbound) {
-                let size = cell.size & !NESTED;
-                self.cells[parent as usize].size -= size;
+                let members = cell.size & !NESTED;
+                self.cells[parent as usize].lose(members);
                 if !self.names.is_empty() {
                     self.names.unlink(index, parent);
                 }
             }
         }
-        self.cells.truncate(extent.cells as usize);
+        if self.recycling.is_some() {
+            self.undo_recycled(extent.age);
+        } else {
+            self.cells.truncate(extent.age as usize);
+        }
         self.heap.undo(extent.heap);
         if self.names.len() > extent.names as usize {
             self.names.truncate(extent.names as usize);

@@ -1,0 +1,69 @@
+//! How a store gives memory back. Rows move, so no level may be open.
+
+use super::{Buckets, Code, Content, END, Handle, NONE, Predictions, Store};
+use crate::stores::Clock;
+
+impl<R: Clone, const N: usize, C: Code> Store<R, N, C> {
+    /// Closes the gaps between the rows, and returns the new slot for each old one.
+    pub(super) fn close_gaps(&mut self) -> Vec<u32> {
+        let vacant = std::mem::replace(&mut self.vacant, NONE);
+        if vacant != NONE {
+            self.release(vacant);
+        }
+        let mut new_slots = vec![NONE; self.slots.len()];
+        for (new, (old, _)) in (0..).zip(self.iter()) {
+            new_slots[old.slot as usize] = new;
+        }
+        self.slots.retain(|entry| matches!(entry.content, Content::Live { .. }));
+        for link in self.slots.iter_mut().flat_map(|entry| &mut entry.links) {
+            link.prev = new_slots[link.prev as usize];
+            if link.next & END == 0 {
+                link.next = new_slots[link.next as usize];
+            }
+        }
+        self.forget_gaps();
+        for (slot, index) in (0..self.length).flat_map(|slot| (0..N).map(move |index| (slot, index))) {
+            if let Some(code) = self.code_if_head(index, slot) {
+                *self.buckets[index].entry(code, self.slots.len()) = slot;
+            }
+        }
+        new_slots
+    }
+
+    /// After a burst. Nothing needs to move, so this needs no collection.
+    #[cold]
+    pub(super) fn start_afresh(&mut self) {
+        self.slots.clear();
+        self.length = 0;
+        self.vacant = NONE;
+        self.forget_gaps();
+    }
+
+    fn forget_gaps(&mut self) {
+        self.slots.shrink_to_fit();
+        self.free = NONE;
+        self.buckets = std::array::from_fn(|_| Buckets::default());
+        self.predictions = Predictions::new();
+        self.log.shrink();
+    }
+}
+
+/// A store of tuples of constraints, such as a history.
+pub trait Tuples {
+    /// Gives each constraint the slot that it has now, and drops the tuples in which one has none.
+    fn follow(&mut self, slot_of: &dyn Fn(Handle) -> Option<u32>, clock: &mut Clock);
+}
+
+impl<const K: usize, const N: usize> Tuples for Store<[Handle; K], N> {
+    fn follow(&mut self, slot_of: &dyn Fn(Handle) -> Option<u32>, clock: &mut Clock) {
+        self.retain(clock, |tuple| tuple.iter().all(|&handle| slot_of(handle).is_some()));
+        for entry in &mut self.slots {
+            if let Content::Live { row: tuple, .. } = &mut entry.content {
+                tuple.iter_mut().for_each(|handle| handle.slot = slot_of(*handle).unwrap_or(NONE));
+            }
+        }
+        if clock.mark() == 0 {
+            self.close_gaps();
+        }
+    }
+}

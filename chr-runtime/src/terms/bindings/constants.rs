@@ -1,0 +1,29 @@
+//! Posting `1` for a `Var<i64>` a million times takes one variable, and not a million.
+
+use super::{Bindings, RawVar, Value};
+
+/// A variable for each small value. An entry gives way only once its variable is gone, so what is
+/// shared follows from the variables that exist, and a search that comes back finds it the same.
+#[derive(Clone, Default)]
+pub(super) struct Constants(pub Vec<RawVar>);
+
+impl Bindings {
+    /// A variable that is bound to a small value, unless another value has its entry.
+    #[inline]
+    pub(super) fn shared_constant(&mut self, value: Value) -> Option<RawVar> {
+        let entry = value.small_number()?;
+        match self.constants.0.get(entry).copied().filter(|&var| self.owns(var)) {
+            Some(var) => self.cells[var.index() as usize].value.is_same_scalar(value).then_some(var),
+            None => Some(self.share(entry, value)),
+        }
+    }
+
+    #[inline(never)]
+    fn share(&mut self, entry: usize, value: Value) -> RawVar {
+        if self.constants.0.len() <= entry {
+            self.constants.0.resize(entry + 1, RawVar::STRANGER);
+        }
+        self.constants.0[entry] = self.push::<()>(value).raw;
+        self.constants.0[entry]
+    }
+}

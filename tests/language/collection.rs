@@ -1,0 +1,142 @@
+//! Garbage collection.
+
+use chr::prelude::*;
+use fastrand::Rng;
+
+use crate::answer;
+
+#[derive(Clone, Debug, Term)]
+enum Tree {
+    Leaf,
+    Label(String),
+    Pair(Var<Tree>, Var<Tree>),
+}
+
+/// Neither a term nor `Eq`.
+#[derive(Clone, Debug)]
+struct Hidden(Var<Tree>);
+
+chr! {
+    handler forest {
+        constraint same(Var<Tree>, Var<Tree>);
+        constraint split(Var<Tree>);
+        constraint rank(#[ordered] u8, Var<Tree>);
+        constraint hide(Hidden);
+        constraint reveal();
+        constraint perhaps(Var<Tree>);
+        constraint forget(u8);
+        constraint lonely(u8);
+        #[deferred] constraint later(Var<Tree>);
+
+        rules {
+            variable Var<Tree> A;
+
+            { same(X, X) }                   <=> { true };
+            { same(X, Y) && same(Y, X) }     <=> { X = Y };
+            { split(Tree::Pair(L, R)) }      <=> { same(L, _) && rank(1, R) && let _ = var(Tree::Label("garbage".into())) };
+            { split(Tree::Leaf) }            <=> { false };
+            { rank(N, X) && split(X) }       ==> { try { X = Tree::Pair(_, _) } else { rank(N + 1, _) } };
+            { forget(N) &/& rank(N, _) }     <=> { true };
+            { forget(_) &/& same(_, _) }     <=> { true };
+            { forget(N) }                    <=> { lonely(N + 1) };
+            { lonely(N) && !rank(N, _) }     <=> { true };
+            { reveal() && hide(H) }          <=> { later(H.0) };
+            { later(X) }                     <=> { split(X) };
+            { perhaps(X) }                   <=> { either { X = Tree::Pair(A, A) } or { same(X, A) } };
+        }
+    }
+}
+
+#[test]
+fn only_what_cannot_be_reached_is_freed() {
+    let mut h = Forest::new();
+    let [kept, inner, stored, hidden, chosen, waiting, lost] = [(); 7].map(|()| h.var::<Tree>());
+    let named = h.named_var::<Tree>("N");
+    h.unify(kept, Tree::Pair(inner, inner)).and(h.rank(0, stored)).and(h.hide(Hidden(hidden))).unwrap();
+    h.perhaps(chosen).unwrap();
+    h.collect_garbage(&(kept, waiting));
+    assert!([kept, inner, stored, hidden, chosen, named].iter().all(|&var| h.owns(var)) && !h.owns(lost));
+
+    let successor = h.var::<Tree>();
+    assert!(h.owns(successor) && !h.split(lost).unwrap_err().is_failure());
+    h.batch(|h| h.later(waiting).map(|()| h.collect_garbage(&()))).unwrap();
+    h.collect_garbage(&());
+    assert!(h.owns(waiting) && !h.owns(kept) && !h.owns(inner));
+}
+
+/// One of two handlers that get the same calls.
+struct Twin {
+    h: Forest,
+    variables: Vec<Var<Tree>>,
+    marks: Vec<(Checkpoint, Vec<Var<Tree>>)>,
+}
+
+impl Twin {
+    fn new() -> Self {
+        let mut h = Forest::new();
+        Self { variables: (0..5).map(|_| h.var()).collect(), h, marks: Vec::new() }
+    }
+
+    fn step(&mut self, mut random: Rng) -> Result<(), chr::Error> {
+        let Self { h, variables, marks } = self;
+        let [a, b, c] = [(); 3].map(|()| variables[random.usize(..5)]);
+        match random.u8(..22) {
+            0..=3 => variables[random.usize(..5)] = h.var(),
+            4 | 5 => h.same(a, b)?,
+            6 => h.split(a)?,
+            7 => h.rank(random.u8(..3), a)?,
+            8 => h.hide(Hidden(a))?,
+            9 => h.reveal()?,
+            10 => h.perhaps(a)?,
+            11 | 12 => h.forget(random.u8(..3))?,
+            13 | 14 => h.unify(a, b)?,
+            15 => h.unify(a, Tree::Pair(b, c))?,
+            16 => h.unify(a, if random.bool() { Tree::Leaf } else { Tree::Label("x".into()) })?,
+            17 => marks.push((h.checkpoint(), variables.clone())),
+            18 => marks.pop().map_or(Ok(()), |(mark, _)| h.commit(mark))?,
+            19 => {
+                if let Some((mark, before)) = marks.last() {
+                    h.backtrack(mark)?;
+                    variables.clone_from(before);
+                }
+            }
+            20 => *h = h.clone(),
+            _ => chr::__private::Searchable::take_branch(h, random.usize(..2))?,
+        }
+        Ok(())
+    }
+
+    fn state(&self) -> (String, String) {
+        (answer(&self.h), self.h.show(&self.variables))
+    }
+}
+
+#[test]
+fn collecting_at_random_points_changes_no_answer() {
+    for seed in 0..400 {
+        let (mut random, mut plain, mut tidy) = (Rng::with_seed(seed), Twin::new(), Twin::new());
+        plain.h.set_firing_budget(Some(200));
+        tidy.h.set_firing_budget(Some(200));
+        for _ in 0..60 {
+            let step = random.fork();
+            assert_eq!(tidy.step(step.clone()), plain.step(step), "seed {seed}");
+            if random.u8(..3) == 0 {
+                tidy.h.collect_garbage(&tidy.variables);
+            }
+            assert_eq!(tidy.state(), plain.state(), "seed {seed}");
+        }
+    }
+}
+
+#[test]
+#[cfg(feature = "fd")]
+fn a_variable_that_only_a_propagator_holds_survives() {
+    use chr::fd::{Fd, Model, label};
+
+    let mut h = Fd::new();
+    let [x, y] = [h.int("x", 0..=9).unwrap(), h.int("y", 0..=9).unwrap()];
+    h.require((x * y + 1000).eq(1012) | (x + y).eq(0)).unwrap();
+    h.collect_garbage(&());
+    let solutions = chr::search::Search::new(&mut h).branch(label([x, y])).all(|h| h.values([x, y]));
+    assert_eq!(solutions.unwrap().found, [[0, 0], [2, 6], [3, 4], [4, 3], [6, 2]]);
+}
