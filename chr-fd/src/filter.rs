@@ -1,5 +1,6 @@
 //! A propagator together with its variables.
 
+use std::cell::Cell;
 use std::fmt;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU32, Ordering};
@@ -21,6 +22,27 @@ struct Scope {
     variables: Vec<Var<i64>>,
     /// Backtracking leaves this alone, since dom/wdeg learns from it.
     failures: AtomicU32,
+    /// How often it has narrowed a wide domain. Backtracking leaves this alone too.
+    narrowings: AtomicU32,
+}
+
+impl Scope {
+    fn new(variables: Vec<Var<i64>>, failures: u32) -> Arc<Self> {
+        Arc::new(Self { variables, failures: failures.into(), narrowings: 0.into() })
+    }
+}
+
+/// A cycle over narrower domains than this soon fails by itself.
+const WIDE: u64 = 1 << 10;
+const FIRST_SUSPICION: u32 = 1 << 6;
+
+thread_local! {
+    static RUNS: Cell<u64> = const { Cell::new(0) };
+}
+
+/// How many times this thread has run a propagator.
+pub fn propagations() -> u64 {
+    RUNS.get()
 }
 
 /// What one run has found.
@@ -48,7 +70,7 @@ pub(crate) enum Next {
 
 impl Filter {
     pub(crate) fn new(variables: Vec<Var<i64>>, propagator: Arc<dyn Propagator>) -> Self {
-        Self { scope: Arc::new(Scope { variables, failures: AtomicU32::new(0) }), propagator }
+        Self { scope: Scope::new(variables, 0), propagator }
     }
 
     /// Being a term lets a collection find these.
@@ -72,17 +94,47 @@ impl Filter {
         self.scope.failures.load(Ordering::Relaxed)
     }
 
+    /// Counts a narrowing of a domain to this. Each time that the count for wide ones has doubled,
+    /// it is worth that many steps to look for a cycle.
+    #[inline]
+    pub(crate) fn suspicion(&self, narrowed: &Domain) -> Option<u32> {
+        if narrowed.max().abs_diff(narrowed.min()) < WIDE {
+            return None;
+        }
+        let count = self.scope.narrowings.fetch_add(1, Ordering::Relaxed);
+        (count >= FIRST_SUSPICION && count.is_power_of_two()).then_some(count)
+    }
+
+    /// Each `(y, offset)` for which it implies that x ≤ y + offset, where `is_x` tells x.
+    pub(crate) fn differences(
+        &self,
+        is_x: impl Fn(Var<i64>) -> bool,
+        domain: impl Fn(Var<i64>) -> Domain,
+    ) -> Vec<(Var<i64>, i128)> {
+        let domains = self.domains(domain);
+        let variables = &self.scope.variables;
+        let positions = (0..variables.len()).filter(|&position| is_x(variables[position]));
+        let differences = positions.flat_map(|position| self.propagator.differences(position, &domains));
+        differences.map(|(other, offset)| (variables[other], offset)).collect()
+    }
+
+    #[inline(always)]
+    fn domains(&self, domain: impl Fn(Var<i64>) -> Domain) -> Domains {
+        let entries =
+            self.scope.variables.iter().map(|&var| Entry { domain: domain(var), var, has_changed: false });
+        Domains { entries: entries.collect(), still_needed: Vec::new(), is_unfinished: false }
+    }
+
     /// `None` is failure.
     #[inline(always)]
     pub(crate) fn run(&self, domain: impl Fn(Var<i64>) -> Domain) -> Option<Run> {
-        let entries =
-            self.scope.variables.iter().map(|&var| Entry { domain: domain(var), var, has_changed: false });
-        let mut domains = Domains { entries: entries.collect(), still_needed: Vec::new() };
+        RUNS.set(RUNS.get() + 1);
+        let mut domains = self.domains(domain);
         let Ok(status) = self.propagator.propagate(&mut domains) else {
             self.scope.failures.fetch_add(1, Ordering::Relaxed);
             return None;
         };
-        let is_stable = !matches!(status, Status::Active);
+        let is_stable = !matches!(status, Status::Active) && !domains.is_unfinished;
         let next = match status {
             Status::Active | Status::Stable => Next::Same,
             Status::Entailed => Next::Nothing,
@@ -92,7 +144,7 @@ impl Filter {
     }
 
     fn successor(&self, propagator: Arc<dyn Propagator>, positions: &[usize]) -> Next {
-        let fewer = |variables| Arc::new(Scope { variables, failures: self.failures().into() });
+        let fewer = |variables| Scope::new(variables, self.failures());
         let scope = match positions {
             [] => self.scope.clone(),
             _ => fewer(positions.iter().map(|&position| self.scope.variables[position]).collect()),

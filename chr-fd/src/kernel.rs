@@ -5,7 +5,7 @@ use std::sync::Arc;
 use chr_runtime::{Error, Var, chr};
 
 use crate::filter::{Filter, Next};
-use crate::{Cost, Domain, Event, Propagator};
+use crate::{Cost, Domain, Event, Propagator, cycle};
 
 chr! {
     /// The core of [`Fd`](crate::Fd): domains, events and propagators.
@@ -51,6 +51,7 @@ chr! {
         #[private] constraint propagators(u32);
         #[private] constraint retire(u32, Next);
         #[private] constraint filter(u32);
+        #[private] constraint suspect(Var<i64>, steps: u32);
         #[private]
         #[deferred(priority = turn)]
         constraint start(propagator: u32, turn: i64);
@@ -197,7 +198,10 @@ chr! {
             { propagator(P, F) &/& filter(P) } <=> {
                 let Some(Found) = Outcome
                 && if !matches!(Found.next, Next::Same) { retire(P, Found.next.clone()) }
-                && for (x, values) in Found.changes() { narrow(x, values, Found.is_stable.then_some(P)) }
+                && for (x, values) in Found.changes() {
+                    narrow(x, values, Found.is_stable.then_some(P))
+                    && if let Some(Steps) = F.suspicion(values) { suspect(x, Steps) }
+                }
             } filter;
 
             { filter(_) } <=> { true } retired;
@@ -208,15 +212,31 @@ chr! {
 
             { retire(_, _) } <=> { true } gone_already;
         }
+
+        // A wide domain that is narrowed again and again may be on a cycle, such as x < y < x.
+        rules {
+            { number(X, Start) &/& suspect(X, Steps) } <=> {
+                let Number = |x: Var<i64>| lookup().number(x).next().map(|(_, number)| *number)
+                && let Values = |x: Var<i64>| match bound(x) {
+                    true => value(x).into(),
+                    false => lookup().dom(x).next().map_or(Domain::ALL, |(_, values)| values.clone()),
+                }
+                && !cycle::is_below_itself(Start, Steps, |n| {
+                    let waiting = lookup().waits(n).map(|(_, _, propagator, _)| *propagator);
+                    let filters = waiting.filter_map(|p| lookup().propagator(p).next());
+                    let limits = filters.flat_map(|(_, f)| f.differences(|x| Number(x) == Some(n), Values));
+                    limits.filter_map(|(y, offset)| Some((Number(y)?, offset))).collect()
+                })
+            } no_cycle;
+
+            { suspect(_, _) } <=> { true } fixed_already;
+        }
     }
 }
 
-/// The sum over a variable's propagators of one more than their failures.
-pub(crate) fn weighted_degree(solver: &impl ExtendsKernel, var: Var<i64>) -> u64 {
-    let lookup = solver.lookup_of::<Kernel>();
-    let waiting = lookup.number(var).flat_map(|(_, number)| lookup.waits(number));
-    waiting
-        .flat_map(|(_, _, propagator, _)| lookup.propagator(propagator))
-        .map(|(_, filter)| 1 + u64::from(filter.failures()))
-        .sum()
+/// The propagators that wait for a variable.
+pub(crate) fn filters_of(solver: &impl ExtendsKernel, var: Var<i64>) -> impl Iterator<Item = &Filter> {
+    let lookup = || solver.lookup_of::<Kernel>();
+    let waiting = lookup().number(var).flat_map(move |(_, number)| lookup().waits(number));
+    waiting.flat_map(move |(_, _, propagator, _)| lookup().propagator(propagator)).map(|(_, filter)| filter)
 }

@@ -7,7 +7,7 @@ use chr_runtime::{Error, Var};
 use chr_search::{Branching, Objective};
 use fastrand::Rng;
 
-use crate::kernel::weighted_degree;
+use crate::kernel::filters_of;
 use crate::model::{check_owned, domain};
 use crate::{Domain, Int, Model, vars};
 
@@ -17,9 +17,11 @@ use crate::{Domain, Int, Model, vars};
 pub fn label(variables: impl IntoIterator<Item: Into<Var<i64>>>) -> Labelling {
     let variables = vars(variables);
     let conflicts = vec![0; variables.len()];
+    let impacts = vec![0.0; variables.len()];
     Labelling {
         variables,
         conflicts,
+        impacts,
         variable_order: VariableOrder::Given,
         value_order: ValueOrder::Least,
         random: Rng::with_seed(0),
@@ -33,6 +35,9 @@ pub struct Labelling {
     variables: Vec<Var<i64>>,
     /// How often a decision on each has failed.
     conflicts: Vec<u64>,
+    /// For [`VariableOrder::Impact`]: the share of the search space that decisions on each have
+    /// removed, in an average that favours the latest.
+    impacts: Vec<f64>,
     variable_order: VariableOrder,
     value_order: ValueOrder,
     random: Rng,
@@ -56,6 +61,14 @@ pub enum VariableOrder {
     DomWdeg,
     /// Any, by the [seed](Labelling::seed).
     Random,
+    /// The one with the most propagators.
+    MostPropagators,
+    /// The one with the fewest values, and among those the one with the most propagators.
+    MostConstrained,
+    /// The one with the widest gap between its two smallest values.
+    MaxRegret,
+    /// The one whose decisions have removed the most so far.
+    Impact,
 }
 
 /// What is tried first for it. The opposite is tried second.
@@ -74,6 +87,20 @@ pub enum ValueOrder {
     ReverseSplit,
     /// Any value, by the [seed](Labelling::seed).
     Random,
+    /// The value nearest to the middle of its range, or the lower of two.
+    Middle,
+    /// Its first interval, or if it has no hole the lower half of its range.
+    FirstInterval,
+    /// Either half of its range, by the [seed](Labelling::seed).
+    RandomSplit,
+    /// All but its least value.
+    ExceptLeast,
+    /// All but its greatest value.
+    ExceptGreatest,
+    /// All but the value of `Median`.
+    ExceptMedian,
+    /// All but the value of `Random`.
+    ExceptRandom,
 }
 
 impl Labelling {
@@ -96,6 +123,7 @@ impl Labelling {
         let open =
             (first..self.variables.len()).map(|position| (position, domain(model, self.variables[position])));
         let open = open.filter(|(_, values)| values.single().is_none());
+        let degree = |position: usize| filters_of(model, self.variables[position]).count();
         let picked = match self.variable_order {
             VariableOrder::Given => None,
             VariableOrder::FirstFail => open.min_by_key(|(_, values)| values.size()),
@@ -103,14 +131,64 @@ impl Labelling {
             VariableOrder::Smallest => open.min_by_key(|(_, values)| values.min()),
             VariableOrder::Largest => open.min_by_key(|(_, values)| Reverse(values.max())),
             VariableOrder::Random => open.min_by_key(|_| self.random.u64(..)),
+            VariableOrder::MostPropagators => open.min_by_key(|(position, _)| Reverse(degree(*position))),
+            VariableOrder::MostConstrained => {
+                open.min_by_key(|(position, values)| (values.size(), Reverse(degree(*position))))
+            }
+            VariableOrder::MaxRegret => open
+                .min_by_key(|(_, values)| Reverse(values.nth(1).map(|second| second.abs_diff(values.min())))),
+            VariableOrder::Impact => {
+                open.min_by(|(a, _), (b, _)| self.impacts[*b].total_cmp(&self.impacts[*a]))
+            }
             VariableOrder::DomWdeg => open.min_by_key(|(position, values)| {
-                let weight =
-                    1 + self.conflicts[*position] + weighted_degree(model, self.variables[*position]);
+                let filters = filters_of(model, self.variables[*position]);
+                let degree: u64 = filters.map(|filter| 1 + u64::from(filter.failures())).sum();
+                let weight = 1 + self.conflicts[*position] + degree;
                 (u128::from(values.size()) << 32) / u128::from(weight)
             }),
         };
         picked.map_or(first, |(position, _)| position)
     }
+
+    /// The two sides of a split on a domain that has bounds and more than one value.
+    fn tests(&mut self, values: &Domain) -> [Test; 2] {
+        let middle = values.min().midpoint(values.max()).min(values.max() - 1);
+        let nth = |below| values.nth(below).unwrap_or(values.min());
+        let is = |value| [Test::Is(value), Test::IsNot(value)];
+        let is_not = |value| [Test::IsNot(value), Test::Is(value)];
+        let up_to = |value| [Test::AtMost(value), Test::AtLeast(value + 1)];
+        let above = |value| [Test::AtLeast(value + 1), Test::AtMost(value)];
+        match self.value_order {
+            ValueOrder::Least => is(values.min()),
+            ValueOrder::Greatest => is(values.max()),
+            ValueOrder::Median => is(nth((values.size() - 1) / 2)),
+            ValueOrder::Random => is(nth(self.random.u64(..values.size()))),
+            ValueOrder::Middle => is(nearest_to_middle(values)),
+            ValueOrder::ExceptLeast => is_not(values.min()),
+            ValueOrder::ExceptGreatest => is_not(values.max()),
+            ValueOrder::ExceptMedian => is_not(nth((values.size() - 1) / 2)),
+            ValueOrder::ExceptRandom => is_not(nth(self.random.u64(..values.size()))),
+            ValueOrder::RandomSplit if self.random.bool() => above(middle),
+            ValueOrder::Split | ValueOrder::RandomSplit => up_to(middle),
+            ValueOrder::ReverseSplit => above(middle),
+            ValueOrder::FirstInterval => {
+                let first_end = values.ranges().next().map(|range| *range.end());
+                up_to(first_end.filter(|&end| end < values.max()).unwrap_or(middle))
+            }
+        }
+    }
+
+    /// The logarithm of the number of assignments that are left.
+    fn space(&self, model: &impl Model) -> f64 {
+        self.variables.iter().map(|&var| (domain(model, var).size() as f64).ln()).sum()
+    }
+}
+
+fn nearest_to_middle(values: &Domain) -> i64 {
+    let twice_middle = i128::from(values.min()) + i128::from(values.max());
+    let lower_middle = twice_middle.div_euclid(2) as i64;
+    let nearest_of_each = values.ranges().map(|range| lower_middle.clamp(*range.start(), *range.end()));
+    nearest_of_each.min_by_key(|&value| (2 * i128::from(value) - twice_middle).abs()).unwrap_or(values.min())
 }
 
 /// One side of a split on a variable.
@@ -181,22 +259,20 @@ impl<M: Model> Branching<M> for Labelling {
                 (**model).show(&var)
             )));
         }
-        let middle = values.min().midpoint(values.max()).min(values.max() - 1);
-        let value =
-            |value: Option<i64>| [Test::Is, Test::IsNot].map(|test| test(value.unwrap_or(values.min())));
-        let tests = match self.value_order {
-            ValueOrder::Least => value(None),
-            ValueOrder::Greatest => value(Some(values.max())),
-            ValueOrder::Median => value(values.nth((values.size() - 1) / 2)),
-            ValueOrder::Random => value(values.nth(self.random.u64(..values.size()))),
-            ValueOrder::Split => [Test::AtMost(middle), Test::AtLeast(middle + 1)],
-            ValueOrder::ReverseSplit => [Test::AtLeast(middle + 1), Test::AtMost(middle)],
-        };
+        let tests = self.tests(&values);
         Ok(Some(tests.map(|test| Decision { var, test, position, first_open }).into()))
     }
 
     fn apply(&mut self, model: &mut M, decision: &Decision) -> Result<(), Error> {
-        decision.apply(model).inspect_err(|_| self.conflicts[decision.position] += 1)
+        let before = (self.variable_order == VariableOrder::Impact).then(|| self.space(model));
+        let outcome = decision.apply(model);
+        self.conflicts[decision.position] += u64::from(outcome.is_err());
+        if let Some(before) = before {
+            let share_left = if outcome.is_ok() { (self.space(model) - before).exp() } else { 0.0 };
+            let impact = &mut self.impacts[decision.position];
+            *impact = impact.midpoint(1.0 - share_left);
+        }
+        outcome
     }
 
     fn describe(&self, model: &M, decision: &Decision) -> String {

@@ -16,6 +16,7 @@
 //! # Ok::<(), chr_runtime::Error>(())
 //! ```
 
+mod cycle;
 mod domain;
 mod filter;
 mod filters;
@@ -27,6 +28,8 @@ mod rules;
 mod schedule;
 
 pub use domain::Domain;
+#[doc(hidden)]
+pub use filter::propagations;
 pub use filters::{Automaton, Rectangle, Relation, Strength, Task};
 pub use kernel::{ExtendsKernel, Kernel};
 pub use label::{Decision, Labelling, ValueOrder, VariableOrder, label};

@@ -46,6 +46,12 @@ pub trait Propagator: Debug + Send + Sync + 'static {
     fn cost(&self) -> Cost {
         Cost::Linear
     }
+
+    /// Each `(other, offset)` for which it implies by now that `position` ≤ `other` + `offset`.
+    #[doc(hidden)]
+    fn differences(&self, _position: usize, _domains: &Domains) -> Vec<(usize, i128)> {
+        Vec::new()
+    }
 }
 
 /// A change to a domain. Each kind is also one of those before it.
@@ -108,6 +114,8 @@ pub struct Domains {
     pub(crate) entries: Vec<Entry>,
     /// With [`Status::Becomes`], the positions that the successor has, if not all.
     pub(crate) still_needed: Vec<usize>,
+    /// The propagator has stopped early, and must run again whatever its status says.
+    pub(crate) is_unfinished: bool,
 }
 
 #[derive(Debug)]

@@ -92,7 +92,7 @@ chr! {
         constraint quotient(x: Var<i64>, y: Var<i64>, z: Var<i64>);
         /// `z` = `x` % `y`, with the sign of `x`; `y` is not 0. As strong as `product`.
         constraint remainder(x: Var<i64>, y: Var<i64>, z: Var<i64>);
-        /// `z` = `x` to the power `y`, and 1 / `x`⁻ʸ for a negative `y`. Domain once `x` and `y` have at most 256 pairs.
+        /// `z` = `x` to the power `y`, and 1 / `x`⁻ʸ for a negative `y`. As strong as `product`.
         constraint power(x: Var<i64>, y: Var<i64>, z: Var<i64>);
         /// `z` = |`x`|. Domain.
         constraint absolute(x: Var<i64>, z: Var<i64>);

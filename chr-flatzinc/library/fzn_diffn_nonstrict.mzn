@@ -1,4 +1,4 @@
 include "chr_no_overlap.mzn";
 
-predicate fzn_diffn_nonstrict(array[int] of var int: x, array[int] of var int: y, array[int] of var int: width, array[int] of var int: height) =
-  chr_diffn(x, y, width, height, false);
+predicate fzn_diffn_nonstrict(array[int] of var int: x, array[int] of var int: y, array[int] of var int: dx, array[int] of var int: dy) =
+  chr_diffn(x, y, dx, dy, false);

@@ -1,8 +1,8 @@
 include "fzn_global_cardinality.mzn";
 
-predicate fzn_global_cardinality_low_up(array[int] of var int: items, array[int] of int: values,
-                                        array[int] of int: least, array[int] of int: most) =
+predicate fzn_global_cardinality_low_up(array[int] of var int: xs, array[int] of int: cover,
+                                        array[int] of int: lower_bound, array[int] of int: upper_bound) =
   let {
-    array[index_set(values)] of var 0..length(items): times;
-    constraint forall(i in index_set(values))(times[i] in least[i]..most[i]);
-  } in chr_cardinality(items, values, times);
+    array[index_set(cover)] of var 0..length(xs): times;
+    constraint forall(i in index_set(cover))(times[i] in lower_bound[i]..upper_bound[i]);
+  } in chr_cardinality(xs, cover, times);

@@ -1,3 +1,3 @@
 include "chr_lex.mzn";
 
-predicate fzn_lex_less_int(array[int] of var int: low, array[int] of var int: high) = chr_lex(low, high, true);
+predicate fzn_lex_less_int(array[int] of var int: xs, array[int] of var int: ys) = chr_lex(xs, ys, true);

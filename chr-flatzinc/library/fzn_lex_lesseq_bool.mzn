@@ -1,3 +1,3 @@
 include "chr_lex.mzn";
 
-predicate fzn_lex_lesseq_bool(array[int] of var bool: low, array[int] of var bool: high) = chr_lex(low, high, false);
+predicate fzn_lex_lesseq_bool(array[int] of var bool: xs, array[int] of var bool: ys) = chr_lex(xs, ys, false);

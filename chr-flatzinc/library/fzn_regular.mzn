@@ -1,5 +1,5 @@
-predicate chr_regular(array[int] of var int: items, int: symbols, array[int] of int: next, int: start, set of int: accepting);
+predicate chr_regular(array[int] of var int: xs, int: S, array[int] of int: d, int: q0, set of int: F);
 
-predicate fzn_regular(array[int] of var int: items, int: states, int: symbols,
-                      array[int, int] of int: next, int: start, set of int: accepting) =
-  chr_regular(items, symbols, array1d(next), start, accepting);
+predicate fzn_regular(array[int] of var int: xs, int: Q, int: S,
+                      array[int, int] of int: d, int: q0, set of int: F) =
+  chr_regular(xs, S, array1d(d), q0, F);

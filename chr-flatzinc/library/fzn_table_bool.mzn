@@ -1,4 +1,4 @@
 include "fzn_table_int.mzn";
 
-predicate fzn_table_bool(array[int] of var bool: items, array[int, int] of bool: rows) =
-  chr_table([bool2int(item) | item in items], [bool2int(cell) | cell in rows]);
+predicate fzn_table_bool(array[int] of var bool: xs, array[int, int] of bool: tuples) =
+  chr_table([bool2int(item) | item in xs], [bool2int(cell) | cell in tuples]);

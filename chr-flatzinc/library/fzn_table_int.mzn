@@ -1,3 +1,3 @@
-predicate chr_table(array[int] of var int: items, array[int] of int: rows);
+predicate chr_table(array[int] of var int: xs, array[int] of int: tuples);
 
-predicate fzn_table_int(array[int] of var int: items, array[int, int] of int: rows) = chr_table(items, array1d(rows));
+predicate fzn_table_int(array[int] of var int: xs, array[int, int] of int: tuples) = chr_table(xs, array1d(tuples));

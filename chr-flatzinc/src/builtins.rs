@@ -51,6 +51,11 @@ pub fn post(l: &mut Scope<'_>, name: &str, arguments: &[Term<'_>], annotations: 
         ("array_int_maximum", [z, items]) => post!(l.maximum(vars(items), var(z))),
         ("set_in", [x, values]) => post!(l.dom(var(x), set(values))),
         ("set_in_reif", [x, values, flag]) => post!(l.member_if(var(flag), var(x), set(values))),
+        ("set_in_imp", [x, values, flag]) => {
+            let is_member = l.solver.var::<i64>();
+            post!(l.member_if(; is_member, l.var(x)?, l.set(values)?))
+                .and(post!(l.le(var(flag); is_member, 0)))
+        }
         (
             "array_int_element" | "array_bool_element" | "array_var_int_element" | "array_var_bool_element",
             [index, items, z],

@@ -26,7 +26,7 @@ pub fn run(folder: Option<PathBuf>) -> Result<(), Problem> {
         "executable": std::env::current_exe()?.to_string_lossy(),
         "mznlib": "chr-library",
         "tags": ["cp", "int"],
-        "stdFlags": ["-a", "-f", "-i", "-n", "-p", "-r", "-s", "-t"],
+        "stdFlags": ["-a", "-f", "-i", "-n", "-p", "-r", "-s", "-t", "-v"],
         "supportsFzn": true,
         "needsSolns2Out": true,
     });

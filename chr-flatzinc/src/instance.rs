@@ -4,6 +4,7 @@ use std::fmt::Write;
 
 use chr_fd::{Fd, Model, ValueOrder, VariableOrder};
 use chr_runtime::Var;
+use chr_search::explore::Restarts;
 
 /// All of a file but its constraints, which are in the solver.
 #[derive(Default)]
@@ -12,11 +13,48 @@ pub struct Instance {
     /// The variables that the model's author declared, and those that MiniZinc added.
     pub declared: Vec<Var<i64>>,
     pub introduced: Vec<Var<i64>>,
-    pub phases: Vec<Phase>,
+    /// Those of both that are declared as `var int`, with no bounds.
+    pub unbounded: Vec<Var<i64>>,
+    pub plan: Plan,
     /// With whether to maximise it.
     pub objective: Option<(Var<i64>, bool)>,
     /// Loading has shown that there is no solution.
     pub failed: bool,
+}
+
+impl Instance {
+    pub fn printed(&self) -> impl Iterator<Item = Var<i64>> {
+        self.outputs.iter().flat_map(|output| output.variables.iter().copied())
+    }
+}
+
+/// What the annotations say of the search.
+#[derive(Default)]
+pub struct Plan {
+    pub phases: Vec<Phase>,
+    /// The values to try first.
+    pub warm_start: Vec<(Var<i64>, i64)>,
+    pub restarts: Option<RestartPolicy>,
+}
+
+/// Each has the failures in a unit of its sequence.
+#[derive(Clone, Copy)]
+pub enum RestartPolicy {
+    Constant(u64),
+    Linear(u64),
+    Geometric(f64, u64),
+    Luby(u64),
+}
+
+impl RestartPolicy {
+    pub fn exploration(self) -> Restarts {
+        match self {
+            Self::Constant(unit) => Restarts::constant(unit),
+            Self::Linear(unit) => Restarts::linear(unit),
+            Self::Geometric(base, unit) => Restarts::geometric(base, unit),
+            Self::Luby(unit) => Restarts::luby(unit),
+        }
+    }
 }
 
 pub struct Output {

@@ -3,23 +3,28 @@
 use chr_fd::Fd;
 use chr_runtime::{Error, Handler};
 
-use crate::annotations::{self, has};
+use crate::annotations::{Ignored, Reader, has};
 use crate::instance::{Instance, Output};
 use crate::scope::{Scope, Value};
 use crate::syntax::{Declaration, Item, Parser, Term, Type};
-use crate::{Problem, builtins};
+use crate::{Problem, builtins, problem_of};
 
 struct Loader<'a> {
     scope: Scope<'a>,
     instance: Instance,
+    ignored: Ignored,
 }
 
 /// Reads the whole file even once it is known to have no solution, since it may yet be malformed.
 pub fn load(text: &str, solver: &mut Fd) -> Result<Instance, Problem> {
     let mut parser = Parser::new(text);
-    let mut loader = Loader { scope: Scope::new(solver), instance: Instance::default() };
+    let mut loader =
+        Loader { scope: Scope::new(solver), instance: Instance::default(), ignored: Ignored::default() };
     match loader.items(&mut parser) {
-        Ok(()) => Ok(loader.instance),
+        Ok(()) => {
+            loader.ignored.0.iter().for_each(|name| eprintln!("warning: the annotation `{name}` is ignored"));
+            Ok(loader.instance)
+        }
         Err(problem) => Err(format!("line {}: {problem}", parser.line()).into()),
     }
 }
@@ -32,10 +37,13 @@ impl<'a> Loader<'a> {
                 Item::Constraint { name, arguments, annotations } => {
                     let posted = builtins::post(&mut self.scope, name, &arguments, &annotations)
                         .map_err(|problem| format!("`{name}`: {problem}"))?;
-                    self.note(posted)?;
+                    self.note(posted).map_err(|problem| format!("`{name}`: {problem}"))?;
+                    self.ignored.add_unknown(&annotations);
                 }
                 Item::Solve { annotations, objective } => {
-                    self.instance.phases = annotations::phases(&mut self.scope, &annotations)?;
+                    let Self { scope, instance, ignored } = self;
+                    let mut reader = Reader { scope, plan: &mut instance.plan, ignored };
+                    annotations.iter().try_for_each(|annotation| reader.read(annotation))?;
                     self.instance.objective = objective
                         .map(|(term, maximize)| self.scope.var(&term).map(|var| (var, maximize)))
                         .transpose()?;
@@ -49,10 +57,10 @@ impl<'a> Loader<'a> {
         }
     }
 
-    fn note(&mut self, posted: Result<(), Error>) -> Result<(), Error> {
+    fn note(&mut self, posted: Result<(), Error>) -> Result<(), Problem> {
         let failed = posted.as_ref().is_err_and(Error::is_failure);
         self.instance.failed |= failed;
-        if failed { Ok(()) } else { posted }
+        if failed { Ok(()) } else { posted.map_err(problem_of) }
     }
 
     fn declare(
@@ -85,6 +93,7 @@ impl<'a> Loader<'a> {
                     &mut self.instance.declared
                 }
                 .push(var);
+                self.instance.unbounded.extend(domain.is_none().then_some(var));
                 Value::Var(var)
             }
             None => return Err(format!("`{name}` needs a value").into()),
@@ -102,7 +111,13 @@ impl<'a> Loader<'a> {
             let posted = self.scope.solver.dom(var, domain);
             self.note(posted)?;
         }
-        if let Some(around) = output_text(name, &annotations) {
+        self.ignored.add_unknown(&annotations);
+        if let Some((around, count)) = output_text(name, &annotations) {
+            if count != items.len() as u64 {
+                return Err(
+                    format!("`{name}` has {} items, but is to be printed as {count}", items.len()).into()
+                );
+            }
             let variables = items.iter().map(|item| self.scope.as_var(item)).collect::<Result<_, _>>()?;
             self.instance.outputs.push(Output { around, variables, is_bool: matches!(ty, Type::Bool) });
         }
@@ -110,9 +125,10 @@ impl<'a> Loader<'a> {
     }
 }
 
-fn output_text(name: &str, annotations: &[Term<'_>]) -> Option<[String; 2]> {
+/// What is printed before and after the values, and how many those are.
+fn output_text(name: &str, annotations: &[Term<'_>]) -> Option<([String; 2], u64)> {
     annotations.iter().find_map(|annotation| match annotation {
-        Term::Name("output_var") => Some([format!("{name} = "), ";\n".to_owned()]),
+        Term::Name("output_var") => Some(([format!("{name} = "), ";\n".to_owned()], 1)),
         Term::Call("output_array", arguments) => {
             let [Term::Array(axes)] = &arguments[..] else { return None };
             let range = |axis: &Term<'_>| match axis {
@@ -121,10 +137,10 @@ fn output_text(name: &str, annotations: &[Term<'_>]) -> Option<[String; 2]> {
                 }
                 _ => "1..0, ".to_owned(),
             };
-            Some([
-                format!("{name} = array{}d({}[", axes.len(), axes.iter().map(range).collect::<String>()),
-                "]);\n".to_owned(),
-            ])
+            let length = |axis: &Term<'_>| if let Term::Set(positions) = axis { positions.size() } else { 0 };
+            let start =
+                format!("{name} = array{}d({}[", axes.len(), axes.iter().map(range).collect::<String>());
+            Some(([start, "]);\n".to_owned()], axes.iter().map(length).fold(1, u64::saturating_mul)))
         }
         _ => None,
     })

@@ -2,10 +2,12 @@
 
 mod annotations;
 mod builtins;
+mod distinct;
 mod install;
 mod instance;
 mod load;
 mod print;
+mod report;
 mod scope;
 mod solve;
 mod strategy;
@@ -19,6 +21,13 @@ use clap::Parser;
 /// Anything that ends the run with a message.
 type Problem = Box<dyn std::error::Error + Send + Sync>;
 
+/// The solver's error, without the rule that it names: to a modeller, our source means nothing.
+fn problem_of(error: chr_runtime::Error) -> Problem {
+    let text = error.to_string();
+    let place = error.rule().map(|rule| format!(", in {rule}")).unwrap_or_default();
+    text.strip_suffix(&place).unwrap_or(&text).into()
+}
+
 /// Solves a FlatZinc model with the finite-domain solver of chr-kit
 #[derive(Parser)]
 #[command(name = "fzn-chr", version)]
@@ -30,8 +39,11 @@ struct Options {
     #[arg(long, value_name = "DIR", conflicts_with = "file")]
     install: Option<Option<PathBuf>>,
     /// Prints all solutions, or each better one
-    #[arg(short, long, visible_short_alias = 'i')]
+    #[arg(short, long)]
     all_solutions: bool,
+    /// Prints each better solution, if there is an objective
+    #[arg(short, long)]
+    intermediate: bool,
     /// Stops after this many solutions; 0 is all
     #[arg(short, long, value_name = "COUNT")]
     num_solutions: Option<u64>,
@@ -47,6 +59,9 @@ struct Options {
     /// Prints statistics
     #[arg(short, long)]
     statistics: bool,
+    /// Says on the standard error what it is doing
+    #[arg(short, long)]
+    verbose: bool,
     /// Stops after this many milliseconds; 0 is never
     #[arg(short, long, value_name = "MS")]
     time_limit: Option<u64>,

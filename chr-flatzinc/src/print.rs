@@ -4,10 +4,16 @@ use std::io::{self, BufWriter, Stdout, Write};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
-use chr_search::{Statistics, Stop};
-
 /// How often the output is flushed. A system call for each solution can take longer than finding it.
 const TICK: Duration = Duration::from_millis(10);
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Ending {
+    /// There is no other solution, or no better one.
+    Complete,
+    Incomplete,
+    Unbounded,
+}
 
 #[derive(Clone)]
 pub struct Printer(Arc<Mutex<Page>>);
@@ -52,23 +58,25 @@ impl Printer {
         page.written.is_ok().then_some(page.found)
     }
 
-    /// `statistics` comes with the times of loading and of solving.
-    pub fn finish(&self, stop: Stop, statistics: Option<(Statistics, [Duration; 2])>) -> io::Result<()> {
+    /// Ends the output with the status, and with these statistics if there are any.
+    pub fn finish(&self, ending: Ending, statistics: &[(&str, String)]) -> io::Result<()> {
         let mut page = self.page();
-        let lines = statistics.map(|(statistics, [loading, solving])| {
-            let Statistics { nodes, failures, restarts, depth, .. } = statistics;
-            let lines = [
-                format!("initTime={:.6}", loading.as_secs_f64()),
-                format!("solveTime={:.6}", solving.as_secs_f64()),
-                format!("solutions={}", page.found),
-                format!("nodes={nodes}"),
-                format!("failures={failures}"),
-                format!("restarts={restarts}"),
-                format!("peakDepth={depth}"),
-            ];
-            lines.map(|line| format!("%%%mzn-stat: {line}\n")).concat() + "%%%mzn-stat-end\n"
-        });
-        page.finish(stop, &lines.unwrap_or_default())
+        let Page { out, written, found, held_back } = &mut *page;
+        std::mem::replace(written, Ok(()))?;
+        match (ending, *found) {
+            (Ending::Unbounded, _) => writeln!(out, "=====UNBOUNDED=====")?,
+            (Ending::Complete, 0) => writeln!(out, "=====UNSATISFIABLE=====")?,
+            (Ending::Complete, _) => writeln!(out, "{held_back}==========")?,
+            (Ending::Incomplete, 0) => writeln!(out, "=====UNKNOWN=====")?,
+            (Ending::Incomplete, _) => write!(out, "{held_back}")?,
+        }
+        if !statistics.is_empty() {
+            for (name, value) in statistics {
+                writeln!(out, "%%%mzn-stat: {name}={value}")?;
+            }
+            writeln!(out, "%%%mzn-stat: solutions={found}\n%%%mzn-stat-end")?;
+        }
+        out.flush()
     }
 }
 
@@ -77,17 +85,5 @@ impl Page {
         if self.written.is_ok() {
             self.written = write(&mut self.out);
         }
-    }
-
-    fn finish(&mut self, stop: Stop, statistics: &str) -> io::Result<()> {
-        std::mem::replace(&mut self.written, Ok(()))?;
-        let status = match (stop, self.found) {
-            (Stop::Exhausted, 0) => "=====UNSATISFIABLE=====\n",
-            (Stop::Exhausted, _) => "==========\n",
-            (_, 0) => "=====UNKNOWN=====\n",
-            _ => "",
-        };
-        write!(self.out, "{}{status}{statistics}", self.held_back)?;
-        self.out.flush()
     }
 }

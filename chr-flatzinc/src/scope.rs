@@ -41,7 +41,7 @@ impl<'a> Scope<'a> {
     pub fn value(&self, term: &Term<'_>) -> Result<Value, Problem> {
         Ok(match term {
             Term::Int(value) => Value::Int(*value),
-            Term::Float => Value::Float,
+            Term::Float(_) => Value::Float,
             Term::Set(values) => Value::Set(values.clone()),
             Term::Name(name) => {
                 self.names.get(name).ok_or_else(|| format!("`{name}` is not declared"))?.clone()

@@ -5,16 +5,16 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
-use chr_fd::Fd;
+use chr_fd::{Fd, Model, propagations};
 use chr_runtime::{Error, Handler};
-use chr_search::explore::Luby;
 use chr_search::{Search, Statistics, Stop};
 
-use crate::instance::Instance;
-use crate::print::Printer;
-use crate::{Options, Problem, load, strategy};
+use crate::instance::{Instance, RestartPolicy};
+use crate::print::{Ending, Printer};
+use crate::report::Reporter;
+use crate::{Options, Problem, load, problem_of, strategy};
 
-const FAILURES_PER_RESTART: u64 = 100;
+const FREE_RESTARTS: RestartPolicy = RestartPolicy::Luby(100);
 
 pub fn run(file: &Path, options: &Options) -> Result<(), Problem> {
     let started = Instant::now();
@@ -33,20 +33,88 @@ pub fn run(file: &Path, options: &Options) -> Result<(), Problem> {
     });
     let (instance, solving) = loaded.ok_or("the model was not loaded")?;
 
-    let (stop, statistics) = match (instance, propagated) {
-        _ if cancelled.load(Ordering::Relaxed) => (Stop::Cancelled, Statistics::default()),
+    if options.verbose {
+        eprintln!("% loaded in {:.3} s", (solving - started).as_secs_f64());
+    }
+
+    let outcome = match (instance, propagated) {
+        _ if cancelled.load(Ordering::Relaxed) => Outcome::without_search(Ending::Incomplete),
         (Err(problem), _) => return Err(problem),
-        (_, Err(error)) if error.is_failure() => (Stop::Exhausted, Statistics::default()),
-        (_, Err(error)) => return Err(error.into()),
-        (Ok(instance), Ok(())) => {
-            let search = strategy::search(&mut solver, &instance, options).cancel_on(cancelled);
-            explore(search, options, reporter(&instance, options, &printer))?
-        }
+        (_, Err(error)) if error.is_failure() => Outcome::without_search(Ending::Complete),
+        (_, Err(error)) => return Err(problem_of(error)),
+        (Ok(instance), Ok(())) => search(&mut solver, &instance, options, &printer, cancelled)?,
     };
     let times = [solving - started, solving.elapsed()];
+    if options.verbose {
+        eprintln!("% searched {} nodes in {:.3} s", outcome.statistics.nodes, times[1].as_secs_f64());
+    }
     // Freeing a large model takes time, and the process is about to end.
     std::mem::forget(solver);
-    Ok(printer.finish(stop, options.statistics.then_some((statistics, times)))?)
+    let statistics = if options.statistics { outcome.statistics(times, options) } else { Vec::new() };
+    Ok(printer.finish(outcome.ending, &statistics)?)
+}
+
+struct Outcome {
+    ending: Ending,
+    statistics: Statistics,
+    /// The best value found, and the best that may exist.
+    objective: Option<i64>,
+    bound: Option<i64>,
+}
+
+impl Outcome {
+    fn without_search(ending: Ending) -> Self {
+        Self { ending, statistics: Statistics::default(), objective: None, bound: None }
+    }
+
+    fn statistics(
+        &self,
+        [loading, solving]: [Duration; 2],
+        options: &Options,
+    ) -> Vec<(&'static str, String)> {
+        let Statistics { nodes, failures, restarts, depth, .. } = self.statistics;
+        let on_other_threads =
+            if options.parallel == 1 { Vec::new() } else { rayon::broadcast(|_| propagations()) };
+        let mut lines = vec![
+            ("initTime", format!("{:.6}", loading.as_secs_f64())),
+            ("solveTime", format!("{:.6}", solving.as_secs_f64())),
+            ("nodes", nodes.to_string()),
+            ("failures", failures.to_string()),
+            ("restarts", restarts.to_string()),
+            ("peakDepth", depth.to_string()),
+            ("propagations", (propagations() + on_other_threads.iter().sum::<u64>()).to_string()),
+        ];
+        lines.extend(self.objective.map(|value| ("objective", value.to_string())));
+        lines.extend(self.bound.map(|value| ("objectiveBound", value.to_string())));
+        lines
+    }
+}
+
+fn search(
+    solver: &mut Fd,
+    instance: &Instance,
+    options: &Options,
+    printer: &Printer,
+    cancelled: Arc<AtomicBool>,
+) -> Result<Outcome, Problem> {
+    let first_bound = instance.objective.map(|(objective, is_maximised)| {
+        let values = solver.domain(objective);
+        if is_maximised { values.max() } else { values.min() }
+    });
+    let mut reporter = Reporter::new(solver, instance, options, printer);
+    let search = strategy::search(solver, instance, options, reporter.found.as_ref()).cancel_on(cancelled);
+    let restarts = if options.free_search { Some(FREE_RESTARTS) } else { instance.plan.restarts };
+    if options.parallel != 1 {
+        rayon::ThreadPoolBuilder::new().num_threads(options.parallel.into()).build_global()?;
+    }
+    let (stop, statistics) =
+        explore(search, options, restarts, |solution| reporter.report(solution)).map_err(problem_of)?;
+    let (ending, objective, bound) = match stop {
+        _ if reporter.is_unbounded => (Ending::Unbounded, None, None),
+        Stop::Exhausted => (Ending::Complete, reporter.objective, reporter.objective),
+        _ => (Ending::Incomplete, reporter.objective, first_bound),
+    };
+    Ok(Outcome { ending, statistics, objective, bound })
 }
 
 /// A flag that is raised at Ctrl-C, and at the time limit.
@@ -77,39 +145,24 @@ fn decode(bytes: Vec<u8>) -> String {
     String::from_utf16_lossy(&Vec::from_iter(bytes.as_chunks().0.iter().copied().map(unit)))
 }
 
-/// Prints a solution, and says whether to go on.
-fn reporter(instance: &Instance, options: &Options, printer: &Printer) -> impl FnMut(&Fd) -> bool + Send {
-    let optimises = instance.objective.is_some();
-    let wanted = match options.num_solutions {
-        None if !options.all_solutions && !optimises => 1,
-        None | Some(0) => u64::MAX,
-        Some(count) => count,
-    };
-    let hold_back = optimises && !options.all_solutions && options.num_solutions.is_none();
-    let mut last = String::new();
-    move |solution| {
-        let mut text = String::with_capacity(last.len());
-        instance.outputs.iter().for_each(|output| output.write(solution, &mut text));
-        text += "----------\n";
-        let is_new = optimises || text != last;
-        last = text;
-        !is_new || printer.solution(&last, hold_back).is_some_and(|found| found < wanted)
-    }
-}
-
 fn explore(
     search: Search<'_, Fd>,
     options: &Options,
+    restarts: Option<RestartPolicy>,
     mut report: impl FnMut(&Fd) -> bool + Send,
-) -> Result<(Stop, Statistics), Problem> {
-    let restarts = || Luby::new(FAILURES_PER_RESTART);
+) -> Result<(Stop, Statistics), Error> {
     if options.parallel == 1 {
-        let mut search = if options.free_search { search.explore(restarts()) } else { search };
+        let mut search = match restarts {
+            Some(policy) => search.explore(policy.exploration()),
+            None => search,
+        };
         while search.next_solution()?.is_some_and(&mut report) {}
         return Ok((search.stop().unwrap_or(Stop::Satisfied), search.statistics()));
     }
-    rayon::ThreadPoolBuilder::new().num_threads(options.parallel.into()).build_global()?;
-    let search = search.parallel();
-    let outcome = if options.free_search { search.explore(restarts) } else { search }.for_each(report)?;
+    let search = match restarts {
+        Some(policy) => search.parallel().explore(move || policy.exploration()),
+        None => search.parallel(),
+    };
+    let outcome = search.for_each(report)?;
     Ok((outcome.stop, outcome.statistics))
 }

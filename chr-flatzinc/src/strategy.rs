@@ -1,51 +1,76 @@
 //! How to search: as the annotations say, and then on whatever they leave open.
 
+use std::sync::Arc;
+
 use chr_fd::{Domain, Fd, Int, Model, ValueOrder, VariableOrder, label};
 use chr_runtime::{Error, Var};
 use chr_search::{Branching, Search};
 
 use crate::Options;
+use crate::distinct::{Distinct, Found};
 use crate::instance::{Instance, Phase};
 
 /// Choosing a variable by its weight looks at them all, which a huge model cannot afford at each node.
 const MOST_TO_WEIGH: usize = 2000;
 
-pub fn search<'a>(solver: &'a mut Fd, instance: &Instance, options: &Options) -> Search<'a, Fd> {
-    let rest = |variables: Vec<Var<i64>>| {
-        let order =
-            if variables.len() <= MOST_TO_WEIGH { VariableOrder::DomWdeg } else { VariableOrder::Given };
-        Phase { variables, orders: (order, ValueOrder::Least) }
-    };
-    // What is printed comes first, so that solutions which print alike come together. The search
-    // itself takes the objective, last and best first.
-    let printed = instance.outputs.iter().flat_map(|output| output.variables.iter().copied()).collect();
-    let mut defaults = [printed, instance.declared.clone(), instance.introduced.clone()];
-    for variables in &mut defaults {
-        variables.retain(|&var| {
-            solver.value(var).is_none()
-                && instance.objective.is_none_or(|(objective, _)| !solver.equal(var, objective))
-        });
+pub fn search<'a>(
+    solver: &'a mut Fd,
+    instance: &Instance,
+    options: &Options,
+    found: Option<&Arc<Found>>,
+) -> Search<'a, Fd> {
+    let annotated = instance.plan.phases.iter().filter(|_| !options.free_search).cloned();
+    let mut branchings = Vec::new();
+    for Phase { variables, orders } in annotated.chain(default_phases(solver, instance)) {
+        let unbounded = variables.iter().copied().filter(|&var| is_unbounded(&solver.domain(var))).collect();
+        let labelling =
+            label(variables).variables(orders.0).values(orders.1).seed(options.random_seed as u64);
+        branchings.push((Widening(unbounded), Distinct(labelling, found.cloned())));
     }
-    let annotated = instance.phases.iter().filter(|_| !options.free_search).cloned();
-    let phases = annotated.chain(defaults.map(rest)).map(|phase| {
-        let unbounded =
-            phase.variables.iter().copied().filter(|&var| is_unbounded(&solver.domain(var))).collect();
-        (
-            Widening(unbounded),
-            label(phase.variables)
-                .variables(phase.orders.0)
-                .values(phase.orders.1)
-                .seed(options.random_seed as u64),
-        )
-    });
-    let phases: Vec<_> = phases.collect();
-    let search = phases
-        .into_iter()
-        .fold(Search::new(solver), |search, (widening, labelling)| search.branch(widening).branch(labelling));
+    let mut search = Search::new(solver).branch(WarmStart(instance.plan.warm_start.clone()));
+    for (widening, labelling) in branchings {
+        search = search.branch(widening).branch(labelling);
+    }
     match instance.objective {
         Some((objective, true)) => search.maximize(Int::from(objective)),
         Some((objective, false)) => search.minimize(Int::from(objective)),
         None => search,
+    }
+}
+
+/// What is printed comes first, so that solutions which print alike come together. The search
+/// itself takes the objective, last and best first.
+fn default_phases(solver: &Fd, instance: &Instance) -> [Phase; 3] {
+    let is_objective = |var| instance.objective.is_some_and(|(objective, _)| solver.equal(var, objective));
+    [instance.printed().collect(), instance.declared.clone(), instance.introduced.clone()].map(
+        |mut variables: Vec<_>| {
+            variables.retain(|&var| solver.value(var).is_none() && !is_objective(var));
+            let order =
+                if variables.len() <= MOST_TO_WEIGH { VariableOrder::DomWdeg } else { VariableOrder::Given };
+            Phase { variables, orders: (order, ValueOrder::Least) }
+        },
+    )
+}
+
+/// Searches with as many of these values as fit together, and then with none. The two cases
+/// overlap; the bound, or what has been found, keeps a solution from being printed twice.
+#[derive(Clone)]
+struct WarmStart(Vec<(Var<i64>, i64)>);
+
+impl Branching<Fd> for WarmStart {
+    type Decision = bool;
+
+    fn branch(&mut self, _: &Fd, last: Option<&bool>) -> Result<Option<Vec<bool>>, Error> {
+        Ok((last.is_none() && !self.0.is_empty()).then(|| vec![true, false]))
+    }
+
+    fn apply(&mut self, solver: &mut Fd, is_warm: &bool) -> Result<(), Error> {
+        for &(var, value) in self.0.iter().filter(|_| *is_warm) {
+            solver
+                .assign(var, value)
+                .or_else(|error| if error.is_failure() { Ok(()) } else { Err(error) })?;
+        }
+        Ok(())
     }
 }
 

@@ -7,13 +7,14 @@ use chr_fd::Domain;
 
 /// Only annotations nest, and never far.
 const DEEPEST: usize = 200;
+const LINE_ENDS: [char; 2] = ['\n', '\r'];
 
 /// An expression or an annotation, which FlatZinc writes alike.
 #[derive(Clone, Debug)]
 pub enum Term<'a> {
     Int(i64),
-    /// A float, or a range or set of them.
-    Float,
+    /// A float. A range or a set of them has no value here.
+    Float(Option<f64>),
     Text,
     Set(Domain),
     Name(&'a str),
@@ -74,13 +75,17 @@ impl<'a> Parser<'a> {
     }
 
     pub fn line(&self) -> usize {
-        1 + self.text[..self.place.min(self.text.trim_end().len())].matches('\n').count()
+        let before = &self.text[..self.place.min(self.text.trim_end().len())];
+        1 + before.matches(LINE_ENDS).count() - before.matches("\r\n").count()
     }
 
     /// `None` at the end of the file.
     pub fn item(&mut self) -> Parsed<Option<Item<'a>>> {
         while self.keyword("predicate") {
-            self.rest = self.rest.trim_start_matches(|c| c != ';');
+            while !self.rest.is_empty() && !self.rest.starts_with(';') {
+                self.take(|c| c != ';' && c != '%');
+                self.skip();
+            }
             self.expect(";")?;
         }
         self.place = self.text.len() - self.rest.len();
@@ -124,7 +129,7 @@ impl<'a> Parser<'a> {
             Term::Name("bool") => Type::Bool,
             Term::Name("int") => Type::Int(None),
             Term::Set(values) => Type::Int(Some(values)),
-            Term::Name("float") | Term::Float => Type::Float,
+            Term::Name("float") | Term::Float(_) => Type::Float,
             _ => {
                 self.rest = before;
                 return self.expected("a type, `constraint` or `solve`");
@@ -156,10 +161,11 @@ impl<'a> Parser<'a> {
         match self.rest.as_bytes().first() {
             _ if depth > DEEPEST => self.expected("less nesting"),
             Some(b'0'..=b'9' | b'-') => {
+                let start = self.rest;
                 Ok(match (self.number()?, self.eat("..").then(|| self.number()).transpose()?) {
                     (Some(value), None) => Term::Int(value),
                     (Some(low), Some(Some(high))) => Term::Set((low..=high).into()),
-                    _ => Term::Float,
+                    _ => Term::Float(start[..start.len() - self.rest.len()].trim().parse().ok()),
                 })
             }
             Some(b'[') if self.eat("[") => self.list("]", depth).map(Term::Array),
@@ -168,12 +174,13 @@ impl<'a> Parser<'a> {
                     .list("}", depth)?
                     .into_iter()
                     .map(|term| if let Term::Int(value) = term { Some(value) } else { None });
-                Ok(values.collect::<Option<_>>().map_or(Term::Float, Term::Set))
+                Ok(values.collect::<Option<_>>().map_or(Term::Float(None), Term::Set))
             }
             Some(b'"') if self.eat("\"") => {
                 let mut escaped = false;
                 self.take(|c| {
-                    (escaped || c != '"').then(|| escaped = !escaped && c == '\\').is_some() && c != '\n'
+                    (escaped || c != '"').then(|| escaped = !escaped && c == '\\').is_some()
+                        && !LINE_ENDS.contains(&c)
                 });
                 self.expect("\"").map(|()| Term::Text)
             }
@@ -238,7 +245,7 @@ impl<'a> Parser<'a> {
     fn skip(&mut self) {
         self.rest = self.rest.trim_ascii_start();
         while self.rest.starts_with('%') {
-            self.rest = self.rest.trim_start_matches(|c| c != '\n').trim_ascii_start();
+            self.rest = self.rest.trim_start_matches(|c| !LINE_ENDS.contains(&c)).trim_ascii_start();
         }
     }
 
@@ -258,7 +265,7 @@ impl<'a> Parser<'a> {
 
     fn expected<T>(&mut self, what: &str) -> Parsed<T> {
         self.place = self.text.len() - self.rest.len();
-        Err(match self.rest.lines().next() {
+        Err(match self.rest.split_terminator(LINE_ENDS).next() {
             Some(line) => {
                 format!("expected {what}, but found {:?}", line.chars().take(20).collect::<String>())
             }

@@ -26,7 +26,8 @@ pub trait Objective<S>: Send + Sync {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Bounding {
-    /// After each solution, it goes on from where it was and demands a better one.
+    /// After each solution, it goes on from where it was and demands a better one. After a long run of
+    /// easy and small improvements it demands ever larger ones, and starts again if it asks too much.
     #[default]
     Monotonic,
     /// It starts again, and demands a solution in the better half of the values that are left.

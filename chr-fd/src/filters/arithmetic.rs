@@ -2,10 +2,9 @@
 
 use std::sync::Arc;
 
-use super::floor;
+use super::cases::{Bounds, narrow_to_cases};
+use super::{division, floor, powers};
 use crate::{Cost, Domain, Domains, Empty, Event, Propagator, Status};
-
-type Bounds = (i128, i128);
 
 /// The first variable is the second plus this.
 #[derive(Debug)]
@@ -24,6 +23,10 @@ impl Propagator for Offset {
 
     fn cost(&self) -> Cost {
         Cost::Constant
+    }
+
+    fn differences(&self, position: usize, _: &Domains) -> Vec<(usize, i128)> {
+        vec![if position == 0 { (1, self.0) } else { (0, -self.0) }]
     }
 }
 
@@ -75,6 +78,15 @@ impl Propagator for Extreme {
     fn wakes_on(&self, _: usize) -> Event {
         Event::Bounds
     }
+
+    fn differences(&self, position: usize, domains: &Domains) -> Vec<(usize, i128)> {
+        let result = domains.len() - 1;
+        match self {
+            Self::Greatest if position < result => vec![(result, 0)],
+            Self::Least if position == result => (0..result).map(|item| (item, 0)).collect(),
+            _ => Vec::new(),
+        }
+    }
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -89,10 +101,6 @@ const MOST_PAIRS: u64 = 256;
 
 fn hull(values: impl IntoIterator<Item = i128>) -> Bounds {
     values.into_iter().fold((i128::MAX, i128::MIN), |(low, high), value| (low.min(value), high.max(value)))
-}
-
-fn size((low, high): Bounds) -> i128 {
-    low.abs().max(high.abs())
 }
 
 /// The values of a divisor at which a quotient is at its extremes.
@@ -141,35 +149,9 @@ impl Binary {
                     )?;
                 }
             }
-            Self::Quotient => {
-                narrow(2, hull(divisors(y).flat_map(|d| [x.0 / d, x.1 / d])))?;
-                let (low, high) = products(z, y);
-                narrow(
-                    0,
-                    (
-                        if low > 0 { low } else { low - size(y) + 1 },
-                        if high < 0 { high } else { high + size(y) - 1 },
-                    ),
-                )?;
-            }
-            Self::Remainder => {
-                narrow(2, (x.0.max(1 - size(y)).min(0), x.1.min(size(y) - 1).max(0)))?;
-                narrow(0, (if z.0 > 0 { z.0 } else { x.0 }, if z.1 < 0 { z.1 } else { x.1 }))?;
-            }
-            Self::Power if y == (2, 2) => {
-                narrow(2, (if has_zero(x) { 0 } else { x.0.abs().min(x.1.abs()).pow(2) }, size(x).pow(2)))?;
-                let (least, most) = (if z.0 > 0 { (z.0 - 1).isqrt() + 1 } else { 0 }, z.1.max(0).isqrt());
-                narrow(
-                    0,
-                    (if x.0 > -least { least } else { -most }, if x.1 < least { -least } else { most }),
-                )?;
-            }
-            Self::Power if y.0 >= 0 => {
-                let most =
-                    u32::try_from(y.1).ok().and_then(|y| size(x).max(1).checked_pow(y)).unwrap_or(i128::MAX);
-                narrow(2, (if x.0 >= 0 { 0 } else { -most }, most))?;
-            }
-            Self::Power => {}
+            Self::Quotient => narrow_to_cases(domains, division::quotient([x, y, z]))?,
+            Self::Remainder => narrow_to_cases(domains, division::remainder([x, y, z]))?,
+            Self::Power => narrow_to_cases(domains, powers::cases([x, y, z]))?,
         }
         Ok(())
     }

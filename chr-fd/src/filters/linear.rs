@@ -49,6 +49,9 @@ pub fn fits(terms: &[(i64, Var<i64>)]) -> Result<(), Error> {
 /// Stands for no limit: beyond any sum, and safe to subtract from.
 const FAR: i128 = 1 << 126;
 
+/// Rounding can go on for as long as the domains are wide, and a run cannot be cancelled.
+const MOST_PASSES: usize = 64;
+
 /// The terms, and then the flag if it is reified.
 struct Linear {
     factors: Vec<i64>,
@@ -136,7 +139,7 @@ impl Linear {
 
     /// Keeps the sum from `low` to `high`, and returns whether it is known always to be.
     fn within(&self, low: i128, high: i128, domains: &mut Domains) -> Result<bool, Empty> {
-        loop {
+        for _ in 0..MOST_PASSES {
             let (least, most, widest) = self.survey(domains);
             let (up, down) = (high - least, most - low);
             if widest <= up.min(down) {
@@ -167,6 +170,8 @@ impl Linear {
                 return Ok(false);
             }
         }
+        domains.is_unfinished = true;
+        Ok(false)
     }
 
     /// If just one term is open: its position, and the value at which the sum is `self.low`.
@@ -212,6 +217,17 @@ impl Linear {
         }
     }
 
+    /// What the sum is known to lie between.
+    fn limits(&self, domains: &Domains) -> Option<(i128, i128)> {
+        let holds = !self.reified || domains[self.factors.len()].single()? == 1;
+        match (self.low, self.high) {
+            limits if holds != self.outside => Some(limits),
+            (low, high) if low == -FAR => Some((high + 1, FAR)),
+            (low, high) if low < high => Some((-FAR, low - 1)),
+            _ => None,
+        }
+    }
+
     /// A long sum goes on without its fixed terms, once they are most of it.
     fn shortened(&self, domains: &mut Domains) -> Status {
         let open = || (0..self.factors.len()).filter(|&position| domains[position].single().is_none());
@@ -250,6 +266,28 @@ impl Propagator for Linear {
 
     fn cost(&self) -> Cost {
         if self.factors.len() <= 3 { Cost::Constant } else { Cost::Linear }
+    }
+
+    /// Two terms with opposite factors, while the others are at their least or at their greatest.
+    fn differences(&self, position: usize, domains: &Domains) -> Vec<(usize, i128)> {
+        let (Some(&factor), Some((low, high))) = (self.factors.get(position), self.limits(domains)) else {
+            return Vec::new();
+        };
+        let (least, most) = self.range(domains);
+        let own = self.term(position, domains);
+        let difference = |other: usize| {
+            let term = self.term(other, domains);
+            let room = match factor {
+                1.. if high < FAR => high - (least - own.0 - term.0),
+                ..=-1 if low > -FAR => (most - own.1 - term.1) - low,
+                _ => return None,
+            };
+            Some((other, floor(room, factor.abs().into())))
+        };
+        (0..self.factors.len())
+            .filter(|&other| self.factors[other] == -factor)
+            .filter_map(difference)
+            .collect()
     }
 }
 
@@ -370,5 +408,9 @@ impl Propagator for Enumerated {
             }
         }
         Ok(Status::Stable)
+    }
+
+    fn differences(&self, position: usize, domains: &Domains) -> Vec<(usize, i128)> {
+        self.0.differences(position, domains)
     }
 }

@@ -1,16 +1,20 @@
 //! The filtering algorithms. Each says in which order it expects its variables.
 
 mod arithmetic;
+mod cases;
 mod counting;
 mod cumulative;
 mod disjunctive;
+mod division;
 mod element;
 mod hall;
 mod linear;
 mod logic;
 mod matching;
 mod packing;
+mod powers;
 mod routing;
+mod table;
 mod words;
 
 use chr_runtime::{Term, Var};
@@ -27,8 +31,9 @@ pub(crate) use logic::{clause, member};
 pub(crate) use matching::Matching;
 pub(crate) use packing::NoOverlap;
 pub(crate) use routing::{Circuit, Inverse, Setups};
+pub(crate) use table::table;
 pub use words::Automaton;
-pub(crate) use words::{Lexicographic, table};
+pub(crate) use words::Lexicographic;
 
 /// How much `all_different` removes, and so how long it takes.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]

@@ -1,83 +1,8 @@
-//! Lists of variables as words: in a table, in a regular language, in dictionary order.
+//! Lists of variables as words: in a regular language, and in dictionary order.
 
-use std::collections::{BTreeMap, BTreeSet};
-use std::fmt;
-use std::sync::Arc;
+use std::collections::BTreeSet;
 
-use crate::{Cost, Domain, Domains, Empty, Event, Propagator, Status};
-
-/// Compact-table (Demeulenaere and others, 2016): the rows that are still possible are a sparse
-/// bit set, from which only the variables that have changed take rows away.
-struct Table {
-    /// For each column and value, the rows that have it there.
-    rows_with: Arc<[BTreeMap<i64, Vec<u64>>]>,
-    /// The words of the bit set that are not zero, with their places.
-    live: Vec<(usize, u64)>,
-    /// The size of each domain when `live` was made.
-    sizes: Vec<u64>,
-}
-
-pub fn table(columns: usize, rows: &[Vec<i64>]) -> Arc<dyn Propagator> {
-    let mut rows_with = vec![BTreeMap::new(); columns];
-    let mut live: Vec<(usize, u64)> = (0..rows.len().div_ceil(64)).map(|word| (word, 0)).collect();
-    for (number, row) in rows.iter().enumerate() {
-        live[number / 64].1 |= 1 << (number % 64);
-        for (column, &value) in rows_with.iter_mut().zip(row) {
-            column.entry(value).or_insert_with(|| vec![0; live.len()])[number / 64] |= 1 << (number % 64);
-        }
-    }
-    Arc::new(Table { rows_with: rows_with.into(), live, sizes: vec![0; columns] })
-}
-
-impl fmt::Debug for Table {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "Table({} rows)", self.live.iter().map(|(_, word)| word.count_ones()).sum::<u32>())
-    }
-}
-
-impl Table {
-    fn values<'a>(
-        &'a self,
-        column: usize,
-        domain: &'a Domain,
-    ) -> impl Iterator<Item = (&'a i64, &'a Vec<u64>)> {
-        self.rows_with[column]
-            .range(domain.min()..=domain.max())
-            .filter(|(value, _)| domain.contains(**value))
-    }
-}
-
-impl Propagator for Table {
-    fn propagate(&self, domains: &mut Domains) -> Result<Status, Empty> {
-        let (mut live, mut kept) = (self.live.clone(), Vec::new());
-        for column in (0..domains.len()).filter(|&column| domains[column].size() != self.sizes[column]) {
-            kept.clear();
-            kept.extend(live.iter().map(|&(place, _)| (place, 0)));
-            for (_, rows) in self.values(column, &domains[column]) {
-                kept.iter_mut().zip(&live).for_each(|(kept, &(place, word))| kept.1 |= word & rows[place]);
-            }
-            kept.retain(|&(_, word)| word != 0);
-            std::mem::swap(&mut live, &mut kept);
-        }
-        if live.is_empty() {
-            return Err(Empty);
-        }
-        for column in 0..domains.len() {
-            let values = self
-                .values(column, &domains[column])
-                .filter(|(_, rows)| live.iter().any(|&(place, word)| word & rows[place] != 0));
-            let supported = domains[column].subset(values.map(|(value, _)| *value));
-            domains.intersect(column, &supported)?;
-        }
-        let sizes: Vec<u64> = domains.iter().map(Domain::size).collect();
-        let is_entailed = sizes.iter().filter(|&&size| size > 1).count() < 2;
-        Ok(if is_entailed {
-            Status::Entailed
-        } else {
-            Status::Becomes(Arc::new(Self { rows_with: self.rows_with.clone(), live, sizes }))
-        })
-    }
-}
+use crate::{Cost, Domains, Empty, Event, Propagator, Status};
 
 /// A finite automaton over integers. It need not be deterministic, and a missing transition rejects.
 #[derive(Clone, Debug)]

@@ -265,6 +265,36 @@ fn functions_lose_no_solution_by_bounds() {
     }
 }
 
+/// Every solution in a box survives, for boxes that have too many pairs to be enumerated.
+#[test]
+fn division_and_power_keep_every_solution_of_a_box() {
+    type Function = fn(i64, i64) -> Option<i64>;
+    for seed in 0..3000 {
+        let (mut random, mut h) = (Rng::with_seed(seed), chr_fd::Fd::default());
+        let mut range = |widths: std::ops::Range<i64>| {
+            let start = random.i64(-60..40);
+            start..=start + random.i64(widths)
+        };
+        let ranges = if seed % 4 == 0 {
+            [range(260..300), range(0..1), range(0..9)]
+        } else {
+            [range(17..60), range(17..40), range(0..90)]
+        };
+        let [a, b, c] = [0, 1, 2].map(|it| h.int(format!("v{it}"), ranges[it].clone()).unwrap());
+        let (function, posted): (Function, _) = match seed % 3 {
+            0 => (i64::checked_div, h.quotient(a, b, c)),
+            1 => (i64::checked_rem, h.remainder(a, b, c)),
+            _ => (power, h.power(a, b, c)),
+        };
+        let [xs, ys, zs] = [a, b, c].map(|var| h.domain(var));
+        for (x, y) in ranges[0].clone().flat_map(|x| ranges[1].clone().map(move |y| (x, y))) {
+            if let Some(z) = function(x, y).filter(|z| ranges[2].contains(z)) {
+                assert!(posted.is_ok() && xs.contains(x) && ys.contains(y) && zs.contains(z), "seed {seed}");
+            }
+        }
+    }
+}
+
 #[test]
 fn all_different() {
     let distinct = |x: &[i64], (): &()| (0..x.len()).all(|i| !x[..i].contains(&x[i]));

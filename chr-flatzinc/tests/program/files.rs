@@ -3,7 +3,8 @@
 use crate::{command, run, solutions, solve};
 
 const MODEL: &str = r#"% A comment; with a semicolon
-predicate unused(array [int, int] of int: rows);
+predicate unused(array [int, int] of int: rows, % One; or more
+  int: count);
 array [1..2] of int: factors = [1, -1];
 set of int: odd = {1, 3};
 var 1..3: x :: output_var :: mzn_path("a;\"b\\");
@@ -28,6 +29,8 @@ fn a_model_prints_as_minizinc_expects() {
     let all = solution(3) + &solution(2) + "==========\n";
     assert_eq!(solve(MODEL, &["-a"]), all);
     assert_eq!(solve(&format!("\u{feff}{}", MODEL.replace('\n', "\r\n")), &["-n", "5"]), all);
+    assert_eq!(solve(&MODEL.replace('\n', "\r"), &["-a", "-v"]), all);
+    assert_eq!(solve(MODEL, &["-i"]), solution(3));
     for flags in [&["-a", "-f", "-r", "-7"][..], &["-a", "-p", "2"], &["-a", "-f", "-p", "2"]] {
         assert_eq!(solutions(&solve(MODEL, flags)), solutions(&all));
     }
@@ -64,6 +67,8 @@ fn what_is_wrong_is_named() {
         ("constraint int_lin_eq([1], [x, x], 0);", "do not pair up"),
         ("constraint int_eq(x, 99999999999999999999);", "fits in 64 bits"),
         ("array [1..2] of int: short = [1];", "declared length"),
+        ("array [1..1] of var int: a :: output_array([1..2000000000]) = [x];", "is to be printed as"),
+        ("var int: y; constraint int_lin_le([9223372036854775807, 2], [x, y], 0);", "an `i64` holds\n"),
         ("var bool: x;", "declared twice"),
         ("solve satisfy;", "more after the `solve` item"),
         (&nested, "less nesting"),
@@ -119,7 +124,7 @@ fn the_time_limit_keeps_the_best_solution() {
 
 #[test]
 fn the_time_limit_ends_a_propagation_that_would_take_years() {
-    let cycle = "var int: x; var int: y; var int: z; constraint int_lt(x, y); constraint int_lt(y, z); constraint int_lt(z, x); solve satisfy;";
+    let cycle = "var int: x; var int: y; constraint int_lin_le([2, -3], [x, y], -1); constraint int_lin_le([-2, 3], [x, y], 0); solve satisfy;";
     assert_eq!(solve(cycle, &["-t", "50"]), "=====UNKNOWN=====\n");
 }
 

@@ -3,6 +3,8 @@
 mod builtins;
 mod files;
 mod minizinc;
+mod models;
+mod search;
 
 use std::io::Write;
 use std::process::{Command, Output};

@@ -11,6 +11,7 @@ use rayon::Scope;
 
 use crate::branching::Branchings;
 use crate::explore::Node;
+use crate::leap::solutions_come_easily;
 use crate::limits::Limits;
 use crate::objective::Cost;
 use crate::{Backtrack, Bounding, Exploration, Search, Statistics, Stop};
@@ -83,7 +84,10 @@ impl<S: Backtrack + Clone + Send + Sync> Workers<'_, '_, S> {
             return Ok(());
         }
         let check = |statistics: &Statistics, open: &mut dyn Exploration<S>| {
-            self.share(open, scope);
+            // A thread that took over a climbing bound would start with small steps again.
+            if self.cost.is_none() || self.ties || !solutions_come_easily(statistics) {
+                self.share(open, scope);
+            }
             self.settle(&settled, statistics)
         };
         let mut search = Search::new(state).bounding(self.bounding);

@@ -1,0 +1,84 @@
+//! What becomes of each solution that the search finds.
+
+use std::sync::Arc;
+
+use chr_fd::{Fd, Model};
+use hashbrown::HashSet;
+
+use crate::Options;
+use crate::distinct::Found;
+use crate::instance::Instance;
+use crate::print::Printer;
+
+/// A value as far out as this has met the limit of 64 bits, give or take a large factor.
+const EXTREME: u64 = (1 << 63) - (1 << 53);
+
+pub struct Reporter<'a> {
+    instance: &'a Instance,
+    printer: &'a Printer,
+    wanted: u64,
+    /// Only the last solution is printed.
+    holds_back: bool,
+    /// `Some` if two solutions could print alike.
+    pub found: Option<Arc<Found>>,
+    /// The objective in the last solution.
+    pub objective: Option<i64>,
+    pub is_unbounded: bool,
+}
+
+impl<'a> Reporter<'a> {
+    pub fn new(solver: &Fd, instance: &'a Instance, options: &Options, printer: &'a Printer) -> Self {
+        let optimises = instance.objective.is_some();
+        let wanted = match options.num_solutions {
+            None if !options.all_solutions && !optimises => 1,
+            None | Some(0) => u64::MAX,
+            Some(count) => count,
+        };
+        let shows_each = options.all_solutions || options.intermediate || options.num_solutions.is_some();
+        let may_repeat = || has_hidden_variables(solver, instance) || !instance.plan.warm_start.is_empty();
+        let found = (!optimises && wanted > 1 && may_repeat())
+            .then(|| Found::new(instance.printed().collect()).into());
+        Self {
+            instance,
+            printer,
+            wanted,
+            holds_back: optimises && !shows_each,
+            found,
+            objective: None,
+            is_unbounded: false,
+        }
+    }
+
+    /// Prints a solution, and says whether to go on.
+    pub fn report(&mut self, solution: &Fd) -> bool {
+        self.objective = self.instance.objective.map(|(objective, _)| solution.value_of(objective));
+        self.is_unbounded = self.has_run_off(solution);
+        if self.is_unbounded {
+            return false;
+        }
+        if self.found.as_ref().is_some_and(|found| !found.add(solution)) {
+            return true;
+        }
+        let mut text = String::new();
+        self.instance.outputs.iter().for_each(|output| output.write(solution, &mut text));
+        text += "----------\n";
+        self.printer.solution(&text, self.holds_back).is_some_and(|found| found < self.wanted)
+    }
+
+    /// Whether the objective has improved until a variable with no bounds has run out of bits.
+    fn has_run_off(&self, solution: &Fd) -> bool {
+        let Some(((_, is_maximised), value)) = self.instance.objective.zip(self.objective) else {
+            return false;
+        };
+        let is_very_good = if is_maximised { value > i32::MAX.into() } else { value < i32::MIN.into() };
+        is_very_good
+            && self.instance.unbounded.iter().any(|&var| solution.value_of(var).unsigned_abs() >= EXTREME)
+    }
+}
+
+fn has_hidden_variables(solver: &Fd, instance: &Instance) -> bool {
+    let open = |var: &_| solver.value(*var).is_none();
+    let printed: HashSet<String> = instance.printed().filter(open).map(|var| solver.show(&var)).collect();
+    let mut all = instance.declared.iter().chain(&instance.introduced).copied().filter(open);
+    all.any(|var| !printed.contains(&solver.show(&var)))
+}

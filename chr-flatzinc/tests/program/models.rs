@@ -1,0 +1,103 @@
+//! Ordinary models that are easy to hang on, or to run out of memory with.
+
+use crate::{solutions, solve};
+
+const UNSATISFIABLE: &str = "=====UNSATISFIABLE=====\n";
+
+/// A run that hangs gives a wrong answer.
+fn solve_soon(model: &str, flags: &[&str]) -> String {
+    solve(model, &[flags, &["-t", "60000"]].concat())
+}
+
+#[test]
+fn each_printed_solution_comes_once_whatever_is_labelled_first() {
+    let names = Vec::from_iter((0..40).map(|number| format!("h{number}")));
+    let declarations: String = names.iter().map(|name| format!("var 0..1: {name};")).collect();
+    let (hidden, ones) = (names.join(", "), "-1, ".repeat(40));
+    for annotation in [String::new(), format!(":: int_search([{hidden}], input_order, indomain_min)")] {
+        let model = format!(
+            "var 1..20: x :: output_var; {declarations} constraint int_lin_le([{ones}1], [{hidden}, x], 0); solve {annotation} satisfy;"
+        );
+        let mut expected = Vec::from_iter((1..=20).map(|x| format!("x = {x};\n")));
+        expected.sort();
+        for flags in [&["-a"][..], &["-a", "-p", "2"], &["-a", "-f"]] {
+            assert_eq!(solutions(&solve_soon(&model, flags)), expected);
+        }
+        let mut three = solutions(&(solve_soon(&model, &["-n", "3", "-p", "2"]) + "==========\n"));
+        three.dedup();
+        assert_eq!(three.len(), 3);
+    }
+}
+
+#[test]
+fn division_remainder_and_power_narrow_wide_domains() {
+    let first =
+        |rest: &str| solve_soon(&format!("var 0..2000000000: x :: output_var; {rest} solve satisfy;"), &[]);
+    assert_eq!(
+        first("constraint int_mod(x, 10007, 5); constraint int_mod(x, 10009, 77);"),
+        "x = 99799816;\n----------\n"
+    );
+    assert_eq!(first("constraint int_div(2000000000, x, 1);"), "x = 1000000001;\n----------\n");
+    assert_eq!(first("constraint int_pow(x, 3, 1000000000000000000);"), "x = 1000000;\n----------\n");
+    let power = "var int: a; var int: z; constraint int_le(0, a); constraint int_pow(3, a, z); constraint int_le(z, a); solve satisfy;";
+    assert_eq!(solve_soon(power, &[]), UNSATISFIABLE);
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_long_table_takes_little_memory() {
+    let cells = Vec::from_iter((1..=100_000).map(|i| format!("{i}, {}", i * 7 % 100_003))).join(", ");
+    let model = format!(
+        "var int: x :: output_var; var int: y :: output_var; constraint chr_table([x, y], [{cells}]); solve satisfy;"
+    );
+    // The shell sets the limit, in KiB.
+    let (command, file) = crate::command(model.as_bytes(), &[]);
+    let mut limited = std::process::Command::new("sh");
+    limited.args(["-c", r#"ulimit -v 2000000; exec "$0" "$1""#]).arg(command.get_program()).arg(file.path());
+    assert_eq!(crate::stdout(limited.output().unwrap()), "x = 1;\ny = 7;\n----------\n");
+}
+
+#[test]
+fn a_cycle_of_inequalities_fails_however_wide_the_domains() {
+    let cycles = [
+        "constraint int_lt(a, b); constraint int_lt(b, c); constraint int_lt(c, a);",
+        "constraint int_lin_eq([1, -1], [a, b], 1); constraint int_le(a, b);",
+        "var 1..5: d; constraint int_lin_le([1, 1, -1], [a, d, b], 0); constraint int_le(b, a);",
+        "constraint int_max(a, b, c); constraint int_lt(c, a);",
+        "var bool: p; constraint int_lt_reif(a, b, p); constraint int_lt_reif(b, a, p); constraint int_ne(a, b); constraint bool_eq(p, true);",
+    ];
+    for (cycle, ty) in cycles.iter().flat_map(|cycle| [(cycle, "0..1000000000"), (cycle, "int")]) {
+        let model = format!("var {ty}: a; var {ty}: b; var {ty}: c; {cycle} solve satisfy;");
+        assert_eq!(solve_soon(&model, &[]), UNSATISFIABLE, "{model}");
+    }
+}
+
+#[test]
+fn a_bound_that_climbs_by_small_steps_takes_larger_ones() {
+    for (limit, best) in [
+        ("", 2_000_000_000),
+        ("constraint int_times(x, x, y); constraint int_le(y, 1000000000000);", 2_000_000),
+    ] {
+        let model = format!(
+            "var 0..1000000000: x; var int: y; var 0..2000000000: z :: output_var; constraint int_lin_eq([2, -1], [x, z], 0); {limit}
+            solve :: int_search([x], input_order, indomain_min) maximize z;"
+        );
+        for threads in ["1", "2"] {
+            let output = solve_soon(&model, &["-a", "-p", threads]);
+            assert!(
+                output.ends_with(&format!("z = {best};\n----------\n==========\n")) && output.len() < 100_000
+            );
+        }
+    }
+}
+
+#[test]
+fn an_objective_with_no_bound_is_reported() {
+    let models = [
+        "var int: x :: output_var; solve minimize x;",
+        "var int: x :: output_var; var int: y; constraint int_lin_eq([3, -1], [x, y], 0); solve maximize x;",
+    ];
+    for model in models {
+        assert_eq!(solve_soon(model, &[]), "=====UNBOUNDED=====\n");
+    }
+}
