@@ -50,7 +50,9 @@ impl<'a> Joiner<'a> {
     pub fn emit(&self) -> TokenStream {
         let cached = self.try_cached_partner();
         let search = self.each(&self.attempt.lookups, HeadSet::default());
-        let poll = self.attempt.lookups.first().filter(|first| first.key.is_empty()).map(|_| self.poll());
+        let scan =
+            self.attempt.lookups.first().filter(|first| first.key.is_empty() && self.may_find_many(first));
+        let poll = scan.map(|_| self.poll());
         let mut code = quote!(#cached #poll #search);
 
         let preconditions: Vec<_> =
@@ -151,8 +153,16 @@ impl<'a> Joiner<'a> {
             tests.push(quote!(#has_history || #partner.id < active.id));
         }
         tests.extend(self.filter(filter));
-        let poll = lookup.next.first().filter(|_| lookup.traversal != Traversal::Listed).map(|_| self.poll());
+        let is_outer_loop = !lookup.next.is_empty() && self.may_find_many(lookup);
+        let poll = (is_outer_loop && lookup.traversal != Traversal::Listed).then(|| self.poll());
         quote!(#(if !(#tests) { continue; })* #poll)
+    }
+
+    fn may_find_many(&self, lookup: &Lookup) -> bool {
+        let constraint = self.rule.heads[lookup.head].constraint;
+        let is_known = |column: &usize| lookup.key.iter().any(|part| part.column == *column);
+        let unique = &self.emitter.plan.constraints[constraint].indexes.unique;
+        !unique.as_ref().is_some_and(|columns| columns.iter().all(is_known))
     }
 
     /// Comes before a loop that may be long, and may never fire.
