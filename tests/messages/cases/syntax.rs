@@ -42,7 +42,7 @@ chr! {
 }
 
 chr! { handler one {} handler two {} }
-chr! { handler borrows<'a> {} }
+
 chr! { handler empty }
 chr! { constraint a(); }
 
