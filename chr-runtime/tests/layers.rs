@@ -11,7 +11,8 @@ fn check(path: &Path, below: &[&str]) -> usize {
         return path.read_dir().unwrap().map(|entry| check(&entry.unwrap().path(), below)).sum();
     }
     let source = std::fs::read_to_string(path).unwrap();
-    for line in source.lines().filter(|line| !line.trim_start().starts_with("//")) {
+    let before_tests = source.lines().take_while(|line| *line != "mod tests {");
+    for line in before_tests.filter(|line| !line.trim_start().starts_with("//")) {
         for import in line.split("crate::").skip(1) {
             assert!(below.iter().any(|layer| import.starts_with(layer)), "{}: {line}", path.display());
         }

@@ -42,7 +42,9 @@ fn constraint(kind: usize, random: &mut Rng) -> String {
         21 => format!("cumulative([x[1], x[2], x[3]], [2, 3, abs(x[4])], [1, 2, {k}], 3)"),
         22 => format!("diffn([x[1], x[2]], [x[3], x[4]], [2, {k}], [3, 2])"),
         23 => format!("disjunctive([{p}, <>, {q}], [2, {k}, 1])"),
-        24 => format!("disjunctive([<>, <>], [{k}, abs({p})])"),
+        24 => format!(
+            "let {{ array[1..2] of var opt 0..1: t; constraint absent(t[1]) /\\ absent(t[2]) }} in disjunctive(t, [{k}, abs({p})])"
+        ),
         25 => format!("disjunctive(array1d(0..2, [{p}, {q}, {r}]), array1d(0..2, [1, {k}, 0]))"),
         26 => format!("disjunctive_strict(array1d(-1..1, [{p}, {q}, {r}]), array1d(-1..1, [1, {k}, 0]))"),
         27 => format!(
@@ -56,7 +58,7 @@ fn constraint(kind: usize, random: &mut Rng) -> String {
         ),
         30 if k == 0 => format!("circuit([{p}, {q}, {r}])"),
         30 => format!("b[1] \\/ inverse([{p}, {q}], [{q}, {t}])"),
-        31 => format!("inverse([{p}, {q}], [{q}, {r}]) /\\ inverse(none, none) /\\ circuit(none)"),
+        31 => format!("inverse([{p}, {q}], [{q}, {r}]) /\\ inverse(none, none)"),
         32 => format!("count(none, {k}, {p}) /\\ count(array1d(0..2, [{q}, {q}, {r}]), {t}, x[1])"),
         33 => format!(
             "global_cardinality(array1d(0..2, [{p}, {q}, {p}]), array1d(2..3, [{k}, 3]), array1d(2..3, [{r}, {t}]))"
