@@ -43,8 +43,8 @@ chr! {
 
 #[test]
 fn a_flag_ends_a_loop_a_try_and_a_join_that_never_fires() {
-    let calls: [fn(&mut Endless) -> Result<(), chr::Error>; 3] =
-        [Endless::go, Endless::attempt, |h| h.spin(0)];
+    type Call = fn(&mut Endless) -> Result<(), chr::Error>;
+    let calls: [Call; 3] = [Endless::go, Endless::attempt, |h| h.spin(0)];
     for call in calls {
         let (wire, mut h) = (Tripwire::default(), Endless::new());
         *h.context_mut() = wire.clone();

@@ -137,7 +137,7 @@ fn an_extension_watches_what_its_generic_base_could_not() {
     h.item(x).and(h.want(y)).and(h.item(z)).unwrap();
     h.unify(x, y).and(h.unify(z, 0)).unwrap();
     assert_eq!(answer(&h), "true");
-    let stranger = (0..5).map(|_| Market::new().var()).last().unwrap();
+    let stranger = Market::new().var();
     assert_eq!(h.item(stranger).unwrap_err().kind(), chr::ErrorKind::Invalid);
 }
 
