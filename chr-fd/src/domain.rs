@@ -131,8 +131,10 @@ impl Domain {
 
     fn wide_window(&self, base: i64) -> u128 {
         let top = base.saturating_add(127);
-        let inside =
-            self.runs().map(|(low, high)| (low.max(base), high.min(top))).filter(|(low, high)| low <= high);
+        let whole = [(self.min, self.max)];
+        let runs = self.runs.0.as_ref().map_or(&whole[..], |runs| runs);
+        let near = runs[runs.partition_point(|run| run.1 < base)..].iter().take_while(|run| run.0 <= top);
+        let inside = near.map(|run| (run.0.max(base), run.1.min(top))).filter(|(low, high)| low <= high);
         inside.fold(0, |bits, (low, high)| bits | ones(high.abs_diff(low) + 1) << low.abs_diff(base))
     }
 
@@ -191,8 +193,7 @@ impl Domain {
             bits &= !ones((start + length).into());
             Some((self.min + i64::from(start), self.min + i64::from(start + length - 1)))
         });
-        let whole =
-            (!self.is_narrow() && !self.is_empty() && self.runs.0.is_none()).then_some((self.min, self.max));
+        let whole = (self.is_interval() && !self.is_empty()).then_some((self.min, self.max));
         narrow.chain(whole).chain(self.runs.0.iter().flat_map(|runs| runs.iter().copied()))
     }
 
@@ -205,8 +206,7 @@ impl Domain {
     #[inline]
     pub fn values(&self) -> impl Iterator<Item = i64> {
         let (mut bits, mut base) = (self.bits, self.min);
-        let is_whole = !self.is_narrow() && self.runs.0.is_none();
-        let mut run = is_whole.then_some(self.min..=self.max);
+        let mut run = self.is_interval().then_some(self.min..=self.max);
         let mut runs = self.runs.0.as_ref().map_or(&[][..], |runs| runs).iter();
         std::iter::from_fn(move || {
             if bits[0] == 0 && bits[1] != 0 {
@@ -243,8 +243,40 @@ impl Domain {
                 Self::from_bits(low, self.bits() >> (low - self.min) & ones(high.abs_diff(low) + 1))
             }
             None => Self::between(low, high),
-            Some(_) => self.common(&Self::between(low, high)).by_parts(),
+            Some(runs) => self.runs_between(runs, low, high).by_parts(),
         }
+    }
+
+    fn runs_between(&self, runs: &[Run], low: i64, high: i64) -> Self {
+        if (low, high) == (self.min, self.max) {
+            return self.clone();
+        }
+        let first = runs.partition_point(|run| run.1 < low);
+        let end = runs.partition_point(|run| run.0 <= high);
+        Self::from_runs(runs[first..end].iter().map(|run| (run.0.max(low), run.1.min(high))).collect())
+    }
+
+    /// The values that some of the parts have too.
+    pub(crate) fn covered_by<'a>(&self, parts: impl Iterator<Item = &'a Self>) -> Self {
+        if self.is_narrow() {
+            let covered = parts.fold(0, |bits, part| bits | part.window(self.min));
+            return Self::from_bits(self.min, self.bits() & covered);
+        }
+        let mut runs = Vec::new();
+        for part in parts {
+            if part.is_interval() && part.min <= self.min && self.max <= part.max {
+                return self.clone();
+            }
+            runs.extend(part.runs());
+        }
+        runs.sort_unstable();
+        self.intersection(&Self::from_runs(runs))
+    }
+
+    /// Whether it is wide and has no holes.
+    #[inline]
+    fn is_interval(&self) -> bool {
+        !self.is_narrow() && self.runs.0.is_none()
     }
 
     /// Some of this domain's values, as a domain.
@@ -282,11 +314,15 @@ impl Domain {
             (true, _) => Self::from_bits(self.min, self.bits() & other.window(self.min)),
             (_, true) => Self::from_bits(other.min, other.bits() & self.window(other.min)),
             _ if other.runs.0.is_none() => self.clamped(other.min, other.max),
+            _ if self.runs.0.is_none() => other.clamped(self.min, self.max),
             _ => self.common(other).by_parts(),
         }
     }
 
     fn common(&self, other: &Self) -> Self {
+        if self == other {
+            return self.clone();
+        }
         let (mut left, mut right, mut both) = (self.runs().peekable(), other.runs().peekable(), Vec::new());
         while let (Some(&a), Some(&b)) = (left.peek(), right.peek()) {
             both.extend(Some((a.0.max(b.0), a.1.min(b.1))).filter(|(low, high)| low <= high));
@@ -338,10 +374,12 @@ impl Domain {
     /// Whether they share a value.
     #[inline]
     pub(crate) fn meets(&self, other: &Self) -> bool {
-        if self.is_narrow() {
+        if self.min.max(other.min) > self.max.min(other.max) {
+            false
+        } else if self.is_narrow() {
             self.bits() & other.window(self.min) != 0
         } else {
-            !self.intersection(other).is_empty()
+            self.contains(other.min) || other.contains(self.min) || !self.intersection(other).is_empty()
         }
     }
 }

@@ -38,6 +38,8 @@ const FIRST_SUSPICION: u32 = 1 << 6;
 
 thread_local! {
     static RUNS: Cell<u64> = const { Cell::new(0) };
+    /// The emptied list of the last run, which saves the next from allocating.
+    static SPARE: Cell<Vec<Entry>> = const { Cell::new(Vec::new()) };
 }
 
 /// How many times this thread has run a propagator.
@@ -51,6 +53,15 @@ pub(crate) struct Run {
     /// Its own changes need not wake it.
     pub is_stable: bool,
     entries: Vec<Entry>,
+}
+
+impl Drop for Run {
+    #[inline]
+    fn drop(&mut self) {
+        self.entries.clear();
+        // While the thread is ending, the list is freed like any other.
+        let _ = SPARE.try_with(|spare| spare.set(std::mem::take(&mut self.entries)));
+    }
 }
 
 impl Run {
@@ -120,9 +131,10 @@ impl Filter {
 
     #[inline(always)]
     fn domains(&self, domain: impl Fn(Var<i64>) -> Domain) -> Domains {
-        let entries =
-            self.scope.variables.iter().map(|&var| Entry { domain: domain(var), var, has_changed: false });
-        Domains { entries: entries.collect(), still_needed: Vec::new(), is_unfinished: false }
+        let entry = |&var: &Var<i64>| Entry { domain: domain(var), var, has_changed: false };
+        let mut entries = SPARE.try_with(Cell::take).unwrap_or_default();
+        entries.extend(self.scope.variables.iter().map(entry));
+        Domains { entries, still_needed: Vec::new(), is_unfinished: false }
     }
 
     /// `None` is failure.

@@ -96,6 +96,12 @@ chr! {
         constraint power(x: Var<i64>, y: Var<i64>, z: Var<i64>);
         /// `z` = |`x`|. Domain.
         constraint absolute(x: Var<i64>, z: Var<i64>);
+        /// As `product`, but it only ever narrows bounds, which costs much less.
+        constraint product_bounds(x: Var<i64>, y: Var<i64>, z: Var<i64>);
+        /// As `quotient`, but it only ever narrows bounds, which costs much less.
+        constraint quotient_bounds(x: Var<i64>, y: Var<i64>, z: Var<i64>);
+        /// As `absolute`, but it costs much less. Bounds.
+        constraint absolute_bounds(x: Var<i64>, z: Var<i64>);
         /// `z` is the least of the items. Bounds.
         constraint minimum(items: Vec<Var<i64>>, z: Var<i64>);
         /// `z` is the greatest of the items. Bounds.
@@ -146,6 +152,7 @@ chr! {
 
         #[private] constraint difference(Var<i64>, Var<i64>, Relation, total: i64);
         #[private] constraint binary(Binary, Var<i64>, Var<i64>, result: Var<i64>);
+        #[private] constraint binary_bounds(Binary, Var<i64>, Var<i64>, result: Var<i64>);
         #[private] constraint differs(Var<i64>, position: usize, all: Arc<[Var<i64>]>);
         #[private] constraint equal_if(flag: Var<i64>, Var<i64>, Var<i64>, offset: i64, holds: bool);
         #[private] constraint either_flag(Var<i64>, Var<i64>);
@@ -271,6 +278,12 @@ chr! {
             { remainder(X, Y, Z) } <=> { exclude(Y, 0) && binary(Binary::Remainder, X, Y, Z) };
             { power(X, Y, Z) }     <=> { binary(Binary::Power, X, Y, Z) };
             { binary(F, X, Y, Z) } <=> { propagate(vec![X, Y, Z], Arc::new(F)) };
+
+            { product_bounds(X, X, Z) }    <=> { binary_bounds(Binary::Power, X, 2, Z) };
+            { product_bounds(X, Y, Z) }    <=> { binary_bounds(Binary::Product, X, Y, Z) };
+            { quotient_bounds(X, Y, Z) }   <=> { exclude(Y, 0) && binary_bounds(Binary::Quotient, X, Y, Z) };
+            { binary_bounds(F, X, Y, Z) }  <=> { propagate(vec![X, Y, Z], Arc::new(filters::BinaryBounds(F))) };
+            { absolute_bounds(X, Z) }      <=> { propagate(vec![X, Z], Arc::new(filters::AbsoluteBounds)) };
 
             { absolute(X, Z) } <=> { propagate(vec![X, Z], Arc::new(filters::Absolute)) };
             { minimum(Xs, Z) } <=> { propagate(joined(Xs, [Z]), Arc::new(filters::Extreme::Least)) };

@@ -37,9 +37,12 @@ pub fn post(l: &mut Scope<'_>, name: &str, arguments: &[Term<'_>], annotations: 
         return Ok(posted);
     }
     Ok(match (name, arguments) {
-        ("int_abs", [x, z]) => post!(l.absolute(var(x), var(z))),
-        ("int_times", [x, y, z]) => post!(l.product(var(x), var(y), var(z))),
-        ("int_div", [x, y, z]) => post!(l.quotient(var(x), var(y), var(z))),
+        ("int_abs", [x, z]) if asks("domain") => post!(l.absolute(var(x), var(z))),
+        ("int_times", [x, y, z]) if asks("domain") => post!(l.product(var(x), var(y), var(z))),
+        ("int_div", [x, y, z]) if asks("domain") => post!(l.quotient(var(x), var(y), var(z))),
+        ("int_abs", [x, z]) => post!(l.absolute_bounds(var(x), var(z))),
+        ("int_times", [x, y, z]) => post!(l.product_bounds(var(x), var(y), var(z))),
+        ("int_div", [x, y, z]) => post!(l.quotient_bounds(var(x), var(y), var(z))),
         ("int_mod", [x, y, z]) => post!(l.remainder(var(x), var(y), var(z))),
         ("int_pow" | "int_pow_fixed", [x, y, z]) => post!(l.power(var(x), var(y), var(z))),
         ("int_plus", [x, y, z]) => {

@@ -32,5 +32,9 @@ pub fn is_possible(case: &Case) -> bool {
 pub fn narrow_to_cases(domains: &mut Domains, cases: Vec<Case>) -> Result<(), Empty> {
     let hull = |a: Case, b: Case| [0, 1, 2].map(|it| (a[it].0.min(b[it].0), a[it].1.max(b[it].1)));
     let all = cases.into_iter().filter(is_possible).reduce(hull).ok_or(Empty)?;
-    (0..3).try_for_each(|position| domains.narrow(position, all[position].0, all[position].1))
+    narrow_all(domains, all)
+}
+
+pub fn narrow_all(domains: &mut Domains, case: Case) -> Result<(), Empty> {
+    (0..3).try_for_each(|position| domains.narrow(position, case[position].0, case[position].1))
 }

@@ -25,7 +25,7 @@ fn by_signs([x, y, z]: Case, sign_of_result: fn(i128, i128) -> i128, narrow: fn(
 }
 
 /// From z·y ≤ x < (z + 1)·y.
-fn quotient_of_sizes([x, y, z]: Case) -> Case {
+pub fn quotient_of_sizes([x, y, z]: Case) -> Case {
     let greatest_divisor = if z.0 > 0 { x.1 / z.0 } else { y.1 };
     [
         common(x, (z.0 * y.0, (z.1 + 1) * y.1 - 1)),

@@ -1,6 +1,6 @@
 //! An item of a list, by its position.
 
-use crate::{Domain, Domains, Empty, Propagator, Status};
+use crate::{Domains, Empty, Propagator, Status};
 
 /// The index and the result, for a list of numbers.
 #[derive(Debug)]
@@ -35,7 +35,7 @@ impl Propagator for Element {
                 Status::Stable
             });
         }
-        let reachable: Domain = possible.values().flat_map(|item| domains[item as usize].ranges()).collect();
+        let reachable = domains[result].covered_by(possible.values().map(|item| &domains[item as usize]));
         domains.intersect(result, &reachable).map(|()| Status::Stable)
     }
 }

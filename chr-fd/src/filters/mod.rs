@@ -1,6 +1,7 @@
 //! The filtering algorithms. Each says in which order it expects its variables.
 
 mod arithmetic;
+mod binary;
 mod cases;
 mod counting;
 mod cumulative;
@@ -19,7 +20,8 @@ mod words;
 
 use chr_runtime::{Term, Var};
 
-pub(crate) use arithmetic::{Absolute, Binary, Extreme, offset};
+pub(crate) use arithmetic::{Absolute, AbsoluteBounds, Extreme, offset};
+pub(crate) use binary::{Binary, BinaryBounds};
 pub(crate) use counting::{Count, Total};
 pub(crate) use cumulative::Cumulative;
 pub(crate) use disjunctive::Disjunctive;

@@ -158,6 +158,34 @@ fn clauses() {
 }
 
 #[test]
+fn functions_by_bounds() {
+    let wide = |x: &[i64]| [0, 1, 2].map(|i| i128::from(x[i]));
+    for pool in [SIGNED, &[0, 1, 2, 3, 4, 6, 9]] {
+        check(
+            Claim::Sound,
+            &[pool; 3],
+            nothing,
+            |h, x, ()| h.product_bounds(x[0], x[1], x[2]),
+            |x, ()| matches!(wide(x), [a, b, c] if a * b == c),
+        );
+        check(
+            Claim::Sound,
+            &[pool; 3],
+            nothing,
+            |h, x, ()| h.quotient_bounds(x[0], x[1], x[2]),
+            |x, ()| matches!(wide(x), [a, b, c] if b != 0 && a / b == c),
+        );
+        check(
+            Claim::Bounds,
+            &[pool; 2],
+            nothing,
+            |h, x, ()| h.absolute_bounds(x[0], x[1]),
+            |x, ()| i128::from(x[0]).abs() == x[1].into(),
+        );
+    }
+}
+
+#[test]
 fn functions() {
     let three = &[SIGNED; 3];
     let wide = |x: &[i64]| [0, 1, 2].map(|i| i128::from(x[i]));
