@@ -110,7 +110,9 @@ impl<'a> Joiner<'a> {
 
     /// It is no use going through the first partner's candidates if a later one has none at all.
     fn stores_have_rows(&self) -> Vec<TokenStream> {
-        let Some(first) = self.attempt.lookups.first() else { return Vec::new() };
+        let Some(first) = self.attempt.lookups.first().filter(|first| self.has_outer_loop(first)) else {
+            return Vec::new();
+        };
         let mut tested = vec![self.rule.heads[first.head].constraint];
         let mut tests = Vec::new();
         for (position, head) in self.rule.heads.iter().enumerate() {
@@ -156,6 +158,11 @@ impl<'a> Joiner<'a> {
         let is_outer_loop = !lookup.next.is_empty() && self.may_find_many(lookup);
         let poll = (is_outer_loop && lookup.traversal != Traversal::Listed).then(|| self.poll());
         quote!(#(if !(#tests) { continue; })* #poll)
+    }
+
+    /// Whether some partner before the last may have many candidates.
+    fn has_outer_loop(&self, lookup: &Lookup) -> bool {
+        lookup.next.iter().any(|next| self.may_find_many(lookup) || self.has_outer_loop(next))
     }
 
     fn may_find_many(&self, lookup: &Lookup) -> bool {
