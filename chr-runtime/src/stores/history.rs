@@ -4,6 +4,7 @@ use super::{Clock, Handle, Store};
 use crate::terms::{Bindings, Key};
 
 const FIRST_SWEEP: usize = 1024;
+const SAMPLE_STEP: usize = 31;
 
 /// The history of one rule with `K` heads. Nothing is done when a constraint dies: its tuples are
 /// swept out whenever the history has doubled, so memory follows the live store.
@@ -50,7 +51,12 @@ impl<const K: usize> History<K> {
         self.tuples.is_full() && self.tuples.slots() >= self.sweep_at
     }
 
-    pub(crate) fn sweep(&mut self, clock: &mut Clock, is_alive: impl FnMut(&[Handle; K]) -> bool) {
+    pub(crate) fn sweep(&mut self, clock: &mut Clock, is_alive: impl Fn(&[Handle; K]) -> bool) {
+        // While constraints are only being added, a sweep would find nothing.
+        if self.tuples.sample_passes(SAMPLE_STEP, &is_alive) {
+            self.sweep_at = 2 * self.tuples.slots();
+            return;
+        }
         let kept = self.tuples.retain(clock, is_alive);
         // The next sweep comes when the slots are full again, and they do not shrink by themselves.
         self.sweep_at = (2 * kept).max(FIRST_SWEEP);

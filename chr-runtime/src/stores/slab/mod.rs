@@ -4,6 +4,7 @@
 //! and the tail's `next` is `END | code`, so any row leaves its chain in O(1) with no key at hand.
 
 mod compact;
+mod parking;
 mod prediction;
 mod sorted;
 mod undo;
@@ -45,15 +46,21 @@ impl Handle {
 
 /// What a row remembers of the code of each of its chains. Only a [`SortedStore`] needs it.
 pub trait Code: Copy + 'static {
+    const IS_SORTED: bool;
+
     fn remember(code: u32) -> Self;
 }
 
 impl Code for () {
+    const IS_SORTED: bool = false;
+
     #[inline(always)]
     fn remember(_: u32) {}
 }
 
 impl Code for u32 {
+    const IS_SORTED: bool = true;
+
     #[inline(always)]
     fn remember(code: u32) -> u32 {
         code
@@ -226,6 +233,10 @@ impl<R: Clone, const N: usize, C: Code> Store<R, N, C> {
 
     #[inline]
     pub fn insert(&mut self, row: R, codes: [u32; N], clock: &mut Clock) -> Handle {
+        self.open_log(clock);
+        if let Some(slot) = self.parked_under(codes) {
+            return self.unpark(slot, row, clock);
+        }
         let handle = self.place(row, clock);
         for (index, code) in codes.into_iter().enumerate() {
             self.link(index, handle.slot, code);
@@ -233,10 +244,9 @@ impl<R: Clone, const N: usize, C: Code> Store<R, N, C> {
         handle
     }
 
-    /// Gives a row a slot, which is in no chain yet.
+    /// Gives a row a slot, which is in no chain yet. The log is open.
     #[inline(always)]
     fn place(&mut self, row: R, clock: &mut Clock) -> Handle {
-        self.open_log(clock);
         self.length += 1;
         let id = clock.tick();
         let slot = if self.free == NONE { self.push(clock) } else { self.free };
@@ -270,7 +280,7 @@ impl<R: Clone, const N: usize, C: Code> Store<R, N, C> {
     pub fn remove(&mut self, slot: u32, clock: &mut Clock) {
         self.open_log(clock);
         self.empty(slot);
-        self.release(slot);
+        self.park_or_release(slot);
     }
 
     /// Removes a row that is alive, and keeps its place for [`refill`](Self::refill).
@@ -280,13 +290,30 @@ impl<R: Clone, const N: usize, C: Code> Store<R, N, C> {
         self.empty(slot);
         let before = std::mem::replace(&mut self.vacant, slot);
         if before != NONE {
-            self.release(before);
+            self.park_or_release(before);
         }
     }
 
     /// [`vacate`](Self::vacate) or [`remove`](Self::remove), for a caller that wants the row.
-    #[inline]
+    #[inline(always)]
     pub fn take(&mut self, slot: u32, vacate: bool, clock: &mut Clock) -> R {
+        if std::mem::needs_drop::<R>() {
+            return self.move_out(slot, vacate, clock);
+        }
+        let Content::Live { row, .. } = &self.slots[slot as usize].content else {
+            unreachable!("only a live row is taken")
+        };
+        let row = row.clone();
+        if vacate {
+            self.vacate(slot, clock)
+        } else {
+            self.remove(slot, clock)
+        }
+        row
+    }
+
+    #[inline]
+    fn move_out(&mut self, slot: u32, vacate: bool, clock: &mut Clock) -> R {
         self.open_log(clock);
         let row = match &self.slots[slot as usize].content {
             Content::Live { id, row } if self.log.must_save(*id) => Some(row.clone()),
@@ -295,7 +322,7 @@ impl<R: Clone, const N: usize, C: Code> Store<R, N, C> {
         let row = self.empty(slot).or(row).expect("only a live row is taken");
         let released = if vacate { std::mem::replace(&mut self.vacant, slot) } else { slot };
         if released != NONE {
-            self.release(released);
+            self.park_or_release(released);
         }
         row
     }
@@ -313,11 +340,23 @@ impl<R: Clone, const N: usize, C: Code> Store<R, N, C> {
         for slot in 0..self.slots.len() {
             match &self.slots[slot].content {
                 Content::Live { row, .. } if keep(row) => kept += 1,
-                Content::Live { .. } => self.remove(slot as u32, clock),
+                Content::Live { .. } => {
+                    self.open_log(clock);
+                    self.empty(slot as u32);
+                    self.release(slot as u32);
+                }
                 Content::Free { .. } => {}
             }
         }
         kept
+    }
+
+    /// Whether a sample of the rows, one slot in so many, all pass a test.
+    pub(crate) fn sample_passes(&self, step: usize, mut test: impl FnMut(&R) -> bool) -> bool {
+        self.slots.iter().step_by(step).all(|entry| match &entry.content {
+            Content::Live { row, .. } => test(row),
+            Content::Free { .. } => true,
+        })
     }
 
     /// Whether the next row needs more memory.

@@ -79,6 +79,7 @@ impl<R: Ordered, const N: usize> SortedStore<R, N> {
     }
 
     pub fn insert(&mut self, row: R, codes: [u32; N], clock: &mut Clock) -> Handle {
+        self.store.open_log(clock);
         let handle = self.store.place(row, clock);
         for (index, code) in codes.into_iter().enumerate() {
             self.link(index, handle.slot, code);

@@ -53,5 +53,24 @@ fn change_at_random<const N: usize>(seed: u64) {
 #[test]
 fn a_store_agrees_with_a_list_through_changes_undoing_and_merging() {
     (0..300).for_each(change_at_random::<0>);
+    (0..2000).for_each(change_at_random::<1>);
     (0..300).for_each(change_at_random::<2>);
+}
+
+#[test]
+fn a_row_with_a_key_of_its_own_is_changed_in_place_and_frees_its_slot_in_the_end() {
+    let (mut store, mut clock) = (Store::<Row, 1>::new(0), Clock::default());
+    clock.open();
+    let slots = [0, 1, 2].map(|key| store.insert([key, 0], [key], &mut clock).slot);
+    store.merge(0);
+
+    clock.open();
+    slots.into_iter().for_each(|slot| store.remove(slot, &mut clock));
+    assert_eq!(store.insert([0, 1], [0], &mut clock).slot, slots[0]);
+    store.merge(0);
+
+    clock.open();
+    store.insert([7, 0], [7], &mut clock);
+    store.insert([8, 0], [8], &mut clock);
+    assert_eq!(store.slots(), 3);
 }

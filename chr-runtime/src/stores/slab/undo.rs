@@ -18,6 +18,8 @@ pub(super) struct Log<R, const N: usize, C> {
     snapshots: Vec<Snapshot>,
     rows: Vec<SavedRow<R>>,
     links: Vec<SavedLinks<N, C>>,
+    /// The slots that have been parked. Some may have a row again.
+    pub parked: Vec<u32>,
 }
 
 /// The store as it was before its first change in a level.
@@ -28,6 +30,7 @@ struct Snapshot {
     length: u32,
     free: u32,
     vacant: u32,
+    parked: u32,
     rows: usize,
     links: usize,
 }
@@ -50,13 +53,21 @@ struct SavedLinks<const N: usize, C> {
 
 impl<R, const N: usize, C> Log<R, N, C> {
     pub fn new(number: u32) -> Self {
-        Self { number, mark: 0, snapshots: Vec::new(), rows: Vec::new(), links: Vec::new() }
+        Self {
+            number,
+            mark: 0,
+            snapshots: Vec::new(),
+            rows: Vec::new(),
+            links: Vec::new(),
+            parked: Vec::new(),
+        }
     }
 
     pub fn shrink(&mut self) {
         self.snapshots.shrink_to_fit();
         self.rows.shrink_to_fit();
         self.links.shrink_to_fit();
+        self.parked.shrink_to_fit();
     }
 
     #[inline]
@@ -64,9 +75,15 @@ impl<R, const N: usize, C> Log<R, N, C> {
         self.mark == clock.mark()
     }
 
+    /// Whether a time is before the newest level in which the store has changed.
+    #[inline]
+    pub fn is_older(&self, time: u64) -> bool {
+        time < self.mark
+    }
+
     #[inline]
     pub fn must_save(&self, id: NonZeroU64) -> bool {
-        id.get() < self.mark
+        self.is_older(id.get())
     }
 
     /// Keeps a removed row that is older than the level, and hands any other back.
@@ -96,12 +113,14 @@ impl<R: Clone, const N: usize, C: Code> Store<R, N, C> {
         let mark = std::mem::replace(&mut log.mark, clock.mark());
         let rows = log.rows.len();
         let links = log.links.len();
+        let parked = if N == 1 { log.parked.len() as u32 } else { 0 };
         push_with(&mut log.snapshots, || Snapshot {
             mark,
             slots: self.slots.len() as u32,
             length: self.length,
             free: self.free,
             vacant: self.vacant,
+            parked,
             rows,
             links,
         });
@@ -187,6 +206,7 @@ impl<R: Clone, const N: usize, C: Code> AnyStore for Store<R, N, C> {
         for SavedRow { slot, id, row } in self.log.rows.drain(snapshot.rows..) {
             self.slots[slot as usize].content = Content::Live { id, row };
         }
+        self.log.parked.truncate(snapshot.parked as usize);
         self.log.mark = snapshot.mark;
         self.length = snapshot.length;
         self.free = snapshot.free;
@@ -204,6 +224,7 @@ impl<R: Clone, const N: usize, C: Code> AnyStore for Store<R, N, C> {
             log.snapshots.clear();
             log.rows.clear();
             log.links.clear();
+            self.release_parked(0);
             if self.slots.len() > LARGE && self.is_empty() {
                 self.start_afresh();
             }
@@ -213,6 +234,7 @@ impl<R: Clone, const N: usize, C: Code> AnyStore for Store<R, N, C> {
         // What the outer level has saved already, or has made itself, needs no second record.
         retain_from(&mut log.rows, snapshot.rows, |saved| saved.id.get() < outer);
         retain_from(&mut log.links, snapshot.links, |saved| saved.saved < outer);
+        self.release_parked(snapshot.parked as usize);
         false
     }
 }
