@@ -136,6 +136,7 @@ fn body(rule: &checked::Rule, program: &Program) -> Body {
         lookups: goals.iter().flat_map(|goal| goal.code()).flat_map(|code| code.lookups.clone()).collect(),
         uses_context: all_code(&rule.body).any(|code| code.uses_context),
         equates: goals.iter().any(|goal| matches!(goal, Goal::Equate(..))),
+        tries: goals.iter().any(|goal| matches!(goal, Goal::Try { .. })),
         consumed: moved.map(|site| site.head).collect(),
     }
 }

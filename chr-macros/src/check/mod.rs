@@ -90,8 +90,14 @@ fn outline_constraint(
         keys: keys::declared(columns),
         order: keys::order(columns),
         is_private: attributes.private,
+        is_hidden: attributes.forwarded.iter().any(is_doc_hidden),
         deferral: attributes.deferred.then_some(deferral),
     }
+}
+
+fn is_doc_hidden(attribute: &syn::Attribute) -> bool {
+    attribute.path().is_ident("doc")
+        && attribute.parse_args::<syn::Ident>().is_ok_and(|word| word == "hidden")
 }
 
 /// The rules and the goals, in the order in which they were written.

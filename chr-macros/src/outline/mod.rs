@@ -53,6 +53,8 @@ pub struct Constraint {
     pub keys: Vec<Key>,
     pub order: Option<Order>,
     pub is_private: bool,
+    /// It is `#[doc(hidden)]`, and so are the methods that extensions have for it.
+    pub is_hidden: bool,
     pub deferral: Option<Deferral>,
 }
 

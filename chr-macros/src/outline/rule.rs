@@ -112,6 +112,8 @@ pub struct Body {
     pub uses_context: bool,
     /// It has an `=`, which may wake constraints.
     pub equates: bool,
+    /// It has a `try`.
+    pub tries: bool,
     /// The removed heads whose rows it takes over.
     pub consumed: HeadSet,
 }
@@ -164,6 +166,11 @@ impl Argument {
 impl Rule {
     pub fn is_propagation(&self) -> bool {
         self.heads.iter().all(|head| !head.is_removed)
+    }
+
+    /// Whether it depends on nothing but the constraints that it matches or looks up.
+    pub fn is_pure(&self) -> bool {
+        self.absences.is_empty() && !self.guard.uses_context && !self.body.uses_context && !self.body.tries
     }
 
     pub fn has_passive_head(&self) -> bool {

@@ -59,6 +59,7 @@ impl Planner<'_> {
             Lookup {
                 head: partner.head,
                 index,
+                may_find_many: indexes.may_find_many(&key),
                 key,
                 range: partner.range,
                 traversal: self.traversal,

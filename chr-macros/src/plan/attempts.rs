@@ -124,7 +124,18 @@ impl Planner<'_> {
             };
             let next = self.lookups(&partner.then.next, wants_all && !head.is_removed, Shortcuts::default());
             let Partner { head, range, .. } = *partner;
-            Lookup { head, index, key, range, traversal, shortcuts, filter: partner.then.filter, next }
+            let may_find_many = indexes.may_find_many(&key);
+            Lookup {
+                head,
+                index,
+                key,
+                range,
+                traversal,
+                may_find_many,
+                shortcuts,
+                filter: partner.then.filter,
+                next,
+            }
         };
         partners.iter().map(lookup).collect()
     }

@@ -158,6 +158,8 @@ pub struct Lookup {
     pub key: Vec<KeyPart>,
     pub range: Range,
     pub traversal: Traversal,
+    /// Its key is not one on which the rows are unique.
+    pub may_find_many: bool,
     pub shortcuts: Shortcuts,
     pub filter: Option<HeadSet>,
     /// The next partner and its rivals.
@@ -231,6 +233,21 @@ impl View {
 
     pub fn may_hold_variables(self, program: &Program) -> bool {
         program.constraints[self.constraint].columns[self.column].may_hold_variables()
+    }
+}
+
+impl Indexes {
+    /// Whether several rows can have this key.
+    pub fn may_find_many(&self, key: &[KeyPart]) -> bool {
+        let is_known = |column: &usize| key.iter().any(|part| part.column == *column);
+        !self.unique.as_ref().is_some_and(|columns| columns.iter().all(is_known))
+    }
+}
+
+impl Lookup {
+    /// Whether some partner before the last may have many candidates.
+    pub fn has_outer_loop(&self) -> bool {
+        self.next.iter().any(|next| self.may_find_many || next.has_outer_loop())
     }
 }
 

@@ -35,7 +35,7 @@ pub use values::{Bare, constant, unbound_in_closure, with_values};
 pub use crate::host::Searchable;
 pub use crate::machine::{
     Branches, Captured, Firing, Goal, Halt, Holds, Includes, Interrupt, Machine, Matched, Offers, Outcome,
-    Rules, Step, Wraps,
+    Rules, Seen, Step, Stored, Witness, Wraps,
 };
 pub use crate::stores::{
     AnyStore, Freed, Handle, History, Interest, NO_ROWS, Ordered, Priority, Row, Rows, SortedStore, Store,

@@ -1,8 +1,10 @@
 //! All that a search needs of a handler, besides its checkpoints.
 
+use std::sync::Arc;
+
 use super::Handler;
 use crate::error::Error;
-use crate::machine::Interrupt;
+use crate::machine::{Interrupt, Witness};
 use crate::terms::Tags;
 use crate::trace::Verdict;
 
@@ -42,9 +44,18 @@ pub trait Searchable: Handler {
         Self::machine(handler).interrupts.end_search();
     }
 
+    fn set_witness(handler: &mut Self, witness: Option<Arc<dyn Witness>>) {
+        Self::machine(handler).set_witness(witness);
+    }
+
+    /// For the index of each variable, that of the one which stands for all that are equal to it.
+    fn representatives(handler: &Self) -> Vec<u32> {
+        handler.machine.bindings.representatives()
+    }
+
     #[inline]
     fn is_traced(handler: &Self) -> bool {
-        handler.machine.is_traced()
+        handler.machine.recorder.is_some()
     }
 
     fn trace_node(handler: &mut Self, number: u64, parent: Option<u64>, decision: String) {

@@ -122,6 +122,7 @@ impl<S: Rules<Context: Clone>> Clone for State<S> {
         let mut machine = self.machine.clone();
         machine.leave_batch();
         machine.interrupts.leave_searches();
+        machine.set_witness(None);
         Self { machine }
     }
 }

@@ -111,7 +111,7 @@ impl<S: Rules> Machine<S> {
             if self.is_traced() {
                 self.trace_turn(serial);
             }
-            self.interrupts.poll()?;
+            self.interrupts.poll_now_and_then()?;
             S::activate(self, deferred)?;
             self.drain_freed()?;
         }

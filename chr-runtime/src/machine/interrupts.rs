@@ -11,6 +11,8 @@ use super::{Halt, Step};
 
 /// Reading the clock takes as long as several firings.
 const POLLS_PER_CLOCK: u32 = 16;
+/// Between short steps, even reading a flag is too much to do each time.
+const STEPS_PER_POLL: u32 = 8;
 
 #[derive(Clone, Default)]
 pub struct Interrupt {
@@ -26,6 +28,7 @@ pub struct Interrupts {
     /// One for each search that is under way.
     searches: Vec<Interrupt>,
     polls: u32,
+    steps: u32,
 }
 
 fn is_raised(flag: &Option<Arc<AtomicBool>>) -> bool {
@@ -36,6 +39,16 @@ impl Interrupts {
     #[inline(always)]
     pub fn poll(&mut self) -> Step {
         if self.is_armed && self.has_struck() { Err(Halt::Cancelled) } else { Ok(()) }
+    }
+
+    /// [`poll`](Self::poll), between steps that are many and short.
+    #[inline(always)]
+    pub(crate) fn poll_now_and_then(&mut self) -> Step {
+        if !self.is_armed {
+            return Ok(());
+        }
+        self.steps = self.steps.wrapping_add(1);
+        if self.steps.is_multiple_of(STEPS_PER_POLL) { self.poll() } else { Ok(()) }
     }
 
     #[inline(always)]

@@ -13,6 +13,9 @@ mod tracing;
 mod trail;
 mod trial;
 mod wake;
+mod witness;
+
+use std::sync::Arc;
 
 use crate::stores::{Agenda, Clock, Handle, Watcher, Watchers};
 use crate::terms::{Bindings, Tags};
@@ -28,6 +31,7 @@ pub use tracing::{Firing, Matched};
 pub use trail::Checkpoint;
 use trail::OpenCheckpoint;
 pub use wake::Variables;
+pub use witness::{Seen, Stored, Witness};
 
 const FIRINGS_PER_POLL: u64 = 512;
 
@@ -60,6 +64,9 @@ pub struct Machine<S: Rules> {
     /// The rest of this call's budget.
     reserve: u64,
     pub(crate) recorder: Option<Box<Recorder>>,
+    witness: Option<Arc<dyn Witness>>,
+    /// There is a recorder or a witness.
+    is_observed: bool,
 }
 
 impl<S: Rules> Machine<S> {
@@ -85,6 +92,8 @@ impl<S: Rules> Machine<S> {
             reserve: 0,
             interrupts: Interrupts::default(),
             recorder: None,
+            witness: None,
+            is_observed: false,
         }
     }
 
@@ -117,6 +126,7 @@ impl<S: Rules> Machine<S> {
         if let Some(recorder) = &mut self.recorder {
             recorder.fire(&firing, &|head| self.rules.row(head.store, head.handle), &self.bindings);
         }
+        self.witness_firing(&firing);
         Ok(())
     }
 

@@ -33,6 +33,10 @@ pub trait Rules: Clone {
     const HEADS: &'static [&'static [u32]];
     /// The name of each constraint, and the rule of each occurrence that it tries.
     const CONSTRAINTS: &'static [(&'static str, &'static [usize])];
+    /// Each rule and constraint such that the one looks the other up.
+    const LOOKUPS: &'static [(usize, usize)];
+    /// The rules that depend on more than constraints: on an absent head, a `try` or the context.
+    const IMPURE: &'static [usize];
     const DEFERS: bool;
     /// Whether a guard may compare a variable with one that no constraint holds, as in the context.
     const WAKES_BOTH_SIDES: bool;

@@ -1,6 +1,6 @@
-//! Tells the recorder what the machine does.
+//! Tells the recorder and the witness what the machine does.
 //!
-//! While there is no recorder, generated code pays one predictable branch at a post and one at a
+//! While there is neither, generated code pays one predictable branch at a post and one at a
 //! store. It pays none at a firing, which shares the test of its budget.
 
 use super::{Machine, Rules, Step};
@@ -15,19 +15,24 @@ use crate::trace::{Keeps, Trace};
 impl<S: Rules> Machine<S> {
     #[inline(always)]
     pub fn is_traced(&self) -> bool {
-        self.recorder.is_some()
+        self.is_observed
+    }
+
+    pub(super) fn observers_have_changed(&mut self) {
+        self.is_observed = self.recorder.is_some() || self.witness.is_some();
+        self.divide_fuel_again();
     }
 
     pub(crate) fn start_trace(&mut self, limit: usize, keeps: Keeps) {
         self.take_trace();
         self.recorder = Some(Box::new(Recorder::new(S::NAME, S::RULES, S::CONSTRAINTS, limit, keeps)));
-        self.divide_fuel_again();
+        self.observers_have_changed();
         self.trace_store();
     }
 
     pub(crate) fn take_trace(&mut self) -> Option<Trace> {
         let recorder = self.recorder.take()?;
-        self.divide_fuel_again();
+        self.observers_have_changed();
         Some(recorder.log.trace)
     }
 
@@ -49,6 +54,9 @@ impl<S: Rules> Machine<S> {
     ) -> Step {
         let interrupted =
             self.recorder.as_mut().map(|recorder| recorder.post(constraint, &row, &self.bindings));
+        if let Some(witness) = &self.witness {
+            witness.begin(constraint, Some(self.seen(&row)));
+        }
         let step = activate(self, row, Handle::UNSTORED);
         self.trace_done(interrupted, step)
     }
@@ -59,6 +67,9 @@ impl<S: Rules> Machine<S> {
         if let Some(recorder) = &mut self.recorder {
             recorder.post(constraint, &row, &self.bindings);
         }
+        if let Some(witness) = &self.witness {
+            witness.succeed(constraint, self.seen(&row));
+        }
         row
     }
 
@@ -67,6 +78,9 @@ impl<S: Rules> Machine<S> {
         let Some(row) = self.rules.row(store.into(), handle) else { return Ok(()) };
         let recorder = self.recorder.as_mut();
         let interrupted = recorder.map(|recorder| recorder.wake(store.into(), handle, row, &self.bindings));
+        if let Some(witness) = &self.witness {
+            witness.begin(store.into(), None);
+        }
         let step = S::resume(self, store, handle);
         self.trace_done(interrupted, step)
     }
@@ -82,6 +96,9 @@ impl<S: Rules> Machine<S> {
             }
             recorder.resume(interrupted);
         }
+        if let Some(witness) = &self.witness {
+            witness.end(step.is_err());
+        }
         step
     }
 
@@ -89,6 +106,9 @@ impl<S: Rules> Machine<S> {
     pub fn trace_stored(&mut self, handle: Handle) {
         if let Some(recorder) = &mut self.recorder {
             recorder.store(handle);
+        }
+        if let Some(witness) = &self.witness {
+            witness.store(handle.id);
         }
     }
 
@@ -116,6 +136,11 @@ impl<S: Rules> Machine<S> {
         if let Some(recorder) = &mut self.recorder {
             for &var in &self.bindings.changed[start..] {
                 recorder.bind(var, &self.bindings);
+            }
+        }
+        if let Some(witness) = &self.witness {
+            for &var in &self.bindings.changed[start..] {
+                witness.bind(var, self.bindings.own_integer(var));
             }
         }
     }

@@ -16,6 +16,15 @@ pub enum Variables {
     Many(SmallVec<[RawVar; 4]>),
 }
 
+/// Whether some rule has several heads. Otherwise a wake-up that fires nothing is soon over.
+const fn has_joins(heads: &[&[u32]]) -> bool {
+    let mut rule = 0;
+    while rule < heads.len() && heads[rule].len() < 2 {
+        rule += 1;
+    }
+    rule < heads.len()
+}
+
 impl<S: Rules> Machine<S> {
     /// Files a watcher under each unbound variable among these, or in their values.
     #[inline(always)]
@@ -88,7 +97,9 @@ impl<S: Rules> Machine<S> {
                 continue;
             }
             last_woken = watcher.id;
-            self.interrupts.poll()?;
+            if const { has_joins(S::HEADS) } {
+                self.interrupts.poll_now_and_then()?;
+            }
             if self.is_traced() {
                 self.traced_resume(watcher.store, watcher.handle())?;
             } else {

@@ -1,9 +1,10 @@
 //! Deferred constraints that wait for their turn.
 
 use std::cmp::Ordering;
-use std::collections::{BinaryHeap, VecDeque};
+use std::collections::BinaryHeap;
 
 use super::Buckets;
+use super::queue::Queue;
 
 /// The types that a priority may have.
 #[diagnostic::on_unimplemented(
@@ -36,7 +37,7 @@ type Once = Option<(u32, u32)>;
 
 #[derive(Clone)]
 pub struct Agenda<T> {
-    queues: [VecDeque<Waiting<T>>; QUEUES],
+    queues: [Queue<Waiting<T>>; QUEUES],
     /// A bit for each queue that is not empty.
     occupied: u8,
     heap: BinaryHeap<Entry<T>>,
@@ -75,18 +76,18 @@ impl<T> Agenda<T> {
     #[inline(always)]
     pub fn push(&mut self, priority: i128, once: Once, item: impl FnOnce() -> T) {
         if let Some((constraint, value)) = once {
-            if self.present.len() <= constraint as usize {
-                self.count_to(constraint);
-            }
-            let is_in_array = self.present[constraint as usize].in_array(value).is_some();
-            let room = if is_in_array { 0 } else { self.room() };
-            if std::mem::replace(self.present[constraint as usize].entry(value, room), 0) == 0 {
+            let present = self.present.get_mut(constraint as usize).and_then(|all| all.in_array_mut(value));
+            let was_present = match present {
+                Some(present) => std::mem::replace(present, 0) == 0,
+                None => self.enter_rare(constraint, value),
+            };
+            if was_present {
                 return;
             }
         }
         self.posted += 1;
         if (0..QUEUES as i128).contains(&priority) {
-            self.queues[priority as usize].push_back(Waiting { serial: self.posted, once, item: item() });
+            self.queues[priority as usize].push(|| Waiting { serial: self.posted, once, item: item() });
             self.occupied |= 1 << priority;
         } else {
             self.push_far(priority, once, item());
@@ -95,26 +96,29 @@ impl<T> Agenda<T> {
 
     /// How long an array of `once_per` values may grow: with the agenda, and not with time.
     fn room(&self) -> usize {
-        let queued: usize = self.queues.iter().map(VecDeque::capacity).sum();
+        let queued: usize = self.queues.iter().map(Queue::capacity).sum();
         (queued + self.heap.capacity()).max(1 << 14)
     }
 
     pub(crate) fn items(&self) -> impl Iterator<Item = &T> {
         let far = self.heap.iter().map(|entry| &entry.waiting);
-        self.queues.iter().flatten().chain(far).map(|waiting| &waiting.item)
+        self.queues.iter().flat_map(Queue::iter).chain(far).map(|waiting| &waiting.item)
     }
 
     pub(crate) fn shrink(&mut self) {
-        self.queues.iter_mut().for_each(VecDeque::shrink_to_fit);
+        self.queues.iter_mut().for_each(Queue::shrink);
         self.heap.shrink_to_fit();
         if self.is_empty() {
             self.present.clear();
         }
     }
 
-    #[cold]
-    fn count_to(&mut self, constraint: u32) {
-        self.present.resize_with(constraint as usize + 1, Buckets::default);
+    /// Notes a `once_per` value that no array has room for, and returns whether it was there.
+    #[inline(never)]
+    fn enter_rare(&mut self, constraint: u32, value: u32) -> bool {
+        self.present.resize_with(self.present.len().max(constraint as usize + 1), Buckets::default);
+        let room = self.room();
+        std::mem::replace(self.present[constraint as usize].entry(value, room), 0) == 0
     }
 
     #[inline(never)]
@@ -129,10 +133,11 @@ impl<T> Agenda<T> {
             self.heap.pop()?.waiting
         } else {
             let queue = &mut self.queues[self.occupied.trailing_zeros() as usize];
-            if queue.len() == 1 {
+            let waiting = queue.pop()?;
+            if queue.is_empty() {
                 self.occupied &= self.occupied - 1;
             }
-            queue.pop_front()?
+            waiting
         };
         waiting.leave(&mut self.present);
         Some((waiting.serial, waiting.item))
@@ -160,9 +165,7 @@ impl<T> Agenda<T> {
             };
             self.heap.retain(|entry| stays(&entry.waiting));
             for (priority, queue) in self.queues.iter_mut().enumerate() {
-                while queue.back().is_some_and(|waiting| !stays(waiting)) {
-                    queue.pop_back();
-                }
+                while queue.pop_newest_if(|waiting| !stays(waiting)).is_some() {}
                 self.occupied &= !(u8::from(queue.is_empty()) << priority);
             }
         }

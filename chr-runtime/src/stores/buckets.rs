@@ -19,21 +19,32 @@ pub struct Buckets {
 }
 
 impl Buckets {
-    #[inline]
+    #[inline(always)]
     pub fn get(&self, code: u32) -> u32 {
         match self.in_array(code) {
             Some(slot) => slot,
             None if self.sparse.is_empty() => NONE,
-            None => self
-                .sparse
-                .find(self.hashing.hash_one(code), |entry| entry.0 == code)
-                .map_or(NONE, |entry| entry.1),
+            None => self.get_hashed(code),
         }
+    }
+
+    /// Every look-up in every rule would otherwise have a copy of this, and less room in registers. The
+    /// optimiser must still see that it writes nothing, or it would read all again after each.
+    #[cold]
+    #[inline]
+    fn get_hashed(&self, code: u32) -> u32 {
+        let entry = self.sparse.find(self.hashing.hash_one(code), |entry| entry.0 == code);
+        entry.map_or(NONE, |entry| entry.1)
     }
 
     #[inline]
     pub fn in_array(&self, code: u32) -> Option<u32> {
         self.dense.get(code as usize).copied()
+    }
+
+    #[inline(always)]
+    pub fn in_array_mut(&mut self, code: u32) -> Option<&mut u32> {
+        self.dense.get_mut(code as usize)
     }
 
     /// The head for a code; [`NONE`] if there was no chain, and the caller must then set it.
@@ -72,12 +83,17 @@ impl Buckets {
         self.sparse.shrink_to_fit(|entry| self.hashing.hash_one(entry.0));
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn remove(&mut self, code: u32) {
-        if let Some(slot) = self.dense.get_mut(code as usize) {
-            *slot = NONE;
-        } else if let Ok(entry) = self.sparse.find_entry(self.hashing.hash_one(code), |entry| entry.0 == code)
-        {
+        match self.in_array_mut(code) {
+            Some(slot) => *slot = NONE,
+            None => self.remove_hashed(code),
+        }
+    }
+
+    #[inline(never)]
+    fn remove_hashed(&mut self, code: u32) {
+        if let Ok(entry) = self.sparse.find_entry(self.hashing.hash_one(code), |entry| entry.0 == code) {
             entry.remove();
         }
     }

@@ -5,6 +5,7 @@ mod buckets;
 mod clock;
 mod freed;
 mod history;
+mod queue;
 mod row;
 mod slab;
 mod watchers;

@@ -15,7 +15,15 @@ impl Bindings {
         }
         match (self.root(a.raw), self.root(b.raw)) {
             ((a, Value::Unbound), (b, _)) | ((a, _), (b, Value::Unbound)) => a == b,
-            _ if holds_variables::<T>() => self.same_pairs(Pairs::from_slice(&[(a.raw, b.raw)])),
+            _ => self.same_bound_vars::<T>(a.raw, b.raw),
+        }
+    }
+
+    #[cold]
+    #[inline]
+    fn same_bound_vars<T: Term>(&self, a: RawVar, b: RawVar) -> bool {
+        match (self.root(a), self.root(b)) {
+            _ if holds_variables::<T>() => self.same_pairs(Pairs::from_slice(&[(a, b)])),
             ((_, left), (_, right)) => match (T::unwrap(left, &self.heap), T::unwrap(right, &self.heap)) {
                 (Some(left), Some(right)) => left.is_same_term(right, self),
                 _ => false,

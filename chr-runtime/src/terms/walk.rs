@@ -56,6 +56,21 @@ impl Bindings {
         }
     }
 
+    /// Visits the variables that stand in a variable's value, unless that has been entered before.
+    pub(crate) fn visit_value_once(
+        &self,
+        var: RawVar,
+        entered: &mut HashSet<u32>,
+        visit: &mut dyn FnMut(RawVar),
+    ) {
+        if self.owns(var)
+            && let (_, &Value::Compound(compound)) = self.root(var)
+            && entered.insert(compound)
+        {
+            self.heap.term(compound).visit(visit);
+        }
+    }
+
     /// Whether no unbound variable is in a variable's value.
     #[inline]
     pub(crate) fn is_ground(&self, var: RawVar) -> bool {

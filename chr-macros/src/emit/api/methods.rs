@@ -110,10 +110,12 @@ impl Emitter<'_> {
         let attributes =
             self.own_declaration(id).map_or(&[][..], |declaration| &declaration.attributes.forwarded);
         let summary = format!("Posts `{}` and runs the rules to the end.", constraint.signature());
+        let hidden = (constraint.is_hidden && attributes.is_empty()).then(|| quote!(#[doc(hidden)]));
         let name = self.method_name(id);
         let number = constraint.number;
         quote! {
             #(#attributes)*
+            #hidden
             #[doc = ""]
             #[doc = #summary]
             #[inline]

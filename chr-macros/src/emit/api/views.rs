@@ -10,7 +10,8 @@ use crate::outline::ConstraintId;
 
 impl Emitter<'_> {
     pub(super) fn store_view(&self) -> TokenStream {
-        self.view("__Store", self.public().map(|id| self.iterator(id, None)).collect())
+        let listed = self.public().filter(|&id| !self.program.constraints[id].is_hidden);
+        self.view("__Store", listed.map(|id| self.iterator(id, None)).collect())
     }
 
     pub(super) fn lookup_view(&self) -> TokenStream {

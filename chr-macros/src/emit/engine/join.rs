@@ -50,8 +50,7 @@ impl<'a> Joiner<'a> {
     pub fn emit(&self) -> TokenStream {
         let cached = self.try_cached_partner();
         let search = self.each(&self.attempt.lookups, HeadSet::default());
-        let scan =
-            self.attempt.lookups.first().filter(|first| first.key.is_empty() && self.may_find_many(first));
+        let scan = self.attempt.lookups.first().filter(|first| first.key.is_empty() && first.may_find_many);
         let poll = scan.map(|_| self.poll());
         let mut code = quote!(#cached #poll #search);
 
@@ -110,7 +109,7 @@ impl<'a> Joiner<'a> {
 
     /// It is no use going through the first partner's candidates if a later one has none at all.
     fn stores_have_rows(&self) -> Vec<TokenStream> {
-        let Some(first) = self.attempt.lookups.first().filter(|first| self.has_outer_loop(first)) else {
+        let Some(first) = self.attempt.lookups.first().filter(|first| first.has_outer_loop()) else {
             return Vec::new();
         };
         let mut tested = vec![self.rule.heads[first.head].constraint];
@@ -155,21 +154,9 @@ impl<'a> Joiner<'a> {
             tests.push(quote!(#has_history || #partner.id < active.id));
         }
         tests.extend(self.filter(filter));
-        let is_outer_loop = !lookup.next.is_empty() && self.may_find_many(lookup);
+        let is_outer_loop = !lookup.next.is_empty() && lookup.may_find_many;
         let poll = (is_outer_loop && lookup.traversal != Traversal::Listed).then(|| self.poll());
         quote!(#(if !(#tests) { continue; })* #poll)
-    }
-
-    /// Whether some partner before the last may have many candidates.
-    fn has_outer_loop(&self, lookup: &Lookup) -> bool {
-        lookup.next.iter().any(|next| self.may_find_many(lookup) || self.has_outer_loop(next))
-    }
-
-    fn may_find_many(&self, lookup: &Lookup) -> bool {
-        let constraint = self.rule.heads[lookup.head].constraint;
-        let is_known = |column: &usize| lookup.key.iter().any(|part| part.column == *column);
-        let unique = &self.emitter.plan.constraints[constraint].indexes.unique;
-        !unique.as_ref().is_some_and(|columns| columns.iter().all(is_known))
     }
 
     /// Comes before a loop that may be long, and may never fire.

@@ -165,6 +165,13 @@ impl Emitter<'_> {
             let rules = plan.attempts.iter().map(|attempt| number(attempt.rule));
             quote!((#name, &[#(#rules),*]))
         });
+        let mut lookups = Vec::new();
+        let mut impure = Vec::new();
+        for (id, rule) in program.rules.iter().enumerate() {
+            let looked_up = rule.guard.lookups.iter().chain(&rule.body.lookups);
+            lookups.extend(looked_up.map(|constraint| quote!((#id, #constraint))));
+            impure.extend((!rule.is_pure()).then_some(id));
+        }
         let goals = program.goals.iter().map(|goal| {
             let name = &goal.name;
             let run = self.code_item(goal.part, &names::goal(goal.number));
@@ -176,6 +183,8 @@ impl Emitter<'_> {
             const RULES: &'static [&'static #chr::Rule] = &[#(#rules),*];
             const HEADS: &'static [&'static [u32]] = &[#(#heads),*];
             const CONSTRAINTS: &'static [(&'static str, &'static [usize])] = &[#(#constraints),*];
+            const LOOKUPS: &'static [(usize, usize)] = &[#(#lookups),*];
+            const IMPURE: &'static [usize] = &[#(#impure),*];
             #[inline]
             fn goals() -> ::std::vec::Vec<#rt::Goal<Self>> { <[#rt::Goal<Self>]>::to_vec(&[#(#goals),*]) }
         }

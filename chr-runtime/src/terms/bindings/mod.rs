@@ -101,12 +101,21 @@ impl Bindings {
 
     #[inline(always)]
     fn push_cell(&mut self, value: Value) -> RawVar {
-        if self.cells.len() >= MOST {
-            capacity::exceeded("variables");
+        if self.cells.len() == self.cells.capacity() {
+            self.grow();
         }
         let raw = RawVar::new(self.cells.len() as u32, self.tags.next() as u32);
         push_with(&mut self.cells, || Cell { value, tag: raw.tag(), size: 1 });
         raw
+    }
+
+    #[cold]
+    fn grow(&mut self) {
+        let length = self.cells.len();
+        if length >= MOST {
+            capacity::exceeded("variables");
+        }
+        self.cells.reserve_exact(length.max(4).min(MOST - length));
     }
 
     /// Whether there is no room for another variable.
@@ -198,6 +207,16 @@ impl Bindings {
                 value => return (parent, value),
             }
         }
+    }
+
+    /// For each variable, the representative of its class.
+    pub(crate) fn representatives(&self) -> Vec<u32> {
+        (0..self.cells.len() as u32).map(|index| self.root_at(index).0).collect()
+    }
+
+    /// The `i64` that a variable holds itself, and not through a link.
+    pub(crate) fn own_integer(&self, index: u32) -> Option<i64> {
+        i64::unwrap(&self.cells[index as usize].value, &self.heap).copied()
     }
 
     /// The variables that are bound or linked, from this one up to its root.
