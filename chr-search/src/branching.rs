@@ -21,6 +21,14 @@ pub trait Branching<S>: Clone + Send + Sync {
     /// Enters a case. A failure is a dead end, and any other error ends the search.
     fn apply(&mut self, state: &mut S, decision: &Self::Decision) -> Result<(), Error>;
 
+    /// Whether this is one of two cases that split the domain of one variable, by a bound or by a value,
+    /// and do nothing else. A search that [learns](crate::Search::learn) jumps back over such a decision,
+    /// and restarts from above it. Any other it leaves only when all its cases are done.
+    fn is_split(&self, decision: &Self::Decision) -> bool {
+        let _ = decision;
+        false
+    }
+
     /// How a trace shows a decision that is about to be applied.
     fn describe(&self, state: &S, decision: &Self::Decision) -> String {
         let _ = state;
@@ -46,6 +54,7 @@ pub(crate) trait AnyBranching<S>: Send + Sync {
         last: Option<(&Cases, usize)>,
     ) -> Result<Option<Cases>, Error>;
     fn apply(&mut self, state: &mut S, cases: &Cases, case: usize) -> Result<(), Error>;
+    fn is_split(&self, cases: &Cases) -> bool;
     fn describe(&self, state: &S, cases: &Cases, case: usize) -> String;
     fn duplicate<'a>(&self) -> Box<dyn AnyBranching<S> + 'a>
     where
@@ -82,6 +91,10 @@ impl<S, B: Branching<S>> AnyBranching<S> for B {
         )
     }
 
+    fn is_split(&self, cases: &Cases) -> bool {
+        cases.count == 2 && decision(cases, 0).is_some_and(|first| Branching::is_split(self, first))
+    }
+
     fn describe(&self, state: &S, cases: &Cases, case: usize) -> String {
         decision(cases, case).map(|decision| Branching::describe(self, state, decision)).unwrap_or_default()
     }
@@ -113,6 +126,10 @@ impl<'a, S: crate::Backtrack + 'a> Branchings<'a, S> {
             Some(_) => self.0[cases.branching].apply(state, cases, case),
             None => state.take_branch(case),
         }
+    }
+
+    pub fn is_split(&self, cases: &Cases) -> bool {
+        cases.decisions.is_some() && self.0[cases.branching].is_split(cases)
     }
 
     pub fn describe(&self, state: &S, cases: &Cases, case: usize) -> String {

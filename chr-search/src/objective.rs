@@ -20,6 +20,12 @@ pub trait Objective<S>: Send + Sync {
             Err(Error::failure())
         }
     }
+
+    /// Whether `restrict` does no more than narrow one variable.
+    #[doc(hidden)]
+    fn only_narrows(&self) -> bool {
+        false
+    }
 }
 
 /// How a search closes in on the optimum.
@@ -70,6 +76,10 @@ impl<'a, S> Cost<'a, S> {
         }
     }
 
+    pub fn only_narrows(&self) -> bool {
+        self.objective.only_narrows()
+    }
+
     pub fn best(&self) -> Option<i64> {
         *self.best.lock().unwrap_or_else(PoisonError::into_inner)
     }
@@ -106,6 +116,10 @@ impl<S> Branching<S> for Cost<'_, S> {
 
     fn apply(&mut self, state: &mut S, costs: &Self::Decision) -> Result<(), Error> {
         self.restrict(state, costs.clone())
+    }
+
+    fn is_split(&self, _: &Self::Decision) -> bool {
+        self.only_narrows()
     }
 
     fn describe(&self, _: &S, costs: &Self::Decision) -> String {

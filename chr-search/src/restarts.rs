@@ -25,8 +25,6 @@ pub struct Restarts {
     open: Vec<Node>,
     /// Runs count from 1.
     run: u64,
-    /// The failures that this run may have.
-    limit: u64,
     failures_before: Option<u64>,
 }
 
@@ -52,8 +50,7 @@ impl Restarts {
     }
 
     fn new(sequence: Sequence, unit: u64) -> Self {
-        let unit = unit.max(1);
-        Self { sequence, unit, open: Vec::new(), run: 1, limit: unit, failures_before: None }
+        Self { sequence, unit: unit.max(1), open: Vec::new(), run: 1, failures_before: None }
     }
 
     fn limit_of(&self, run: u64) -> u64 {
@@ -85,16 +82,19 @@ impl<S> Exploration<S> for Restarts {
 
     fn next(&mut self, statistics: &Statistics) -> Next {
         let failures = statistics.failures - *self.failures_before.get_or_insert(statistics.failures);
-        if self.open.is_empty() || failures < self.limit {
+        if self.open.is_empty() || failures < self.limit_of(self.run) {
             return self.open.pop().into();
         }
-        let run = self.run + 1;
-        *self = Self { run, limit: self.limit_of(run), ..Self::new(self.sequence, self.unit) };
+        *self = Self { run: self.run + 1, ..Self::new(self.sequence, self.unit) };
         Next::Restart
     }
 
     fn restarts(&self) -> bool {
         true
+    }
+
+    fn restart_limit(&self, run: u64) -> Option<Option<u64>> {
+        Some(Some(self.limit_of(run)))
     }
 }
 
@@ -124,6 +124,10 @@ impl<S> Exploration<S> for Luby {
 
     fn restarts(&self) -> bool {
         true
+    }
+
+    fn restart_limit(&self, run: u64) -> Option<Option<u64>> {
+        Exploration::<S>::restart_limit(&self.0, run)
     }
 }
 

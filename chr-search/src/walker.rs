@@ -48,7 +48,7 @@ pub(crate) enum Blocked {
 
 impl Blocked {
     /// What an error means, if a failure means this.
-    fn or_error(self, error: Error) -> Self {
+    pub fn or_error(self, error: Error) -> Self {
         if error.is_failure() { self } else { Self::Error(error) }
     }
 }
@@ -169,7 +169,11 @@ impl<'a, S: Backtrack> Walker<'a, S> {
         applied
             .and_then(|()| S::end_decision(self.state))
             .map_err(|error| Blocked::Failed.or_error(error))?;
-        // An objective may only test its bound, and not keep it.
+        self.check_cost()
+    }
+
+    /// An objective may only test its bound, and not keep it.
+    pub fn check_cost(&self) -> Result<(), Blocked> {
         if let Some(cost) = &self.cost {
             let range = cost.range(self.state).map_err(Blocked::Error)?;
             if range.start() > self.wanted.end() || range.end() < self.wanted.start() {

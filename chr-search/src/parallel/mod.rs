@@ -15,6 +15,8 @@ use workers::{Explorer, Tally, Workers, lock};
 
 /// Enough to start with. Later, a thread that runs out takes a node from another.
 const SUBTREES_PER_THREAD: usize = 16;
+/// Each subtree learns for itself, so fewer are better.
+const LEARNING_SUBTREES_PER_THREAD: usize = 2;
 const DEEPEST_CUT: usize = 24;
 
 /// A [`Search`] on all the threads of the present rayon pool. It finds the same solutions, and its
@@ -117,11 +119,13 @@ impl<'a, S: Backtrack + Clone + Send + Sync> Parallel<'a, S> {
 
     /// The tops of the subtrees, in the order of the tree. `None` is the root.
     fn subtrees(&mut self) -> Result<Vec<Option<Node>>, Error> {
+        let each =
+            if self.search.learning.is_some() { LEARNING_SUBTREES_PER_THREAD } else { SUBTREES_PER_THREAD };
         let walker = &mut self.search.walker;
         let mut tally = lock(&self.tally);
         let mut tops: Vec<Option<Node>> = vec![None];
         for _ in 0..DEEPEST_CUT {
-            if tops.len() >= SUBTREES_PER_THREAD * rayon::current_num_threads() {
+            if tops.len() >= each * rayon::current_num_threads() {
                 break;
             }
             for top in std::mem::take(&mut tops) {
@@ -166,13 +170,19 @@ impl<'a, S: Backtrack + Clone + Send + Sync> Parallel<'a, S> {
                 return Ok(());
             }
         };
-        let Self { search: Search { walker, limits, bounding, ties, .. }, explorer, tally, started } = self;
+        let Self {
+            search: Search { walker, limits, bounding, ties, learning, .. },
+            explorer,
+            tally,
+            started,
+        } = self;
         let workers = Workers {
             branchings: &walker.branchings,
             cost: &walker.cost,
             wanted: &walker.wanted,
             bounding: *bounding,
             ties: *ties,
+            learner: learning.as_ref().map(|learning| &*learning.learner),
             explorer,
             limits,
             started: *started,

@@ -12,6 +12,7 @@ use rayon::Scope;
 use crate::branching::Branchings;
 use crate::explore::Node;
 use crate::leap::solutions_come_easily;
+use crate::learning::{Learner, Learning};
 use crate::limits::Limits;
 use crate::objective::Cost;
 use crate::{Backtrack, Bounding, Exploration, Search, Statistics, Stop};
@@ -37,6 +38,7 @@ pub struct Workers<'run, 'a, S> {
     pub wanted: &'run RangeInclusive<i64>,
     pub bounding: Bounding,
     pub ties: bool,
+    pub learner: Option<&'run (dyn Learner<S> + 'a)>,
     pub explorer: &'run Explorer<'a, S>,
     pub limits: &'run Limits,
     pub started: Instant,
@@ -97,6 +99,7 @@ impl<S: Backtrack + Clone + Send + Sync> Workers<'_, '_, S> {
         search.walker.heed(self.limits, self.started);
         search.top = top;
         search.ties = self.ties;
+        search.learning = self.learner.map(|learner| Box::new(Learning::new(learner.fresh())));
         search.exploration = (self.explorer)();
         search.progress = Some((NODES_BETWEEN_CHECKS, Box::new(check)));
         let outcome = self.report_all(&mut search);

@@ -1,0 +1,302 @@
+//! A depth-first search that learns from its failures, and jumps back.
+//!
+//! A *split* needs no second case: if the first fails, the nogood rules it out. So the search may
+//! jump back over it, and forget it. Any other decision is *pinned*, as is a split whose first case
+//! has had a solution. The search leaves a pinned decision only when it has tried all its cases, and
+//! so gives no solution twice.
+
+use std::ops::RangeInclusive;
+
+use chr_runtime::Error;
+use chr_runtime::trace::Verdict;
+
+use crate::branching::Cases;
+use crate::explore::Node;
+use crate::walker::Blocked;
+use crate::{Backtrack, Milestone, Search};
+
+/// What learns for a search. A level is a number of decisions.
+pub trait Learner<S>: Send + Sync {
+    /// One like it that has learnt nothing, for another thread.
+    fn fresh(&self) -> Box<dyn Learner<S>>;
+
+    /// Forgets all, and takes the present state for the root.
+    fn start(&mut self, state: &mut S) -> Result<(), Error>;
+
+    /// Watches a step.
+    fn act(
+        &mut self,
+        state: &mut S,
+        act: Act,
+        step: &mut dyn FnMut(&mut S) -> Result<(), Error>,
+    ) -> Result<(), Error>;
+
+    /// Learns from the step that has just failed.
+    fn analyse(&mut self) -> Option<Lesson>;
+
+    /// The state has gone back to a level.
+    fn return_to(&mut self, level: usize);
+
+    /// Applies what has been learnt since the state was last here.
+    fn resume(&mut self, state: &mut S) -> Result<(), Error>;
+
+    /// The state is the best solution so far.
+    fn remember_solution(&mut self);
+}
+
+/// The kinds of step.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Act {
+    /// It opens a level.
+    Decide {
+        /// See [`Branching::is_split`](crate::Branching::is_split).
+        is_split: bool,
+    },
+    /// It demands a better cost.
+    Bound {
+        /// It does no more than narrow one variable.
+        only_narrows: bool,
+    },
+    /// It applies nogoods.
+    Resume,
+    /// It changes nothing.
+    Look,
+}
+
+/// What a failure has shown.
+pub struct Lesson {
+    /// There is no solution below the decisions up to this level.
+    pub level: usize,
+    /// From this level on, the new nogood keeps the search from coming there again.
+    pub jump: usize,
+}
+
+struct Decision<S: Backtrack> {
+    /// The state before it, with the costs that were wanted there and the number of that node.
+    mark: S::Mark,
+    wanted: RangeInclusive<i64>,
+    parent: u64,
+    cases: Cases,
+    case: usize,
+}
+
+/// How the next node is reached.
+enum Move {
+    /// By one of these cases.
+    Decide(Cases, usize),
+    /// By what has been learnt, or by a new bound.
+    Resume,
+    /// By the next case of the last decision that has one. The state is at a solution.
+    Leave,
+    Finished,
+}
+
+pub(crate) struct Learning<'a, S: Backtrack> {
+    pub learner: Box<dyn Learner<S> + 'a>,
+    decisions: Vec<Decision<S>>,
+    /// The search jumps back no further than this level.
+    pinned: usize,
+    next: Move,
+    /// The costs to which the state is restricted, and the number of its node.
+    wanted: RangeInclusive<i64>,
+    node: u64,
+    /// The restarts so far count from 1. Each run has its own count of failures.
+    run: u64,
+    failures: u64,
+}
+
+impl<'a, S: Backtrack> Learning<'a, S> {
+    pub fn new(learner: Box<dyn Learner<S> + 'a>) -> Self {
+        let wanted = i64::MIN..=i64::MAX;
+        Self {
+            learner,
+            decisions: Vec::new(),
+            pinned: 0,
+            next: Move::Finished,
+            wanted,
+            node: 0,
+            run: 1,
+            failures: 0,
+        }
+    }
+
+    /// Moves on from a solution, and says whether there is no node left.
+    pub fn is_finished(&mut self, state: &mut S) -> bool {
+        if matches!(self.next, Move::Leave) {
+            self.leave(state, self.decisions.len());
+        }
+        matches!(self.next, Move::Finished)
+    }
+
+    /// Takes back the decisions after so many, and returns the cases of the first of them.
+    fn return_to(&mut self, state: &mut S, level: usize) -> Option<(Cases, usize)> {
+        let first = self.decisions.drain(level..).next()?;
+        state.undo(&first.mark);
+        state.release(first.mark);
+        self.learner.return_to(level);
+        self.wanted = first.wanted;
+        self.node = first.parent;
+        Some((first.cases, first.case))
+    }
+
+    /// Nothing more is to be found below the decisions up to a level.
+    fn leave(&mut self, state: &mut S, level: usize) {
+        let has_more = |decision: &Decision<S>| decision.case + 1 < decision.cases.count;
+        let open = self.decisions[..level].iter().rposition(has_more);
+        self.next = match open.and_then(|open| self.return_to(state, open)) {
+            Some((cases, case)) => Move::Decide(cases, case + 1),
+            None => Move::Finished,
+        };
+    }
+
+    /// Learns from a failure, and goes back. Returns whether that is a restart.
+    fn fail(&mut self, state: &mut S, restart_limit: Option<u64>) -> bool {
+        self.failures += 1;
+        let mut restarts = false;
+        match self.learner.analyse() {
+            Some(Lesson { level, jump }) if level > self.pinned => {
+                restarts = restart_limit.is_some_and(|limit| self.failures >= limit);
+                self.return_to(state, if restarts { self.pinned } else { jump.max(self.pinned) });
+                self.next = Move::Resume;
+            }
+            Some(lesson) => self.leave(state, lesson.level),
+            None => self.leave(state, self.decisions.len()),
+        }
+        if restarts {
+            self.run += 1;
+            self.failures = 0;
+        }
+        restarts
+    }
+}
+
+impl<'a, S: Backtrack> Search<'a, S> {
+    /// Visits one node, and returns whether that is a solution.
+    pub(crate) fn visit_learning(&mut self, learning: &mut Learning<'a, S>) -> Result<bool, Error> {
+        let restart_limit = self.exploration.restart_limit(learning.run).ok_or_else(|| {
+            Error::invalid("a search that learns is depth-first, so it can `explore` only by `Restarts`")
+        })?;
+        let number = self.statistics.nodes;
+        self.statistics.nodes += 1;
+        let is_top = std::mem::take(&mut self.at_top);
+        let reached =
+            if is_top { self.begin_learning(learning, number) } else { self.advance(learning, number) };
+        learning.node = number;
+        self.statistics.depth = self.statistics.depth.max(learning.decisions.len());
+        match reached {
+            Ok(()) => self.expand(learning),
+            Err(Blocked::Error(error)) => Err(error),
+            Err(blocked) => {
+                if is_top {
+                    learning.next = Move::Finished;
+                } else if learning.fail(self.walker.state, restart_limit) {
+                    self.statistics.restarts += 1;
+                }
+                Ok(self.dead_end(if matches!(blocked, Blocked::Pruned) {
+                    Verdict::Pruned
+                } else {
+                    Verdict::Failed
+                }))
+            }
+        }
+    }
+
+    fn begin_learning(&mut self, learning: &mut Learning<'a, S>, number: u64) -> Result<(), Blocked> {
+        learning.decisions.clear();
+        learning.pinned = 0;
+        self.walker.rewind();
+        self.reach(self.top.clone().as_ref(), number)?;
+        learning.wanted = self.walker.wanted.clone();
+        self.raise_floor().map_err(Blocked::Error)?;
+        learning.learner.start(self.walker.state).map_err(|error| Blocked::Failed.or_error(error))
+    }
+
+    fn advance(&mut self, learning: &mut Learning<'a, S>, number: u64) -> Result<(), Blocked> {
+        let failed = |error| Blocked::Failed.or_error(error);
+        let parent = Some(learning.node);
+        if let Move::Decide(cases, case) = std::mem::replace(&mut learning.next, Move::Finished) {
+            self.record(|search| {
+                let decision = search.walker.branchings.describe(search.walker.state, &cases, case);
+                Milestone::Node { number, parent, decision }
+            });
+            self.decide(learning, cases, case).map_err(failed)?;
+            if case > 0 {
+                learning.learner.resume(self.walker.state).map_err(failed)?;
+            }
+        } else {
+            self.record(|_| Milestone::Node { number, parent, decision: "what was learnt".to_owned() });
+            learning.learner.resume(self.walker.state).map_err(failed)?;
+        }
+        self.demand_better(learning)
+    }
+
+    fn decide(&mut self, learning: &mut Learning<'a, S>, cases: Cases, case: usize) -> Result<(), Error> {
+        let walker = &mut self.walker;
+        let is_split = walker.branchings.is_split(&cases);
+        let mark = walker.state.mark();
+        let outcome = learning.learner.act(walker.state, Act::Decide { is_split }, &mut |state| {
+            walker.branchings.apply(state, &cases, case)?;
+            S::end_decision(state)
+        });
+        learning.decisions.push(Decision {
+            mark,
+            wanted: learning.wanted.clone(),
+            parent: learning.node,
+            cases,
+            case,
+        });
+        if case > 0 || !is_split {
+            learning.pinned = learning.decisions.len();
+        }
+        outcome
+    }
+
+    fn demand_better(&mut self, learning: &mut Learning<'a, S>) -> Result<(), Blocked> {
+        let can_improve = self.lower_ceiling().is_ok();
+        let Some(cost) = &self.walker.cost else { return Ok(()) };
+        let wanted = self.walker.wanted.clone();
+        let pruned = |error| Blocked::Pruned.or_error(error);
+        if !can_improve || wanted.is_empty() {
+            learning.return_to(self.walker.state, 0);
+            learning.pinned = 0;
+            return Err(Blocked::Pruned);
+        }
+        if learning.wanted != wanted {
+            let act = Act::Bound { only_narrows: cost.only_narrows() };
+            let mut restrict =
+                |state: &mut S| cost.restrict(state, wanted.clone()).and_then(|()| S::end_decision(state));
+            learning.learner.act(self.walker.state, act, &mut restrict).map_err(pruned)?;
+            learning.wanted = wanted;
+        }
+        self.walker.check_cost()
+    }
+
+    fn expand(&mut self, learning: &mut Learning<'a, S>) -> Result<bool, Error> {
+        let walker = &mut self.walker;
+        let last = learning.decisions.last().map(|decision| (&decision.cases, decision.case));
+        let last = last.or(self.top.as_ref().map(Node::decision));
+        let mut branched = None;
+        learning.learner.act(walker.state, Act::Look, &mut |state| {
+            branched = walker.branchings.branch(state, last)?;
+            Ok(())
+        })?;
+        match branched {
+            Some(cases) if cases.count > 0 => {
+                self.record(|_| Milestone::Verdict(Verdict::Branched));
+                learning.next = Move::Decide(cases, 0);
+                Ok(false)
+            }
+            Some(_) => {
+                self.dead_end(Verdict::Failed);
+                learning.leave(self.walker.state, learning.decisions.len());
+                Ok(false)
+            }
+            None => {
+                learning.learner.remember_solution();
+                learning.next =
+                    if self.walker.cost.is_some() && !self.ties { Move::Resume } else { Move::Leave };
+                self.solution()
+            }
+        }
+    }
+}
