@@ -81,12 +81,20 @@ impl Domain {
     /// The values `base + i` for each bit `i`.
     #[inline(always)]
     pub(crate) fn from_bits(base: i64, bits: u128) -> Self {
-        let (first, last, bits) = match u64::try_from(bits) {
-            Ok(0) => return Self::EMPTY,
-            Ok(word) => (word.trailing_zeros(), word.ilog2(), (word >> word.trailing_zeros()).into()),
-            Err(_) => (bits.trailing_zeros(), bits.ilog2(), bits >> bits.trailing_zeros()),
-        };
-        Self::narrow(base + i64::from(first), base + i64::from(last), bits)
+        if let Ok(word) = u64::try_from(bits) {
+            return Self::from_word(base, word);
+        }
+        let first = bits.trailing_zeros();
+        Self::narrow(base + i64::from(first), base + i64::from(bits.ilog2()), bits >> first)
+    }
+
+    #[inline(always)]
+    fn from_word(base: i64, word: u64) -> Self {
+        if word == 0 {
+            return Self::EMPTY;
+        }
+        let first = word.trailing_zeros();
+        Self::narrow(base + i64::from(first), base + i64::from(word.ilog2()), (word >> first).into())
     }
 
     /// From intervals in order of their starts, which may touch or overlap.
@@ -166,7 +174,12 @@ impl Domain {
     #[inline]
     pub fn size(&self) -> u64 {
         match self.is_narrow() {
+            true if self.max - self.min < 2 => (self.max - self.min + 1) as u64,
+            true if self.bits[1] == 0 => self.bits[0].count_ones().into(),
             true => self.bits().count_ones().into(),
+            false if self.runs.0.is_none() && !self.is_empty() => {
+                self.max.abs_diff(self.min).saturating_add(1)
+            }
             false => self
                 .runs()
                 .fold(0, |size: u64, (low, high)| size.saturating_add(high.abs_diff(low)).saturating_add(1)),
@@ -239,6 +252,10 @@ impl Domain {
         let (low, high) = (low.max(self.min), high.min(self.max));
         match &self.runs.0 {
             _ if low > high => Self::EMPTY,
+            None if self.is_narrow() && self.bits[1] == 0 => {
+                let word = self.bits[0] >> (low - self.min) & u64::MAX >> (63 - (high - low));
+                Self::from_word(low, word)
+            }
             None if self.is_narrow() => {
                 Self::from_bits(low, self.bits() >> (low - self.min) & ones(high.abs_diff(low) + 1))
             }
@@ -259,8 +276,14 @@ impl Domain {
     /// The values that some of the parts have too.
     pub(crate) fn covered_by<'a>(&self, parts: impl Iterator<Item = &'a Self>) -> Self {
         if self.is_narrow() {
-            let covered = parts.fold(0, |bits, part| bits | part.window(self.min));
-            return Self::from_bits(self.min, self.bits() & covered);
+            let mut missing = self.bits();
+            for part in parts {
+                missing &= !part.window(self.min);
+                if missing == 0 {
+                    break;
+                }
+            }
+            return Self::from_bits(self.min, self.bits() & !missing);
         }
         let mut runs = Vec::new();
         for part in parts {
@@ -335,6 +358,20 @@ impl Domain {
         Self::from_runs(both)
     }
 
+    /// The values that the other has not.
+    pub(crate) fn difference(&self, other: &Self) -> Self {
+        if self.is_narrow() {
+            Self::from_bits(self.min, self.bits() & !other.window(self.min))
+        } else {
+            self.intersection(&other.complement())
+        }
+    }
+
+    /// Whether it has no values but 0 and 1.
+    pub(crate) fn is_flag(&self) -> bool {
+        self.min >= 0 && self.max <= 1
+    }
+
     /// The values in either.
     pub fn union(&self, other: &Self) -> Self {
         self.ranges().chain(other.ranges()).collect()
@@ -372,14 +409,17 @@ impl Domain {
     }
 
     /// Whether they share a value.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn meets(&self, other: &Self) -> bool {
-        if self.min.max(other.min) > self.max.min(other.max) {
-            false
-        } else if self.is_narrow() {
+        self.min.max(other.min) <= self.max.min(other.max)
+            && (other.contains(self.min) || (self.min < self.max && self.meets_further_on(other)))
+    }
+
+    fn meets_further_on(&self, other: &Self) -> bool {
+        if self.is_narrow() {
             self.bits() & other.window(self.min) != 0
         } else {
-            self.contains(other.min) || other.contains(self.min) || !self.intersection(other).is_empty()
+            self.contains(other.min) || !self.intersection(other).is_empty()
         }
     }
 }

@@ -1,174 +1,320 @@
 //! A propagator together with its variables.
 
-use std::cell::Cell;
 use std::fmt;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU32, Ordering};
 
 use chr_runtime::{Term, Var};
 
-use crate::propagator::Entry;
-use crate::{Cost, Domain, Domains, Event, Propagator, Status};
-
-/// A [`Propagator`] on some variables, as the store holds it.
-#[derive(Clone, Term)]
-#[term(crate = chr_runtime, by = Self::variables)]
-pub(crate) struct Filter {
-    scope: Arc<Scope>,
-    propagator: Arc<dyn Propagator>,
-}
-
-struct Scope {
-    variables: Vec<Var<i64>>,
-    /// Backtracking leaves this alone, since dom/wdeg learns from it.
-    failures: AtomicU32,
-    /// How often it has narrowed a wide domain. Backtracking leaves this alone too.
-    narrowings: AtomicU32,
-}
-
-impl Scope {
-    fn new(variables: Vec<Var<i64>>, failures: u32) -> Arc<Self> {
-        Arc::new(Self { variables, failures: failures.into(), narrowings: 0.into() })
-    }
-}
+use crate::events::{Events, Span, Why};
+use crate::fact::Cut;
+use crate::run::{self, CutList, Cuts, Narrowing, Next, Outcome, Run, Spans};
+use crate::shortcuts::{Function, LongSum, Shape, ShortSum, Slack, Verdict};
+use crate::view::View;
+use crate::{Cost, Domains, Propagator, Status, learn};
 
 /// A cycle over narrower domains than this soon fails by itself.
 const WIDE: u64 = 1 << 10;
 const FIRST_SUSPICION: u32 = 1 << 6;
 
-thread_local! {
-    static RUNS: Cell<u64> = const { Cell::new(0) };
-    /// The emptied list of the last run, which saves the next from allocating.
-    static SPARE: Cell<Vec<Entry>> = const { Cell::new(Vec::new()) };
+/// A [`Propagator`] on some variables, as the store holds it.
+#[derive(Clone, Term)]
+#[term(crate = chr_runtime, by = Self::as_term)]
+pub(crate) struct Filter {
+    shortcut: Shortcut,
+    variables: Arc<[Var<i64>]>,
+    pub propagator: Arc<dyn Propagator>,
+    /// How often it has narrowed a wide domain. Backtracking leaves this alone.
+    narrowings: Arc<AtomicU32>,
 }
 
-/// How many times this thread has run a propagator.
-pub fn propagations() -> u64 {
-    RUNS.get()
+#[derive(Clone)]
+enum Shortcut {
+    None,
+    Short(ShortSum),
+    Long(LongSum),
+    Function(Function),
+    Selection { index: Var<i64>, items: u32 },
 }
 
-/// What one run has found.
-pub(crate) struct Run {
-    pub next: Next,
-    /// Its own changes need not wake it.
-    pub is_stable: bool,
-    entries: Vec<Entry>,
+/// A new filter, and how it is to be woken.
+pub(crate) struct Installation {
+    pub filter: Filter,
+    pub subscriptions: Vec<(Var<i64>, u32, Events)>,
+    /// A long sum has no subscriptions, but terms to include in this slack.
+    pub slack: Option<Slack>,
 }
 
-impl Drop for Run {
-    #[inline]
-    fn drop(&mut self) {
-        self.entries.clear();
-        // While the thread is ending, the list is freed like any other.
-        let _ = SPARE.try_with(|spare| spare.set(std::mem::take(&mut self.entries)));
+impl Installation {
+    /// `rank` tells which variables are equal.
+    pub fn new<'a>(
+        variables: &[Var<i64>],
+        propagator: &Arc<dyn Propagator>,
+        view: &dyn Fn(Var<i64>) -> View<'a>,
+        rank: &dyn Fn(Var<i64>) -> u64,
+    ) -> Self {
+        let span = |var| view(var).span();
+        let filter = |shortcut| Filter {
+            shortcut,
+            variables: variables.into(),
+            propagator: propagator.clone(),
+            narrowings: Arc::default(),
+        };
+        let shortcut = match propagator.shape() {
+            Shape::Any => Shortcut::None,
+            Shape::Function(function) => Shortcut::Function(function),
+            Shape::Selection => Shortcut::Selection {
+                index: variables[variables.len() - 2],
+                items: variables.len() as u32 - 2,
+            },
+            Shape::Sum(linear) => match LongSum::new(linear, variables, span) {
+                Some((sum, slack)) => {
+                    return Self {
+                        filter: filter(Shortcut::Long(sum)),
+                        subscriptions: Vec::new(),
+                        slack: Some(slack),
+                    };
+                }
+                None => ShortSum::new(linear, variables.len()).map_or(Shortcut::None, Shortcut::Short),
+            },
+        };
+
+        let open =
+            || variables.iter().copied().enumerate().filter(|&(_, var)| matches!(view(var), View::Open(_)));
+        let mut ranks: Vec<u64> = open().map(|(_, var)| rank(var)).collect();
+        ranks.sort_unstable();
+        let has_repeats = ranks.windows(2).any(|pair| pair[0] == pair[1]);
+
+        let lasts = match &shortcut {
+            Shortcut::Short(sum) => sum.is_equation(),
+            Shortcut::Function(function) => matches!(function, Function::Absolute | Function::Square),
+            _ => false,
+        };
+        let subscription = |(position, var)| {
+            let one_side =
+                if let Shortcut::Short(sum) = &shortcut { sum.awaits(position, span(var)) } else { None };
+            let awaited = one_side.unwrap_or_else(|| propagator.wakes_on(position).into());
+            let awaited =
+                awaited | Events::ITS_OWN_TOO.only_if(has_repeats) | Events::WITHOUT_ASKING.only_if(lasts);
+            (var, position as u32, awaited)
+        };
+        let subscriptions = open().map(subscription).collect();
+        Self { filter: filter(shortcut), subscriptions, slack: None }
     }
-}
-
-impl Run {
-    #[inline]
-    pub(crate) fn changes(&self) -> impl Iterator<Item = (Var<i64>, &Domain)> {
-        self.entries.iter().filter(|entry| entry.has_changed).map(|entry| (entry.var, &entry.domain))
-    }
-}
-
-/// What takes the place of a filter.
-#[derive(Clone, Debug)]
-pub(crate) enum Next {
-    Same,
-    Nothing,
-    Other(Box<Filter>),
 }
 
 impl Filter {
-    pub(crate) fn new(variables: Vec<Var<i64>>, propagator: Arc<dyn Propagator>) -> Self {
-        Self { scope: Scope::new(variables, 0), propagator }
+    /// Being a term lets a collection find the variables.
+    fn as_term(&self) -> Vec<Var<i64>> {
+        self.variables().to_vec()
     }
 
-    /// Being a term lets a collection find these.
-    fn variables(&self) -> Vec<Var<i64>> {
-        self.scope.variables.clone()
+    pub fn variables(&self) -> &[Var<i64>] {
+        &self.variables
     }
 
-    pub(crate) fn subscriptions(&self) -> impl Iterator<Item = (Var<i64>, Event)> {
-        self.scope
-            .variables
-            .iter()
-            .enumerate()
-            .map(|(position, &var)| (var, self.propagator.wakes_on(position)))
-    }
-
-    pub(crate) fn cost(&self) -> Cost {
+    pub fn cost(&self) -> Cost {
         self.propagator.cost()
     }
 
-    pub(crate) fn failures(&self) -> u32 {
-        self.scope.failures.load(Ordering::Relaxed)
-    }
-
-    /// Counts a narrowing of a domain to this. Each time that the count for wide ones has doubled,
-    /// it is worth that many steps to look for a cycle.
-    #[inline]
-    pub(crate) fn suspicion(&self, narrowed: &Domain) -> Option<u32> {
-        if narrowed.max().abs_diff(narrowed.min()) < WIDE {
-            return None;
-        }
-        let count = self.scope.narrowings.fetch_add(1, Ordering::Relaxed);
-        (count >= FIRST_SUSPICION && count.is_power_of_two()).then_some(count)
+    /// Those of a long sum.
+    pub fn terms(&self) -> Vec<(i64, Var<i64>)> {
+        if let Shortcut::Long(sum) = &self.shortcut { sum.terms().collect() } else { Vec::new() }
     }
 
     /// Each `(y, offset)` for which it implies that x ≤ y + offset, where `is_x` tells x.
-    pub(crate) fn differences(
+    pub fn differences<'a>(
         &self,
-        is_x: impl Fn(Var<i64>) -> bool,
-        domain: impl Fn(Var<i64>) -> Domain,
+        is_x: &dyn Fn(Var<i64>) -> bool,
+        view: &dyn Fn(Var<i64>) -> View<'a>,
     ) -> Vec<(Var<i64>, i128)> {
-        let domains = self.domains(domain);
-        let variables = &self.scope.variables;
+        let variables = self.variables();
+        let domains = Domains::of(variables.iter().map(|&var| (var, view(var).to_domain())));
         let positions = (0..variables.len()).filter(|&position| is_x(variables[position]));
         let differences = positions.flat_map(|position| self.propagator.differences(position, &domains));
         differences.map(|(other, offset)| (variables[other], offset)).collect()
     }
 
+    /// Whether a change to the variable at a position can matter.
     #[inline(always)]
-    fn domains(&self, domain: impl Fn(Var<i64>) -> Domain) -> Domains {
-        let entry = |&var: &Var<i64>| Entry { domain: domain(var), var, has_changed: false };
-        let mut entries = SPARE.try_with(Cell::take).unwrap_or_default();
-        entries.extend(self.scope.variables.iter().map(entry));
-        Domains { entries, still_needed: Vec::new(), is_unfinished: false }
+    pub fn heeds<'a>(&self, position: u32, view: impl Fn(Var<i64>) -> View<'a>) -> bool {
+        match self.shortcut {
+            Shortcut::Selection { index, items } if position < items => view(index).contains(position.into()),
+            _ => true,
+        }
     }
 
-    /// `None` is failure.
     #[inline(always)]
-    pub(crate) fn run(&self, domain: impl Fn(Var<i64>) -> Domain) -> Option<Run> {
-        RUNS.set(RUNS.get() + 1);
-        let mut domains = self.domains(domain);
-        let Ok(status) = self.propagator.propagate(&mut domains) else {
-            self.scope.failures.fetch_add(1, Ordering::Relaxed);
+    pub fn run<'a>(&self, number: u32, view: impl Fn(Var<i64>) -> View<'a> + Copy) -> Outcome {
+        run::count(number);
+        let by_bounds = match self.variables.len() {
+            _ if !matches!(self.shortcut, Shortcut::Short(_) | Shortcut::Function(_)) => None,
+            2 => self.run_on_few::<2>(number, view),
+            3 => self.run_on_few::<3>(number, view),
+            _ => self.run_on_many(number, view),
+        };
+        by_bounds.unwrap_or_else(|| self.run_on_domains(view))
+    }
+
+    /// Most propagators are this small, and then loops and buffers would be most of their time.
+    #[inline(never)]
+    fn run_on_few<'a, const N: usize>(
+        &self,
+        number: u32,
+        view: impl Fn(Var<i64>) -> View<'a>,
+    ) -> Option<Outcome> {
+        let variables: &[Var<i64>; N] = self.variables.first_chunk()?;
+        let mut old = [Span::single(0); N];
+        for (span, &var) in old.iter_mut().zip(variables) {
+            *span = view(var).span();
+        }
+        self.narrow_spans(number, variables, &old, &mut { old })
+    }
+
+    #[inline(never)]
+    fn run_on_many<'a>(&self, number: u32, view: impl Fn(Var<i64>) -> View<'a>) -> Option<Outcome> {
+        let mut spans = Spans::new();
+        let length = self.variables.len();
+        if spans.len() < 2 * length {
+            spans.resize(2 * length, Span::single(0));
+        }
+        let (old, new) = spans[..2 * length].split_at_mut(length);
+        for ((&var, old), new) in self.variables.iter().zip(&mut *old).zip(&mut *new) {
+            *old = view(var).span();
+            *new = *old;
+        }
+        self.narrow_spans(number, &self.variables, old, new)
+    }
+
+    #[inline(never)]
+    fn run_on_domains<'a>(&self, view: impl Fn(Var<i64>) -> View<'a>) -> Outcome {
+        let mut run = Run::new();
+        let domains = &mut run.domains;
+        let mut rest = &*self.variables;
+        if let Shortcut::Selection { index, items } = self.shortcut {
+            let selected = view(index).to_domain().clamped(0, i64::from(items) - 1);
+            for item in selected.values().map(|position| rest[position as usize]) {
+                domains.add(item, view(item));
+            }
+            rest = &rest[items as usize..];
+        }
+        for &var in rest {
+            domains.add(var, view(var));
+        }
+        self.propagate(run)
+    }
+
+    /// `None` if it takes the propagator to tell.
+    #[inline(always)]
+    fn narrow_spans(
+        &self,
+        number: u32,
+        variables: &[Var<i64>],
+        old: &[Span],
+        new: &mut [Span],
+    ) -> Option<Outcome> {
+        let verdict = match &self.shortcut {
+            Shortcut::Short(sum) => sum.narrow(new),
+            Shortcut::Function(function) => function.narrow(new),
+            _ => Verdict::Unsure,
+        };
+        Some(match verdict {
+            Verdict::Unsure => return None,
+            Verdict::Quiet => Outcome::Quiet,
+            Verdict::Entailed => Outcome::Entailed,
+            Verdict::Failed => Outcome::Failed,
+            Verdict::Active | Verdict::Stable if old == new => Outcome::Quiet,
+            Verdict::Active | Verdict::Stable | Verdict::Last => {
+                let why = Why::Propagator { number, is_stable: verdict != Verdict::Active };
+                let mut cuts = Cuts::new();
+                let list = &mut *cuts;
+                list.is_last = verdict == Verdict::Last;
+                // A result comes first, since what is found for the arguments may follow from it.
+                for position in (0..variables.len()).rev() {
+                    if new[position] != old[position] {
+                        self.ask(variables[position], new[position], why, list);
+                    }
+                }
+                Outcome::Cuts(cuts)
+            }
+        })
+    }
+
+    #[inline(always)]
+    fn ask(&self, var: Var<i64>, values: Span, why: Why, cuts: &mut CutList) {
+        cuts.add(var, Cut::Between(values.min, values.max), why);
+        if let Some(steps) = self.suspicion(values) {
+            cuts.suspect = Some((var, steps));
+        }
+    }
+
+    /// The run of a long sum. `None` is failure.
+    #[inline(never)]
+    pub fn run_within<'a>(
+        &self,
+        number: u32,
+        slack: Slack,
+        view: impl Fn(Var<i64>) -> View<'a>,
+    ) -> Option<(Slack, Cuts)> {
+        run::count(number);
+        let mut cuts = Cuts::new();
+        let Shortcut::Long(sum) = &self.shortcut else { return Some((slack, cuts)) };
+        let why = Why::Propagator { number, is_stable: true };
+        let slack = sum.narrow(slack, view, |var, values| self.ask(var, values, why, &mut cuts))?;
+        Some((slack, cuts))
+    }
+
+    fn propagate(&self, mut run: Run) -> Outcome {
+        let findings = &mut *run;
+        let Ok(status) = self.propagator.propagate(&mut findings.domains) else {
+            // The changes before a failure matter only to its explanation.
+            findings.next = Next::Failure;
+            return if learn::is_listening() { Outcome::Found(run) } else { Outcome::Failed };
+        };
+        findings.is_stable = !matches!(status, Status::Active) && !findings.domains.is_unfinished;
+        match status {
+            Status::Active | Status::Stable if findings.domains.requests.is_empty() => return Outcome::Quiet,
+            Status::Active | Status::Stable => {}
+            Status::Entailed => findings.next = Next::Nothing,
+            Status::Becomes(propagator) => {
+                let successor = Self {
+                    shortcut: Shortcut::None,
+                    variables: self.variables.clone(),
+                    propagator,
+                    narrowings: self.narrowings.clone(),
+                };
+                findings.next = Next::Other(Box::new(successor));
+            }
+        }
+        for request in &findings.domains.requests {
+            let values = match &request.narrowing {
+                Narrowing::Cut(Cut::Between(min, max)) => Span { min: *min, max: *max },
+                Narrowing::Cut(Cut::Without(_)) => continue,
+                Narrowing::To(values) => Span::of(values),
+            };
+            findings.suspect = self.suspicion(values).map(|steps| (request.var, steps)).or(findings.suspect);
+        }
+        Outcome::Found(run)
+    }
+
+    /// Counts a narrowing of a domain to this. Each time that the count for wide ones has doubled,
+    /// it is worth that many steps to look for a cycle.
+    #[inline(always)]
+    fn suspicion(&self, values: Span) -> Option<u32> {
+        if (values.max.wrapping_sub(values.min) as u64) < WIDE {
             return None;
-        };
-        let is_stable = !matches!(status, Status::Active) && !domains.is_unfinished;
-        let next = match status {
-            Status::Active | Status::Stable => Next::Same,
-            Status::Entailed => Next::Nothing,
-            Status::Becomes(propagator) => self.successor(propagator, &domains.still_needed),
-        };
-        Some(Run { next, is_stable, entries: domains.entries })
-    }
-
-    fn successor(&self, propagator: Arc<dyn Propagator>, positions: &[usize]) -> Next {
-        let fewer = |variables| Scope::new(variables, self.failures());
-        let scope = match positions {
-            [] => self.scope.clone(),
-            _ => fewer(positions.iter().map(|&position| self.scope.variables[position]).collect()),
-        };
-        Next::Other(Box::new(Self { scope, propagator }))
+        }
+        // Threads may lose each other's counts, which does no harm.
+        let count = self.narrowings.load(Ordering::Relaxed);
+        self.narrowings.store(count.wrapping_add(1), Ordering::Relaxed);
+        (count >= FIRST_SUSPICION && count.is_power_of_two()).then_some(count)
     }
 }
 
 /// No rule matches inside a filter; the solver itself tracks its variables.
 impl PartialEq for Filter {
     fn eq(&self, other: &Self) -> bool {
-        Arc::ptr_eq(&self.scope, &other.scope)
+        Arc::ptr_eq(&self.narrowings, &other.narrowings)
     }
 }
 
@@ -178,6 +324,6 @@ impl fmt::Debug for Filter {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         self.propagator.fmt(f)?;
         f.write_str(" on ")?;
-        self.scope.variables.fmt(f)
+        self.variables.fmt(f)
     }
 }

@@ -4,8 +4,15 @@ use std::sync::Arc;
 
 use chr_runtime::{Error, Var, chr};
 
-use crate::filter::{Filter, Next};
-use crate::{Cost, Domain, Event, Propagator, cycle};
+use crate::clause::{Clause, Literal, trigger};
+use crate::events::{Change, Events, Followers, Span, Why};
+use crate::fact::Cut;
+use crate::filter::{Filter, Installation};
+use crate::learn::{self, Note};
+use crate::run::{Cuts, Narrowing, Next, Outcome};
+use crate::shortcuts::Slack;
+use crate::view::View;
+use crate::{Cost, Domain, Fact, Propagator, cycle, filters};
 
 chr! {
     /// The core of [`Fd`](crate::Fd): domains, events and propagators.
@@ -29,35 +36,71 @@ chr! {
         /// Gives a variable its domain, and refuses a name that is taken.
         constraint declare(name: String, x: Var<i64>, #[plain] values: Domain);
 
+        // For the rest of this crate.
+        #[doc(hidden)] constraint exclude_since(x: Var<i64>, value: i64, cause: Var<i64>, its_value: i64);
+        #[doc(hidden)] constraint flag_for_fact(flag: Var<i64>, x: Var<i64>, #[plain] fact: Fact);
+        #[doc(hidden)] constraint short_clause(literals: Vec<Literal>);
+        #[doc(hidden)] constraint open_journal(search: u32);
+        #[doc(hidden)] constraint consult_nogoods();
+
         #[private] constraint name(String);
-        // `by` is the propagator that makes a change, if it need not hear of it.
-        #[private] constraint narrow(Var<i64>, Domain, by: Option<u32>);
-        #[private] constraint moved(Var<i64>, Event, by: Option<u32>);
+        #[private] constraint narrow(Var<i64>, #[plain] Cut, Why);
+        #[private] constraint restrict(Var<i64>, #[plain] Domain, Why);
+        #[private] constraint replace(Var<i64>, #[plain] new: Domain, #[plain] Change);
 
         // Those who wait for a variable do so by a number. Unlike the variable, that does not
         // become equal to others when they are bound to the same value.
-        #[private] constraint number(#[key] Var<i64>, u32);
-        #[private] constraint needs_number(Var<i64>);
+        #[private] constraint number(#[key] Var<i64>, u32, #[plain] Followers);
+        #[private] constraint needs_number(Var<i64>, #[plain] Followers);
         #[private] constraint variables(u32);
         #[private] constraint renumber(from: u32, to: u32);
-        #[private] constraint changed(number: u32, Event, by: Option<u32>);
-        #[private] constraint fixed(number: u32, value: i64);
-        #[private] constraint retest(number: u32, Domain);
-        #[private] constraint waits(#[key] number: u32, #[plain] Event, propagator: u32, #[plain] Cost);
-        #[private]
-        constraint value_test(flag: Var<i64>, x: Var<i64>, value: i64, holds: bool, #[key] number: u32);
+        #[private] constraint retrigger(from: u32, to: u32);
+        #[private] constraint changed(number: u32, #[plain] Change);
+        #[private] constraint remind(Var<i64>);
+        #[private] constraint fixed(number: u32, #[plain] Followers, Var<i64>, value: i64);
+
+        #[private] constraint test(#[key] number: u32, flag: Var<i64>, #[plain] Fact);
+        #[private] constraint retest(number: u32, Var<i64>);
+        #[private] constraint implies(#[key] trigger: u32, Var<i64>, #[plain] Fact);
+        #[private] constraint implication(Literal, Var<i64>, #[plain] Fact);
+        #[private] constraint follow(trigger: u32, Var<i64>, value: i64);
+        #[private] constraint occurs(#[key] trigger: u32, Clause);
+        #[private] constraint reread(trigger: u32);
 
         #[private] constraint propagator(#[key] u32, #[plain] Filter);
-        #[private] constraint propagators(u32);
+        #[private] constraint propagators(#[key] (), u32);
+        #[private] constraint waits(#[key] number: u32, #[plain] Events, propagator: u32, position: u32, #[plain] Cost);
         #[private] constraint retire(u32, Next);
+        #[private] constraint refuted(u32);
         #[private] constraint filter(u32);
         #[private] constraint suspect(Var<i64>, steps: u32);
         #[private]
         #[deferred(priority = turn)]
-        constraint start(propagator: u32, turn: i64);
+        constraint start(propagator: u32, turn: i32);
         #[private]
-        #[deferred(priority = cost as u8, once_per = propagator)]
+        #[deferred(priority = 1 + cost as u8, once_per = propagator)]
         constraint run(propagator: u32, cost: Cost);
+
+        // A variable in long sums has the bounds with which they count it, and an account that
+        // lists its terms. Each of those sums has its slack.
+        #[private] constraint counted(#[key] number: u32, account: u32, #[plain] Span);
+        #[private] constraint term(#[key] account: u32, sum: u32, factor: i64);
+        #[private] constraint slack(#[key] sum: u32, #[plain] Slack);
+        #[private] constraint include(sum: u32, factor: i64, Var<i64>);
+        #[private] constraint add(sum: u32, factor: i64, #[plain] Span);
+        #[private] constraint take_stock(number: u32, #[plain] Span);
+        #[private] constraint recount(account: u32, #[plain] old: Span, #[plain] new: Span);
+        #[private] constraint shift(sum: u32, factor: i64, #[plain] old: Span, #[plain] new: Span);
+        #[private]
+        #[deferred(priority = 2, once_per = sum)]
+        constraint tighten(sum: u32);
+
+        // While a search learns, it has a journal of all narrowings, which outlasts a failure.
+        #[private] constraint journal(#[key] (), search: u32, length: u32);
+        #[private] constraint note(Note);
+        #[private]
+        #[deferred(priority = 0, once_per = 0)]
+        constraint consult();
 
         // Names.
         rules {
@@ -74,133 +117,278 @@ chr! {
 
         // Domains.
         rules {
-            variable Domain New;
-            variable Event E;
+            if D.is_empty() { dom(_, D) } <=> { false } empty;
 
-            if D.is_empty() { dom(_, D) }             <=> { false } empty;
-            if bound(X) { dom(X, D) }                 <=> { D.contains(value(X)) } member;
-            { dom(X, _) &/& dom(X, Other) }           <=> { narrow(X, Other, None) } intersect;
-            if let Some(V) = D.single() { dom(X, D) } <=> { assign(X, V) } single;
+            if let V: i64 = value(X) { dom(X, D) }
+            <=> { if learn::is_listening() { note(Note::Value(X, V)) } && D.contains(V) } member;
 
-            if bound(X) { assign(X, V) }     <=> { value(X) == V } assigned;
-            { assign(X, V) &/& dom(X, D) }   <=> { D.contains(V) } allowed;
-            { assign(X, V) && number(X, N) } <=> { X = V && fixed(N, V) } fix_and_tell;
-            { assign(X, V) }                 <=> { X = V } fix;
+            // The two may be of variables that have just become one. Those who have waited for
+            // the other must then hear that it is narrower.
+            { dom(X, D) &/& dom(X, Other) } <=> {
+                let IsNews = Other.intersection(&D) != Other
+                && restrict(X, Other, Why::Posted)
+                && if IsNews { remind(X) }
+            } intersect;
 
-            if bound(X) { exclude(X, V) }                     <=> { value(X) != V } differs;
-            if !D.contains(V) { dom(X, D) &/& exclude(X, V) } <=> { true } absent;
+            if let Some(V) = D.single() { dom(X, D) } <=> { X = V } single;
 
-            if New = D.without(V) && E = Event::between(&D, &New)
-            { exclude(X, V) && dom(X, D) } <=> { dom(X, New) && moved(X, E, None) } exclude;
-            { exclude(X, V) }              <=> { dom(X, Domain::ALL.without(V)) } first_hole;
+            { between(X, Low, High) }       <=> { narrow(X, Cut::Between(Low, High), Why::Posted) } between;
+            { assign(X, V) }                <=> { narrow(X, Cut::Between(V, V), Why::Posted) } assign;
+            { exclude(X, V) }               <=> { narrow(X, Cut::Without(V), Why::Posted) } exclude;
+            { exclude_since(X, V, Y, W) }   <=> { narrow(X, Cut::Without(V), Why::Value(Y, W)) } exclude_since;
+        }
 
-            { between(X, Low, High) } <=> { narrow(X, Domain::between(Low, High), None) } between;
+        // Narrowing, by a cut or to any set.
+        rules {
+            if bound(X) { narrow(X, C, Why) } <=> {
+                if !C.allows(value(X)) { if learn::is_listening() { note(Note::Cut(X, C, Why)) } && false }
+            } cut_value;
 
-            if New = D.intersection(&Allowed) && New != D && E = Event::between(&D, &New)
-            { narrow(X, Allowed, By) && dom(X, D) } <=> { dom(X, New) && moved(X, E, By) } narrow;
-            { dom(X, _) &/& narrow(X, _, _) }       <=> { true } no_change;
-            { narrow(X, Allowed, _) }               <=> { dom(X, Allowed) } first_domain;
+            if C.spares(&D) { dom(X, D) &/& narrow(X, C, _) } <=> { true } cut_nothing;
+
+            if let New: Domain = C.applied_to(&D)
+                && let How: Change = Change::between(Span::of(&D), Span::of(&New), Why, C.foresees(&New))
+                && let Known: Option<(u32, Followers)> = lookup().number(X).next().map(|(_, n, who)| (*n, *who))
+            { narrow(X, C, Why) && dom(X, D) } <=> {
+                if learn::is_listening() { note(Note::Cut(X, C, Why)) }
+                && match Known {
+                    Some((n, Followers::NONE)) if New.min() < New.max() => { changed(n, How) && dom(X, New) }
+                    _ => { replace(X, New, How) }
+                }
+            } cut;
+
+            { narrow(X, C, Why) } <=> { restrict(X, C.applied_to(&Domain::ALL), Why) } first_cut;
+
+            if bound(X) { restrict(X, Allowed, Why) } <=> {
+                if !Allowed.contains(value(X)) {
+                    if learn::is_listening() { note(Note::Cut(X, Cut::Without(value(X)), Why)) } && false
+                }
+            } restrict_value;
+
+            if let New: Domain = D.intersection(&Allowed) && New != D
+            { restrict(X, Allowed, Why) && dom(X, D) } <=> {
+                let How = Change::between(Span::of(&D), Span::of(&New), Why, Span::of(&New) == Span::of(&Allowed))
+                && if learn::is_listening() { note(Note::Restriction(X, D, New.clone(), Why)) }
+                && replace(X, New, How)
+            } restrict;
+
+            { dom(X, _) &/& restrict(X, _, _) } <=> { true } restrict_nothing;
+
+            { restrict(X, Allowed, _) } <=> {
+                if learn::is_listening() { note(Note::Unknown) } && dom(X, Allowed)
+            } first_domain;
         }
 
         // Events.
         rules {
-            { moved(_, Event::Fixed, _) } <=> { true } told_already;
+            if let Some(V) = New.single() { replace(X, New, How) && number(X, N, Who) }
+            <=> { changed(N, How) && X = V && fixed(N, Who, X, V) } fix;
 
-            { number(X, N) &/& moved(X, E, By) } <=> {
-                changed(N, E, By)
-                && if lookup().value_test(N).next().is_some() {
-                    for (_, values) in lookup().dom(X) { retest(N, values) }
-                }
+            if !New.is_empty() { number(X, N, Who) &/& replace(X, New, How) } <=> {
+                let Bounds = Span::of(&New)
+                && changed(N, How)
+                && if Who.include(Followers::SUMS) { take_stock(N, Bounds) }
+                && dom(X, New)
+                && if Who.include(Followers::TESTS) { retest(N, X) }
             } raise;
 
-            { moved(_, _, _) } <=> { true } unheard;
+            { replace(X, New, _) } <=> { dom(X, New) } unheard;
 
-            if bound(X) { number(X, N) } <=> { fixed(N, value(X)) } unified;
-            { fixed(N, V) } <=> { changed(N, Event::Fixed, None) && retest(N, V.into()) } raise_fixed;
+            if let V: i64 = value(X) { number(X, N, Who) }
+            <=> { changed(N, Change::fixing(V)) && fixed(N, Who, X, V) } unified;
 
-            if Happened >= Awaited && By != Some(P)
-            { changed(N, Happened, By) && #[passive] waits(N, Awaited, P, C) } ==> { run(P, C) } schedule;
-            { changed(_, _, _) }                                               <=> { true } scheduled;
+            { dom(X, D) &/& remind(X) } <=> {
+                for (_, n, _) in lookup().number(X) { changed(n, Change::UNKNOWN) && take_stock(n, Span::of(&D)) && retest(n, X) }
+            } remind;
+
+            { remind(_) } <=> { true } told_already;
+
+            if How.wakes(P, Awaited) { changed(N, How) && #[passive] waits(N, Awaited, P, Position, C) } ==> {
+                if Awaited.meets(Events::WITHOUT_ASKING) || lookup().propagator(P).any(|(_, filter)| {
+                    filter.heeds(Position, |x| if bound(x) { View::Fixed(value(x)) } else { View::open(lookup().dom(x).next()) })
+                }) {
+                    run(P, C)
+                }
+            } schedule;
+
+            { changed(_, _) } <=> { true } scheduled;
+
+            { fixed(N, Who, X, V) } <=> {
+                if Who.include(Followers::SUMS) { take_stock(N, Span::single(V)) }
+                && if Who.include(Followers::TESTS) { retest(N, X) }
+                && if Who.include(Followers::IMPLICATIONS) { follow(trigger(N, V == 1), X, V) }
+                && if Who.include(Followers::CLAUSES) { reread(trigger(N, V == 1)) }
+            } react;
         }
 
         // The numbers of variables. When two variables become one, so do their numbers.
         rules {
-            { number(X, _) &/& needs_number(X) } <=> { true } numbered;
+            if Who.include(More) { number(X, _, Who) &/& needs_number(X, More) } <=> { true } numbered;
 
-            { needs_number(X) && variables(N) } <=> {
-                variables(N + 1) && number(X, N) && narrow(X, Domain::ALL, None)
+            { needs_number(X, More) && number(X, N, Who) } <=> { number(X, N, Who.and(More)) } more_followers;
+
+            { needs_number(X, Who) && variables(N) } <=> {
+                variables(N + 1) && number(X, N, Who) && between(X, i64::MIN, i64::MAX)
             } next_number;
 
-            { needs_number(X) } <=> { variables(0) && needs_number(X) } first_number;
+            { needs_number(X, Who) } <=> { variables(0) && needs_number(X, Who) } first_number;
 
-            { number(X, N) &/& number(X, M) } <=> { renumber(M, N) } merge;
+            { number(X, N, _) &/& number(X, M, Who) } <=> {
+                if learn::is_listening() { note(Note::Unknown) }
+                && renumber(M, N)
+                && for v in [false, true] { retrigger(trigger(M, v), trigger(N, v)) }
+                && needs_number(X, Who)
+            } merge;
 
-            { renumber(From, To) &/& waits(From, E, P, C) }
-            <=> { waits(To, E, P, C) && run(P, C) } move_waiter;
+            { renumber(From, To) &/& #[passive] waits(From, E, P, I, C) }
+            <=> { waits(To, E | Events::ITS_OWN_TOO, P, I, C) && run(P, C) } move_waiter;
 
-            { renumber(From, _) &/& value_test(B, X, V, Holds, From) }
-            <=> { is_value(B, X, V, Holds) } move_test;
-
-            { renumber(_, _) } <=> { true } merged;
+            { renumber(From, To) &/& #[passive] test(From, B, F) }       <=> { test(To, B, F) } move_test;
+            { renumber(From, To) &/& #[passive] counted(From, A, S) }    <=> { counted(To, A, S) } move_count;
+            { retrigger(From, To) &/& #[passive] implies(From, X, F) }   <=> { implies(To, X, F) } move_implication;
+            { retrigger(From, To) &/& #[passive] occurs(From, C) }       <=> { occurs(To, C) } move_clause;
+            { renumber(_, _) }                                           <=> { true } renumbered;
+            { retrigger(_, _) }                                          <=> { true } retriggered;
         }
 
-        // Tests for one value are so common that they do without a propagator.
+        // Flags for simple facts, and short clauses, are so common that they do without propagators.
+        // Only a propagator can say why it exists, so those that come during learning are not spared.
         rules {
-            if bound(X) { is_value(B, X, V, Holds) }
-            <=> { assign(B, i64::from((value(X) == V) == Holds)) } test_now;
+            { is_value(B, X, V, Holds) } <=> { flag_for_fact(B, X, Fact::Is(V).or_negated(Holds)) } is_value;
 
-            if !D.contains(V) { dom(X, D) &/& is_value(B, X, V, Holds) }
-            <=> { assign(B, i64::from(!Holds)) } test_absent;
+            { #[passive] journal((), _, _) &/& flag_for_fact(B, X, F) }
+            <=> { between(B, 0, 1) && propagate(vec![B, X], filters::member_by(F)) } late_test;
 
-            { number(X, N) &/& is_value(B, X, V, Holds) }
-            <=> { value_test(B, X, V, Holds, N) && between(B, 0, 1) } test_later;
+            { #[passive] journal((), _, _) &/& short_clause(Ls) }
+            <=> { propagate(Ls.iter().map(|it| it.flag).collect(), filters::clause(&Ls)) } late_clause;
 
-            { is_value(B, X, V, Holds) } <=> { needs_number(X) && is_value(B, X, V, Holds) } test_new;
+            if bound(X) { flag_for_fact(B, X, F) } <=> { assign(B, i64::from(F.holds_for(value(X)))) } test_now;
 
-            if bound(B) { value_test(B, X, V, Holds, _) } <=> {
-                if (value(B) == 1) == Holds { assign(X, V) } else { exclude(X, V) }
-            } enforce;
+            if let Some(Holds) = F.verdict(&D) { dom(X, D) &/& flag_for_fact(B, X, F) }
+            <=> { assign(B, i64::from(Holds)) } test_decided;
 
-            if !D.contains(V) || D.single().is_some()
-            { retest(N, D) &/& #[passive] value_test(B, _, V, Holds, N) }
-            <=> { assign(B, i64::from(D.contains(V) == Holds)) } decide;
+            if Who.include(Followers::TESTS) { number(X, N, Who) &/& flag_for_fact(B, X, F) } <=> {
+                test(N, B, F)
+                && between(B, 0, 1)
+                && for value in [false, true] { implication(Literal { flag: B, value }, X, F.or_negated(value)) }
+            } test_later;
 
-            { retest(_, _) } <=> { true } retested;
+            { flag_for_fact(B, X, F) } <=> { needs_number(X, Followers::TESTS) && flag_for_fact(B, X, F) } test_new;
+
+            if let Decided: Cuts = {
+                let view = if bound(X) { View::Fixed(value(X)) } else { View::open(lookup().dom(X).next()) };
+                let values = view.to_domain();
+                let open = lookup().test(N).filter(|(_, flag, _)| !bound(**flag));
+                Cuts::of(open.filter_map(|(_, flag, fact)| {
+                    let holds = fact.verdict(&values)?;
+                    Some((*flag, Fact::Is(holds.into()), Why::Since(X, fact.or_negated(holds))))
+                }))
+            }
+            { retest(N, X) } <=> { for &(flag, cut, why) in &Decided.list { narrow(flag, cut, why) } } retest;
+
+            if bound(B) { implication(Literal { flag: B, value: V }, X, F) }
+            <=> { if value(B) == i64::from(V) { narrow(X, F.into(), Why::Posted) } } imply_now;
+
+            if Who.include(Followers::IMPLICATIONS)
+            { number(B, N, Who) &/& implication(Literal { flag: B, value: V }, X, F) }
+            <=> { implies(trigger(N, V), X, F) } imply_later;
+
+            { implication(L, X, F) } <=> { needs_number(L.flag, Followers::IMPLICATIONS) && implication(L, X, F) } imply_new;
+
+            if let Implied: Cuts = Cuts::of(lookup().implies(T).filter_map(|(_, x, fact)| {
+                let is_news = !bound(*x) || !fact.holds_for(value(*x));
+                is_news.then_some((*x, *fact, Why::Since(B, Fact::Is(V))))
+            }))
+            { follow(T, B, V) } <=> { for &(x, cut, why) in &Implied.list { narrow(x, cut, why) } } follow;
+
+            if Ls.iter().any(|it| bound(it.flag)) { short_clause(Ls) } <=> {
+                if !Ls.iter().any(|it| it.flag = i64::from(it.value)) {
+                    short_clause(Ls.iter().copied().filter(|it| !bound(it.flag)).collect())
+                }
+            } simplify;
+
+            { short_clause([]) }     <=> { false } no_literal;
+            { short_clause([A]) }    <=> { assign(A.flag, A.value.into()) } one_literal;
+
+            { short_clause([A, B]) } <=> {
+                implication(A.negated(), B.flag, B.fact()) && implication(B.negated(), A.flag, A.fact())
+            } two_literals;
+
+            { short_clause(Ls) } <=> {
+                let C = Clause(Ls.as_slice().into())
+                && for literal in &Ls {
+                    needs_number(literal.flag, Followers::CLAUSES)
+                    && for (_, n, _) in lookup().number(literal.flag) { occurs(trigger(*n, !literal.value), C) }
+                }
+            } more_literals;
+
+            // A search that learns watches these clauses among its nogoods.
+            if learn::is_listening_to(S) { #[passive] journal((), S, _) &/& reread(_) } <=> { true } watched;
+
+            if let Forced: Cuts = Cuts::of(lookup().occurs(T).filter_map(|(_, clause)| {
+                let last = clause.last_hope(|flag| bound(flag).then(|| value(flag)))?;
+                Some((last.flag, last.fact(), Why::Posted))
+            }))
+            { reread(T) } <=> { for &(flag, cut, why) in &Forced.list { narrow(flag, cut, why) } } reread;
         }
 
         // Propagators.
         rules {
             // New propagators run before all others, from the newest to the oldest and back. A chain
             // that is posted in order and in one batch then settles in linear time.
-            { propagate(Xs, Algorithm) && propagators(P) } <=> {
-                let F = Filter::new(Xs, Algorithm)
-                && propagators(P + 1)
-                && for (x, awaited) in F.subscriptions() {
+            { propagate(Xs, Algorithm) && propagators((), P) } <=> {
+                let Installation { filter: F, subscriptions: Subscriptions, slack: Start } = Installation::new(
+                    &Xs,
+                    &Algorithm,
+                    &|x| if bound(x) { View::Fixed(value(x)) } else { View::open(lookup().dom(x).next()) },
+                    &|x| chr::rank(x),
+                )
+                && propagators((), P + 1)
+                && if learn::is_listening() {
+                    note(Note::Propagator(P, F.clone(), Xs.iter().map(|x| bound(*x).then(|| value(*x))).collect()))
+                }
+                && for (x, position, awaited) in Subscriptions {
                     if !bound(x) {
-                        needs_number(x)
-                        && for (_, n) in lookup().number(x) { waits(n, awaited, P, F.cost()) }
+                        needs_number(x, Followers::NONE) && for (_, n, _) in lookup().number(x) { waits(n, awaited, P, position, F.cost()) }
                     }
                 }
+                && if let Some(S) = Start { slack(P, S) && for (a, x) in F.terms() { include(P, a, x) } }
                 && propagator(P, F)
-                && start(P, -2 - i64::from(P))
+                && start(P, -2 - P as i32)
                 && start(P, -1)
             } install;
 
-            { propagate(Xs, Algorithm) } <=> { propagators(0) && propagate(Xs, Algorithm) } first_propagator;
+            { propagate(Xs, Algorithm) } <=> { propagators((), 0) && propagate(Xs, Algorithm) } first_propagator;
 
             { start(P, _) } <=> { filter(P) } start;
             { run(P, _) }   <=> { filter(P) } run;
 
-            if let Outcome = F.run(|x| match bound(x) {
-                true => value(x).into(),
-                false => lookup().dom(x).next().map_or(Domain::ALL, |(_, values)| values.clone()),
-            })
+            if let Result: Outcome = F.run(
+                P,
+                #[inline(always)]
+                |x| if bound(x) { View::Fixed(value(x)) } else { View::open(lookup().dom(x).next()) },
+            )
             { propagator(P, F) &/& filter(P) } <=> {
-                let Some(Found) = Outcome
-                && if !matches!(Found.next, Next::Same) { retire(P, Found.next.clone()) }
-                && for (x, values) in Found.changes() {
-                    narrow(x, values, Found.is_stable.then_some(P))
-                    && if let Some(Steps) = F.suspicion(values) { suspect(x, Steps) }
+                match Result {
+                    Outcome::Quiet => { true }
+                    Outcome::Entailed => { retire(P, Next::Nothing) }
+                    Outcome::Failed => { refuted(P) }
+                    Outcome::Cuts(cuts) => {
+                        if cuts.is_last { retire(P, Next::Nothing) }
+                        && for &(x, cut, why) in &cuts.list { narrow(x, cut, why) }
+                        && if let Some((x, steps)) = cuts.suspect { suspect(x, steps) }
+                    }
+                    Outcome::Found(found) => {
+                        if matches!(found.next, Next::Nothing | Next::Other(_)) { retire(P, found.next.clone()) }
+                        && for (x, narrowing, why) in found.requests(P) {
+                            match narrowing {
+                                Narrowing::Cut(cut) => { narrow(x, cut, why) }
+                                Narrowing::To(values) => { restrict(x, values, why) }
+                            }
+                        }
+                        && if matches!(found.next, Next::Failure) { refuted(P) }
+                        && if let Some((x, steps)) = found.suspect { suspect(x, steps) }
+                    }
                 }
             } filter;
 
@@ -211,32 +399,145 @@ chr! {
             } retire;
 
             { retire(_, _) } <=> { true } gone_already;
+
+            { refuted(P) } <=> { if learn::is_listening() { note(Note::Refutation(P)) } && false } refuted;
+        }
+
+        // Long sums.
+        rules {
+            if let V: i64 = value(X) { include(P, A, X) } <=> { add(P, A, Span::single(V)) } include_value;
+
+            { number(X, N, _) && counted(N, Account, S) &/& include(P, A, X) }
+            <=> { term(Account, P, A) && add(P, A, S) } include;
+
+            if Who.include(Followers::SUMS) { number(X, N, Who) && dom(X, D) &/& include(P, A, X) }
+            <=> { counted(N, N, Span::of(&D)) && include(P, A, X) } open_account;
+
+            { include(P, A, X) } <=> { needs_number(X, Followers::SUMS) && include(P, A, X) } include_new;
+
+            { add(P, A, Values) && slack(P, S) } <=> { slack(P, S.including(A, Values)) } add;
+            { add(_, _, _) }                     <=> { true } added;
+
+            if Bounds.cuts(Counted) && let (Old, New): (Span, Span) = (Counted, Bounds.within(Counted))
+            { take_stock(N, Bounds) && counted(N, Account, Counted) } <=> {
+                counted(N, Account, New) && recount(Account, Old, New) && take_stock(N, Bounds)
+            } count;
+
+            { take_stock(_, _) } <=> { true } counted;
+
+            { recount(Account, Old, New) && #[passive] term(Account, P, A) } ==> { shift(P, A, Old, New) } recount;
+            { recount(_, _, _) }                                             <=> { true } recounted;
+
+            if let Left: Slack = S.after(A, Old, New) && Left != S { shift(P, A, Old, New) && slack(P, S) }
+            <=> { if Left.is_tight() { tighten(P) } && slack(P, Left) } shift;
+
+            { shift(_, _, _, _) } <=> { true } shifted;
+
+            if let Result: Option<_> = F.run_within(
+                P,
+                S,
+                #[inline(always)]
+                |x| if bound(x) { View::Fixed(value(x)) } else { View::open(lookup().dom(x).next()) },
+            )
+            { propagator(P, F) &/& tighten(P) && slack(P, S) } <=> {
+                match Result {
+                    None => { refuted(P) }
+                    Some((left, cuts)) => {
+                        slack(P, left)
+                        && for &(x, cut, why) in &cuts.list { narrow(x, cut, why) }
+                        && if let Some((x, steps)) = cuts.suspect { suspect(x, steps) }
+                    }
+                }
+            } tighten;
+
+            { tighten(_) } <=> { true } entailed;
         }
 
         // A wide domain that is narrowed again and again may be on a cycle, such as x < y < x.
         rules {
-            { number(X, Start) &/& suspect(X, Steps) } <=> {
-                let Number = |x: Var<i64>| lookup().number(x).next().map(|(_, number)| *number)
-                && let Values = |x: Var<i64>| match bound(x) {
-                    true => value(x).into(),
-                    false => lookup().dom(x).next().map_or(Domain::ALL, |(_, values)| values.clone()),
-                }
+            { number(X, Start, _) &/& suspect(X, Steps) } <=> {
+                let Number = |x: Var<i64>| lookup().number(x).next().map(|(_, number, _)| *number)
+                && let Look = |x| if bound(x) { View::Fixed(value(x)) } else { View::open(lookup().dom(x).next()) }
                 && !cycle::is_below_itself(Start, Steps, |n| {
-                    let waiting = lookup().waits(n).map(|(_, _, propagator, _)| *propagator);
-                    let filters = waiting.filter_map(|p| lookup().propagator(p).next());
-                    let limits = filters.flat_map(|(_, f)| f.differences(|x| Number(x) == Some(n), Values));
+                    let waiting = lookup().waits(n).map(|(_, _, propagator, ..)| *propagator);
+                    let terms = lookup().counted(n).flat_map(|(_, account, _)| lookup().term(*account));
+                    let all = waiting.chain(terms.map(|(_, sum, _)| *sum));
+                    let filters = all.filter_map(|p| lookup().propagator(p).next());
+                    let limits = filters.flat_map(|(_, f)| f.differences(&|x| Number(x) == Some(n), &Look));
                     limits.filter_map(|(y, offset)| Some((Number(y)?, offset))).collect()
                 })
             } no_cycle;
 
             { suspect(_, _) } <=> { true } fixed_already;
         }
+
+        // Learning. The store has the journal's length, so that what is undone leaves the journal too.
+        rules {
+            { open_journal(S) && journal((), _, _) } <=> { journal((), S, 0) } reopen;
+            { open_journal(S) }                  <=> { journal((), S, 0) } open;
+
+            { note(What) && journal((), S, Length) } <=> { journal((), S, learn::record(S, Length, &What)) && consult() } note;
+            { note(_) }                          <=> { true } not_ours;
+
+            { consult_nogoods() } <=> { consult() } consult_now;
+
+            { journal((), S, Length) &/& consult() } <=> {
+                for (x, cut, why) in learn::implications(S, Length) { narrow(x, cut, why) }
+            } consult;
+
+            { consult() } <=> { true } no_journal;
+        }
     }
 }
 
-/// The propagators that wait for a variable.
-pub(crate) fn filters_of(solver: &impl ExtendsKernel, var: Var<i64>) -> impl Iterator<Item = &Filter> {
-    let lookup = || solver.lookup_of::<Kernel>();
-    let waiting = lookup().number(var).flat_map(move |(_, number)| lookup().waits(number));
-    waiting.flat_map(move |(_, _, propagator, _)| lookup().propagator(propagator)).map(|(_, filter)| filter)
+/// A variable as the store has it.
+#[inline(always)]
+pub(crate) fn view(solver: &impl ExtendsKernel, var: Var<i64>) -> View<'_> {
+    match (**solver).value(var) {
+        Some(value) => View::Fixed(value),
+        None => View::open((**solver).lookup_of::<Kernel>().dom(var).next()),
+    }
+}
+
+/// The number by which the kernel knows a variable that is not bound, if anything waits for it.
+pub(crate) fn number_of(solver: &impl ExtendsKernel, var: Var<i64>) -> Option<u32> {
+    (**solver).lookup_of::<Kernel>().number(var).next().map(|(_, number, _)| *number)
+}
+
+pub(crate) fn filter_of(solver: &impl ExtendsKernel, propagator: u32) -> Option<&Filter> {
+    (**solver).lookup_of::<Kernel>().propagator(propagator).next().map(|(_, filter)| filter)
+}
+
+/// How many propagators and clauses wait for a variable.
+pub(crate) fn degree(solver: &impl ExtendsKernel, var: Var<i64>) -> usize {
+    let Some(number) = number_of(solver, var) else { return 0 };
+    let lookup = || (**solver).lookup_of::<Kernel>();
+    let waiting = lookup().waits(number).map(|(_, _, propagator, ..)| *propagator);
+    let terms = lookup().counted(number).flat_map(|(_, account, _)| lookup().term(*account));
+    let propagators = waiting.chain(terms.map(|(_, sum, _)| *sum));
+    let clauses = [false, true].map(|value| lookup().occurs(trigger(number, value)).count());
+    propagators.filter(|&propagator| filter_of(solver, propagator).is_some()).count()
+        + clauses[0]
+        + clauses[1]
+}
+
+/// Each clause of more than two literals that this variable is the first flag of.
+pub(crate) fn clauses_from(solver: &impl ExtendsKernel, var: Var<i64>) -> impl Iterator<Item = &Clause> {
+    let triggers =
+        number_of(solver, var).into_iter().flat_map(|number| [false, true].map(|it| trigger(number, it)));
+    let clauses = triggers.flat_map(|trigger| (**solver).lookup_of::<Kernel>().occurs(trigger));
+    clauses.map(|(_, clause)| clause).filter(move |clause| {
+        let mut open = clause.0.iter().filter(|literal| (**solver).value(literal.flag).is_none());
+        open.next().is_some_and(|first| (**solver).equal(first.flag, var))
+    })
+}
+
+/// How many entries of the journal the store has not undone.
+pub(crate) fn journal_length(solver: &impl ExtendsKernel) -> Option<u32> {
+    (**solver).lookup_of::<Kernel>().journal(()).next().map(|(.., length)| *length)
+}
+
+/// How many propagators have been posted.
+pub(crate) fn propagator_count(solver: &impl ExtendsKernel) -> u32 {
+    (**solver).lookup_of::<Kernel>().propagators(()).next().map_or(0, |(_, count)| *count)
 }

@@ -7,20 +7,21 @@ use chr_runtime::{Error, Var};
 use chr_search::{Branching, Objective};
 use fastrand::Rng;
 
-use crate::kernel::filters_of;
+use crate::fact::Cut;
 use crate::model::{check_owned, domain};
-use crate::{Domain, Int, Model, vars};
+use crate::view::View;
+use crate::weights::Weights;
+use crate::{Domain, Fact, Int, Model, kernel, learn, propagations, vars};
 
 /// A branching that gives each of these variables a value. Others keep their domains.
 ///
 /// By default it takes them in the given order, and tries the least value first.
 pub fn label(variables: impl IntoIterator<Item: Into<Var<i64>>>) -> Labelling {
     let variables = vars(variables);
-    let conflicts = vec![0; variables.len()];
     let impacts = vec![0.0; variables.len()];
     Labelling {
         variables,
-        conflicts,
+        weights: Weights::default(),
         impacts,
         variable_order: VariableOrder::Given,
         value_order: ValueOrder::Least,
@@ -33,8 +34,7 @@ pub fn label(variables: impl IntoIterator<Item: Into<Var<i64>>>) -> Labelling {
 #[must_use]
 pub struct Labelling {
     variables: Vec<Var<i64>>,
-    /// How often a decision on each has failed.
-    conflicts: Vec<u64>,
+    weights: Weights,
     /// For [`VariableOrder::Impact`]: the share of the search space that decisions on each have
     /// removed, in an average that favours the latest.
     impacts: Vec<f64>,
@@ -69,6 +69,9 @@ pub enum VariableOrder {
     MaxRegret,
     /// The one whose decisions have removed the most so far.
     Impact,
+    /// In a search that [learns](crate::Nogoods), the one that has had most part in recent failures.
+    /// It may be of any labelling with this order. In other searches it is `DomWdeg`.
+    Activity,
 }
 
 /// What is tried first for it. The opposite is tried second.
@@ -101,6 +104,9 @@ pub enum ValueOrder {
     ExceptMedian,
     /// All but the value of `Random`.
     ExceptRandom,
+    /// In a search that [learns](crate::Nogoods), the side with its value in the best solution so far,
+    /// or else with the value that it had last. In other searches it is `Least`.
+    BestSoFar,
 }
 
 impl Labelling {
@@ -119,14 +125,15 @@ impl Labelling {
         Self { random: Rng::with_seed(seed), ..self }
     }
 
+    /// The position of the next variable. That at `first` is not fixed, and those before it are.
     fn pick<M: Model>(&mut self, model: &M, first: usize) -> usize {
-        let open =
-            (first..self.variables.len()).map(|position| (position, domain(model, self.variables[position])));
-        let open = open.filter(|(_, values)| values.single().is_none());
-        let degree = |position: usize| filters_of(model, self.variables[position]).count();
+        let open = self.variables.iter().enumerate().skip(first).filter_map(|(position, &var)| {
+            if let View::Open(values) = kernel::view(model, var) { Some((position, values)) } else { None }
+        });
+        let degree = |position: usize| kernel::degree(model, self.variables[position]);
         let picked = match self.variable_order {
             VariableOrder::Given => None,
-            VariableOrder::FirstFail => open.min_by_key(|(_, values)| values.size()),
+            VariableOrder::FirstFail => fewest_values(open),
             VariableOrder::MostValues => open.min_by_key(|(_, values)| Reverse(values.size())),
             VariableOrder::Smallest => open.min_by_key(|(_, values)| values.min()),
             VariableOrder::Largest => open.min_by_key(|(_, values)| Reverse(values.max())),
@@ -140,47 +147,79 @@ impl Labelling {
             VariableOrder::Impact => {
                 open.min_by(|(a, _), (b, _)| self.impacts[*b].total_cmp(&self.impacts[*a]))
             }
-            VariableOrder::DomWdeg => open.min_by_key(|(position, values)| {
-                let filters = filters_of(model, self.variables[*position]);
-                let degree: u64 = filters.map(|filter| 1 + u64::from(filter.failures())).sum();
-                let weight = 1 + self.conflicts[*position] + degree;
-                (u128::from(values.size()) << 32) / u128::from(weight)
-            }),
+            VariableOrder::DomWdeg | VariableOrder::Activity => {
+                self.weights.prepare(model, &self.variables);
+                // The bits of a positive float are in the order of its value.
+                open.min_by_key(|(position, values)| {
+                    (values.size() as f64 / self.weights.of(*position) as f64).to_bits()
+                })
+            }
         };
         picked.map_or(first, |(position, _)| position)
     }
 
-    /// The two sides of a split on a domain that has bounds and more than one value.
-    fn tests(&mut self, values: &Domain) -> [Test; 2] {
+    /// In a search that learns, the variable that [`VariableOrder::Activity`] wants.
+    fn most_active(&self, model: &impl Model) -> Option<Var<i64>> {
+        let var = (self.variable_order == VariableOrder::Activity)
+            .then(|| learn::most_active(&self.variables))??;
+        ((**model).owns(var) && (**model).value(var).is_none()).then_some(var)
+    }
+
+    /// The first side of a split on a domain that has bounds and more than one value.
+    fn first_side(&mut self, var: Var<i64>, values: &Domain) -> Fact {
         let middle = values.min().midpoint(values.max()).min(values.max() - 1);
         let nth = |below| values.nth(below).unwrap_or(values.min());
-        let is = |value| [Test::Is(value), Test::IsNot(value)];
-        let is_not = |value| [Test::IsNot(value), Test::Is(value)];
-        let up_to = |value| [Test::AtMost(value), Test::AtLeast(value + 1)];
-        let above = |value| [Test::AtLeast(value + 1), Test::AtMost(value)];
         match self.value_order {
-            ValueOrder::Least => is(values.min()),
-            ValueOrder::Greatest => is(values.max()),
-            ValueOrder::Median => is(nth((values.size() - 1) / 2)),
-            ValueOrder::Random => is(nth(self.random.u64(..values.size()))),
-            ValueOrder::Middle => is(nearest_to_middle(values)),
-            ValueOrder::ExceptLeast => is_not(values.min()),
-            ValueOrder::ExceptGreatest => is_not(values.max()),
-            ValueOrder::ExceptMedian => is_not(nth((values.size() - 1) / 2)),
-            ValueOrder::ExceptRandom => is_not(nth(self.random.u64(..values.size()))),
-            ValueOrder::RandomSplit if self.random.bool() => above(middle),
-            ValueOrder::Split | ValueOrder::RandomSplit => up_to(middle),
-            ValueOrder::ReverseSplit => above(middle),
+            ValueOrder::Least => Fact::Is(values.min()),
+            ValueOrder::Greatest => Fact::Is(values.max()),
+            ValueOrder::Median => Fact::Is(nth((values.size() - 1) / 2)),
+            ValueOrder::Random => Fact::Is(nth(self.random.u64(..values.size()))),
+            ValueOrder::Middle => Fact::Is(nearest_to_middle(values)),
+            ValueOrder::ExceptLeast => Fact::IsNot(values.min()),
+            ValueOrder::ExceptGreatest => Fact::IsNot(values.max()),
+            ValueOrder::ExceptMedian => Fact::IsNot(nth((values.size() - 1) / 2)),
+            ValueOrder::ExceptRandom => Fact::IsNot(nth(self.random.u64(..values.size()))),
+            ValueOrder::RandomSplit if self.random.bool() => Fact::AtLeast(middle + 1),
+            ValueOrder::Split | ValueOrder::RandomSplit => Fact::AtMost(middle),
+            ValueOrder::ReverseSplit => Fact::AtLeast(middle + 1),
             ValueOrder::FirstInterval => {
                 let first_end = values.ranges().next().map(|range| *range.end());
-                up_to(first_end.filter(|&end| end < values.max()).unwrap_or(middle))
+                Fact::AtMost(first_end.filter(|&end| end < values.max()).unwrap_or(middle))
             }
+            ValueOrder::BestSoFar => toward_the_best(var, values),
         }
     }
 
     /// The logarithm of the number of assignments that are left.
     fn space(&self, model: &impl Model) -> f64 {
         self.variables.iter().map(|&var| (domain(model, var).size() as f64).ln()).sum()
+    }
+}
+
+/// It stops at two values, since no variable that is open has fewer.
+fn fewest_values<'a>(open: impl Iterator<Item = (usize, &'a Domain)>) -> Option<(usize, &'a Domain)> {
+    let mut best = None;
+    let mut fewest = u64::MAX;
+    for (position, values) in open {
+        let size = values.size();
+        if size < fewest {
+            (best, fewest) = (Some((position, values)), size);
+            if size == 2 {
+                break;
+            }
+        }
+    }
+    best
+}
+
+/// It splits where the last failure did, if that is still open.
+fn toward_the_best(var: Var<i64>, values: &Domain) -> Fact {
+    let (best, disputed) = learn::advice(var);
+    let aim = best.unwrap_or(values.min()).clamp(values.min(), values.max());
+    match disputed.filter(|fact| fact.verdict(values).is_none()) {
+        Some(fact) => fact.or_negated(fact.holds_for(aim)),
+        None if aim < values.max() => Fact::AtMost(aim),
+        None => Fact::AtLeast(aim),
     }
 }
 
@@ -195,46 +234,30 @@ fn nearest_to_middle(values: &Domain) -> i64 {
 #[derive(Clone, Copy, Debug)]
 pub struct Decision {
     var: Var<i64>,
-    test: Test,
+    fact: Fact,
     /// Where the variable is in its branching, and where the first one is that was not fixed.
     position: usize,
     first_open: usize,
 }
 
-#[derive(Clone, Copy, Debug)]
-enum Test {
-    Is(i64),
-    IsNot(i64),
-    AtMost(i64),
-    AtLeast(i64),
-}
-
 impl Decision {
     /// `var` has this value, or else has not.
     pub(crate) fn on_value(var: Var<i64>, value: i64) -> Vec<Self> {
-        [Test::Is(value), Test::IsNot(value)]
-            .map(|test| Self { var, test, position: 0, first_open: 0 })
+        [Fact::Is(value), Fact::IsNot(value)]
+            .map(|fact| Self { var, fact, position: 0, first_open: 0 })
             .into()
     }
 
     #[inline]
     pub(crate) fn apply<M: Model>(&self, model: &mut M) -> Result<(), Error> {
-        match self.test {
-            Test::Is(value) => M::assign(model, self.var, value),
-            Test::IsNot(value) => M::exclude(model, self.var, value),
-            Test::AtMost(value) => M::between(model, self.var, i64::MIN, value),
-            Test::AtLeast(value) => M::between(model, self.var, value, i64::MAX),
+        match self.fact.into() {
+            Cut::Between(low, high) => M::between(model, self.var, low, high),
+            Cut::Without(value) => M::exclude(model, self.var, value),
         }
     }
 
     pub(crate) fn describe(&self, model: &impl Model) -> String {
-        let (sign, value) = match self.test {
-            Test::Is(value) => ('=', value),
-            Test::IsNot(value) => ('≠', value),
-            Test::AtMost(value) => ('≤', value),
-            Test::AtLeast(value) => ('≥', value),
-        };
-        format!("{} {sign} {value}", (**model).show(&self.var))
+        format!("{} {}", (**model).show(&self.var), self.fact)
     }
 }
 
@@ -250,8 +273,13 @@ impl<M: Model> Branching<M> for Labelling {
         else {
             return Ok(None);
         };
-        let position = self.pick(model, first_open);
-        let var = self.variables[position];
+        let (position, var) = match self.most_active(model) {
+            Some(var) => (first_open, var),
+            None => {
+                let position = self.pick(model, first_open);
+                (position, self.variables[position])
+            }
+        };
         let values = domain(model, var);
         if values.min() == i64::MIN || values.max() == i64::MAX {
             return Err(Error::invalid(format!(
@@ -259,20 +287,27 @@ impl<M: Model> Branching<M> for Labelling {
                 (**model).show(&var)
             )));
         }
-        let tests = self.tests(&values);
-        Ok(Some(tests.map(|test| Decision { var, test, position, first_open }).into()))
+        let first = self.first_side(var, &values);
+        Ok(Some([first, first.negated()].map(|fact| Decision { var, fact, position, first_open }).into()))
     }
 
     fn apply(&mut self, model: &mut M, decision: &Decision) -> Result<(), Error> {
         let before = (self.variable_order == VariableOrder::Impact).then(|| self.space(model));
+        let runs = propagations();
         let outcome = decision.apply(model);
-        self.conflicts[decision.position] += u64::from(outcome.is_err());
+        if outcome.is_err() {
+            self.weights.blame(model, decision.position, runs);
+        }
         if let Some(before) = before {
             let share_left = if outcome.is_ok() { (self.space(model) - before).exp() } else { 0.0 };
             let impact = &mut self.impacts[decision.position];
             *impact = impact.midpoint(1.0 - share_left);
         }
         outcome
+    }
+
+    fn is_split(&self, _: &Decision) -> bool {
+        true
     }
 
     fn describe(&self, model: &M, decision: &Decision) -> String {
@@ -289,5 +324,9 @@ impl<M: Model> Objective<M> for Int {
 
     fn restrict(&self, model: &mut M, wanted: RangeInclusive<i64>) -> Result<(), Error> {
         M::between(model, *self, *wanted.start(), *wanted.end())
+    }
+
+    fn only_narrows(&self) -> bool {
+        true
     }
 }

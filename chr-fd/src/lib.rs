@@ -16,24 +16,37 @@
 //! # Ok::<(), chr_runtime::Error>(())
 //! ```
 
+mod clause;
 mod cycle;
 mod domain;
+mod domains;
+mod events;
+mod fact;
 mod filter;
 mod filters;
 mod kernel;
 mod label;
+mod learn;
 mod model;
+mod pool;
 mod propagator;
 mod rules;
+mod run;
 mod schedule;
+mod shortcuts;
+mod view;
+mod weights;
 
 pub use domain::Domain;
-#[doc(hidden)]
-pub use filter::propagations;
+pub use domains::Domains;
+pub use fact::Fact;
 pub use filters::{Automaton, Rectangle, Relation, Strength, Task};
 pub use kernel::{ExtendsKernel, Kernel};
 pub use label::{Decision, Labelling, ValueOrder, VariableOrder, label};
+pub use learn::{Nogoods, Reason};
 pub use model::{Condition, Expr, Given, Int, Model, vars};
-pub use propagator::{Cost, Domains, Empty, Event, Propagator, Status};
+pub use propagator::{Cost, Empty, Event, Propagator, Status};
 pub use rules::{ExtendsFd, Fd};
+#[doc(hidden)]
+pub use run::propagations;
 pub use schedule::{Gapless, Precedences};

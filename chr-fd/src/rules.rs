@@ -4,7 +4,8 @@ use std::sync::Arc;
 
 use chr_runtime::{Error, Var, chr};
 
-use crate::filters::{self, Automaton, Binary, Rectangle, Relation, Strength, Task};
+use crate::clause::{self, Literal};
+use crate::filters::{self, Automaton, Binary, Extreme, Rectangle, Relation, Strength, Task};
 use crate::{Domain, Kernel};
 
 fn same_length(what: &str, a: usize, b: usize) -> Result<(), Error> {
@@ -144,26 +145,31 @@ chr! {
         /// `setup_times`. It filters as `element` and `linear` do.
         constraint setup_costs(successors: Vec<Var<i64>>, costs: Vec<Vec<i64>>, total: Var<i64>);
         /// The demands of the tasks that run at any one time add up to at most `capacity`.
-        /// Time-tabling and overload checking.
+        /// Time-tabling and overload checking, and `disjunctive` for those that are too large to run together.
         constraint cumulative(tasks: Vec<Task>, demands: Vec<Var<i64>>, capacity: Var<i64>);
-        /// No two rectangles overlap; one with no area overlaps nothing. A pair that has one way
-        /// left to lie apart is pushed that way.
+        /// No two rectangles overlap; one with no area overlaps nothing. A pair that must overlap
+        /// along one axis is kept apart along the other.
         constraint no_overlap(rectangles: Vec<Rectangle>);
+
+        // For the rest of this workspace. `unmatched_linear` leaves no comparison for rules to match.
+        #[doc(hidden)] constraint unmatched_linear(terms: Vec<(i64, Var<i64>)>, relation: Relation, total: i64);
+        #[doc(hidden)] constraint explain_equalities();
 
         #[private] constraint difference(Var<i64>, Var<i64>, Relation, total: i64);
         #[private] constraint binary(Binary, Var<i64>, Var<i64>, result: Var<i64>);
         #[private] constraint binary_bounds(Binary, Var<i64>, Var<i64>, result: Var<i64>);
         #[private] constraint differs(Var<i64>, position: usize, all: Arc<[Var<i64>]>);
         #[private] constraint equal_if(flag: Var<i64>, Var<i64>, Var<i64>, offset: i64, holds: bool);
-        #[private] constraint either_flag(Var<i64>, Var<i64>);
-        #[private] constraint flags(Vec<Var<i64>>);
+        #[private] constraint clause(Vec<Literal>);
+        #[private] constraint clause_if(Literal, Vec<Literal>);
+        #[private] constraint extreme(Extreme, Vec<Var<i64>>, Var<i64>);
         #[private] constraint not_negative(Vec<Var<i64>>);
 
         // Comparisons. Each stays in the store beside its filter, so that rules can match it.
         rules {
-            if bound(X) { ne(X, Y, C) } <=> { if let Some(V) = value(X).checked_sub(C) { exclude(Y, V) } };
-            if bound(Y) { ne(X, Y, C) } <=> { if let Some(V) = value(Y).checked_add(C) { exclude(X, V) } };
-            { ne(X, X, C) }             <=> { C != 0 };
+            if let A: i64 = value(X) { ne(X, Y, C) } <=> { if let Some(B) = A.checked_sub(C) { exclude_since(Y, B, X, A) } };
+            if let B: i64 = value(Y) { ne(X, Y, C) } <=> { if let Some(A) = B.checked_add(C) { exclude_since(X, A, Y, B) } };
+            { ne(X, X, C) }                          <=> { C != 0 };
 
             { le(X, X, C) } <=> { C >= 0 } reflexivity;
 
@@ -184,9 +190,7 @@ chr! {
             { eq(X, Y, C) }                         ==> { propagate(vec![X, Y], filters::offset(C)) };
             if bound(X) || bound(Y) { eq(X, Y, _) } <=> { true };
 
-            { difference(X, Y, R, C) } <=> {
-                propagate(vec![X, Y], filters::linear(&[(1, X), (-1, Y)], R, C, false))
-            };
+            { difference(X, Y, R, C) } <=> { unmatched_linear(vec![(1, X), (-1, Y)], R, C) };
         }
 
         // Sums. The difference of two variables is a comparison.
@@ -200,7 +204,9 @@ chr! {
             if C > i64::MIN { linear([(1, X), (-1, Y)], Relation::Ge, C) } <=> { le(Y, X, -C) };
             if C > i64::MIN { linear([(1, X), (-1, Y)], Relation::Gt, C) } <=> { lt(Y, X, -C) };
 
-            { linear(Terms, R, C) } <=> {
+            { linear(Terms, R, C) } <=> { unmatched_linear(Terms, R, C) };
+
+            { unmatched_linear(Terms, R, C) } <=> {
                 filters::fits(&Terms)
                 && propagate(variables_of(&Terms), filters::linear(&Terms, R, C, false))
             };
@@ -219,8 +225,8 @@ chr! {
         rules {
             { linear_if(1, Terms, R, C) }               <=> { linear(Terms, R, C) };
             { linear_if(0, Terms, R, C) }               <=> { linear(Terms, R.negated(), C) };
-            { linear_if(B, [(1, X)], Relation::Eq, C) } <=> { is_value(B, X, C, true) };
-            { linear_if(B, [(1, X)], Relation::Ne, C) } <=> { is_value(B, X, C, false) };
+
+            if let Some(F) = filters::as_fact((A, X), R, C) { linear_if(B, [(A, X)], R, C) } <=> { flag_for_fact(B, X, F) };
 
             { linear_if(B, [(1, X), (-1, Y)] | [(-1, Y), (1, X)], R @ (Relation::Eq | Relation::Ne), C) }
             <=> { between(B, 0, 1) && equal_if(B, X, Y, C, R == Relation::Eq) };
@@ -245,6 +251,12 @@ chr! {
 
             { equal_if(B, X, X, C, Holds) } <=> { B = i64::from((C == 0) == Holds) };
 
+            // Those rules unify variables and post constraints, from which a search learns little.
+            { explain_equalities() &/& #[passive] equal_if(B, X, Y, C, Holds) }
+            <=> { propagate(vec![B, X, Y], Arc::new(filters::EqualIf { offset: C, holds: Holds })) };
+
+            { explain_equalities() } <=> { true };
+
             { member_if(B, X, Values) } <=> {
                 between(B, 0, 1) && propagate(vec![B, X], filters::member(Values))
             };
@@ -252,26 +264,34 @@ chr! {
 
         // Clauses.
         rules {
-            { flags(Bs) } <=> { for b in Bs { between(b, 0, 1) } };
+            { any_of(Yes, No) }    <=> { clause(Literal::all(&Yes, &No)) };
+            { any_if(B, Yes, No) } <=> { clause_if(Literal { flag: B, value: true }, Literal::all(&Yes, &No)) };
 
-            { either_flag(1, _) } <=> { true };
-            { either_flag(_, 1) } <=> { true };
-            { either_flag(0, B) } <=> { assign(B, 1) };
-            { either_flag(A, 0) } <=> { assign(A, 1) };
+            { clause_if(Whole, Parts) } <=> {
+                clause(Parts.iter().copied().chain([Whole.negated()]).collect())
+                && for part in &Parts { short_clause(vec![part.negated(), Whole]) }
+            };
 
-            { any_of([A, B], []) } <=> { flags(vec![A, B]) && either_flag(A, B) };
-            { any_of(Yes, No) }    <=> { any_if(1, Yes, No) };
-
-            { any_if(B, Yes, No) } <=> {
-                let Clause = filters::clause(Yes.len())
-                && let All = joined(joined(Yes, No), [B])
-                && flags(All)
-                && propagate(All, Clause)
+            { clause(Ls) } <=> {
+                for literal in &Ls { between(literal.flag, 0, 1) }
+                && if Ls.len() <= clause::LONGEST {
+                    short_clause(Ls)
+                } else {
+                    let Terms: Vec<_> = Ls.iter().map(|it| (if it.value { 1 } else { -1 }, it.flag)).collect()
+                    && let Negative = Ls.iter().filter(|it| !it.value).count() as i64
+                    && linear(Terms, Relation::Gt, -Negative)
+                }
             };
         }
 
         // Functions.
         rules {
+            if A.is_flag() && B.is_flag() { dom(X, A) && dom(Y, B) &/& binary(Binary::Product, X, Y, Z) }
+            <=> { minimum(vec![X, Y], Z) };
+
+            if A.is_flag() && B.is_flag() { dom(X, A) && dom(Y, B) &/& binary_bounds(Binary::Product, X, Y, Z) }
+            <=> { minimum(vec![X, Y], Z) };
+
             { product(X, X, Z) }   <=> { power(X, 2, Z) };
             { product(X, Y, Z) }   <=> { binary(Binary::Product, X, Y, Z) };
             { quotient(X, Y, Z) }  <=> { exclude(Y, 0) && binary(Binary::Quotient, X, Y, Z) };
@@ -286,15 +306,25 @@ chr! {
             { absolute_bounds(X, Z) }      <=> { propagate(vec![X, Z], Arc::new(filters::AbsoluteBounds)) };
 
             { absolute(X, Z) } <=> { propagate(vec![X, Z], Arc::new(filters::Absolute)) };
-            { minimum(Xs, Z) } <=> { propagate(joined(Xs, [Z]), Arc::new(filters::Extreme::Least)) };
-            { maximum(Xs, Z) } <=> { propagate(joined(Xs, [Z]), Arc::new(filters::Extreme::Greatest)) };
+            { minimum(Xs, Z) } <=> { extreme(Extreme::Least, Xs, Z) };
+            { maximum(Xs, Z) } <=> { extreme(Extreme::Greatest, Xs, Z) };
+
+            // The greatest of some flags is their disjunction, and the least is their conjunction.
+            if !Xs.is_empty() && Xs.iter().all(|x| *x = 0 || *x = 1 || lookup().dom(*x).any(|(_, d)| d.is_flag()))
+            { extreme(Which, Xs, Z) } <=> {
+                let Value = matches!(Which, Extreme::Greatest)
+                && let Literals: Vec<_> = Xs.iter().map(|&flag| Literal { flag, value: Value }).collect()
+                && clause_if(Literal { flag: Z, value: Value }, Literals)
+            };
+
+            { extreme(Which, Xs, Z) } <=> { propagate(joined(Xs, [Z]), Arc::new(Which)) };
 
             if ground(Xs) { element(I, Xs, Z) } <=> {
                 let Values: Vec<i64> = Xs.iter().map(|x| value(x)).collect()
                 && propagate(vec![I, Z], Arc::new(filters::Lookup(Values)))
             };
 
-            { element(I, Xs, Z) } <=> { propagate(joined(Xs, [I, Z]), Arc::new(filters::Element)) };
+            { element(I, Xs, Z) } <=> { let Items = Xs.len() && propagate(joined(Xs, [I, Z]), Arc::new(filters::Element(Items))) };
         }
 
         // All different. A stronger filter works beside the removal of fixed values.
@@ -315,7 +345,7 @@ chr! {
             if bound(X) { differs(X, Own, All) } <=> {
                 let V = value(X)
                 && for (position, y) in All.iter().enumerate() {
-                    if position != Own { exclude(y, V) }
+                    if position != Own { exclude_since(y, V, X, V) }
                 }
             };
         }
@@ -411,7 +441,15 @@ chr! {
                 && let Amounts = joined(Demands, [Capacity])
                 && not_negative(Amounts)
                 && not_negative(durations(&Tasks))
-                && propagate(joined(starts_and_durations(&Tasks), Amounts), Arc::new(filters::Cumulative))
+                && propagate(joined(starts_and_durations(&Tasks), Amounts.clone()), Arc::new(filters::Cumulative))
+                && let Bounds = |x: &Var<i64>| match lookup().dom(*x).next() {
+                    Some((_, values)) => (values.min(), values.max()),
+                    None => (value(*x), value(*x)),
+                }
+                && let Least: Vec<i64> = Amounts[..Tasks.len()].iter().map(|demand| Bounds(demand).0).collect()
+                && if let Some(Large) = filters::exclusive(&Least, Bounds(&Capacity).1) {
+                    disjunctive(Large.iter().map(|&task| Tasks[task]).collect())
+                }
             };
 
             { no_overlap(Rectangles) } <=> {

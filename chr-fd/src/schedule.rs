@@ -58,6 +58,10 @@ impl<M: Model> Branching<M> for Precedences {
         decision.apply(model)
     }
 
+    fn is_split(&self, _: &Decision) -> bool {
+        true
+    }
+
     fn describe(&self, model: &M, decision: &Decision) -> String {
         decision.describe(model)
     }
@@ -122,6 +126,10 @@ impl<M: Model> Branching<M> for Gapless {
 
     fn apply(&mut self, model: &mut M, decision: &Decision) -> Result<(), Error> {
         decision.apply(model)
+    }
+
+    fn is_split(&self, _: &Decision) -> bool {
+        true
     }
 
     fn describe(&self, model: &M, decision: &Decision) -> String {

@@ -184,6 +184,9 @@ fn comparison(
     Ok(Some(match flag {
         Some(flag) => post!(l.linear_if(var(flag); terms, relation, total)),
         None if at_domain_strength && relation == Relation::Eq => l.solver.linear_domain(terms, total),
+        None if matches!(relation, Relation::Le | Relation::Lt) => {
+            l.solver.unmatched_linear(terms, relation, total)
+        }
         None => l.solver.linear(terms, relation, total),
     }))
 }

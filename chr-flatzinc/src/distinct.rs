@@ -97,6 +97,10 @@ impl<B: Branching<Fd>> Branching<Fd> for Distinct<B> {
         Ok(self.0.branch(solver, last)?.map(|cases| cases.into_iter().map(Decision::Inner).collect()))
     }
 
+    fn is_split(&self, decision: &Self::Decision) -> bool {
+        matches!(decision, Decision::Inner(inner) if self.0.is_split(inner))
+    }
+
     fn apply(&mut self, solver: &mut Fd, decision: &Self::Decision) -> Result<(), Error> {
         match decision {
             Decision::Inner(decision) => self.0.apply(solver, decision),

@@ -47,9 +47,15 @@ struct Options {
     /// Stops after this many solutions; 0 is all
     #[arg(short, long, value_name = "COUNT")]
     num_solutions: Option<u64>,
-    /// Ignores the search annotations, and uses dom/wdeg with restarts
+    /// Ignores the search annotations, and picks variables by their failures, with restarts
     #[arg(short, long)]
     free_search: bool,
+    /// Does not learn from failures
+    #[arg(long)]
+    no_learning: bool,
+    /// Learns from failures even where that is unlikely to pay
+    #[arg(long, conflicts_with = "no_learning")]
+    learning: bool,
     /// Searches on this many threads; 0 is one for each core
     #[arg(short, long, value_name = "THREADS", default_value_t = 1, value_parser = clap::value_parser!(u16).range(..=1024))]
     parallel: u16,

@@ -102,8 +102,12 @@ fn search(
         if is_maximised { values.max() } else { values.min() }
     });
     let mut reporter = Reporter::new(solver, instance, options, printer);
-    let search = strategy::search(solver, instance, options, reporter.found.as_ref()).cancel_on(cancelled);
-    let restarts = if options.free_search { Some(FREE_RESTARTS) } else { instance.plan.restarts };
+    let learns = !options.no_learning;
+    let search =
+        strategy::search(solver, instance, options, reporter.found.as_ref(), learns).cancel_on(cancelled);
+    let is_free = options.free_search || (learns && instance.plan.phases.is_empty());
+    let restarts =
+        instance.plan.restarts.filter(|_| !options.free_search).or(is_free.then_some(FREE_RESTARTS));
     if options.parallel != 1 {
         rayon::ThreadPoolBuilder::new().num_threads(options.parallel.into()).build_global()?;
     }

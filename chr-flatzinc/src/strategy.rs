@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use chr_fd::{Domain, Fd, Int, Model, ValueOrder, VariableOrder, label};
+use chr_fd::{Domain, Fd, Int, Model, Nogoods, ValueOrder, VariableOrder, label};
 use chr_runtime::{Error, Var};
 use chr_search::{Branching, Search};
 
@@ -18,10 +18,11 @@ pub fn search<'a>(
     instance: &Instance,
     options: &Options,
     found: Option<&Arc<Found>>,
+    learns: bool,
 ) -> Search<'a, Fd> {
     let annotated = instance.plan.phases.iter().filter(|_| !options.free_search).cloned();
     let mut branchings = Vec::new();
-    for Phase { variables, orders } in annotated.chain(default_phases(solver, instance)) {
+    for Phase { variables, orders } in annotated.chain(default_phases(solver, instance, learns)) {
         let unbounded = variables.iter().copied().filter(|&var| is_unbounded(&solver.domain(var))).collect();
         let labelling =
             label(variables).variables(orders.0).values(orders.1).seed(options.random_seed as u64);
@@ -30,6 +31,9 @@ pub fn search<'a>(
     let mut search = Search::new(solver).branch(WarmStart(instance.plan.warm_start.clone()));
     for (widening, labelling) in branchings {
         search = search.branch(widening).branch(labelling);
+    }
+    if learns {
+        search = search.learn(Nogoods::new());
     }
     match instance.objective {
         Some((objective, true)) => search.maximize(Int::from(objective)),
@@ -40,16 +44,25 @@ pub fn search<'a>(
 
 /// What is printed comes first, so that solutions which print alike come together. The search
 /// itself takes the objective, last and best first.
-fn default_phases(solver: &Fd, instance: &Instance) -> [Phase; 3] {
+fn default_phases(solver: &Fd, instance: &Instance, learns: bool) -> Vec<Phase> {
     let is_objective = |var| instance.objective.is_some_and(|(objective, _)| solver.equal(var, objective));
-    [instance.printed().collect(), instance.declared.clone(), instance.introduced.clone()].map(
-        |mut variables: Vec<_>| {
-            variables.retain(|&var| solver.value(var).is_none() && !is_objective(var));
-            let order =
-                if variables.len() <= MOST_TO_WEIGH { VariableOrder::DomWdeg } else { VariableOrder::Given };
-            Phase { variables, orders: (order, ValueOrder::Least) }
-        },
-    )
+    let mut groups =
+        vec![instance.printed().collect(), instance.declared.clone(), instance.introduced.clone()];
+    for variables in &mut groups {
+        variables.retain(|&var| solver.value(var).is_none() && !is_objective(var));
+    }
+    if learns {
+        return vec![Phase {
+            variables: groups.concat(),
+            orders: (VariableOrder::Activity, ValueOrder::BestSoFar),
+        }];
+    }
+    let phase = |variables: Vec<_>| {
+        let order =
+            if variables.len() <= MOST_TO_WEIGH { VariableOrder::DomWdeg } else { VariableOrder::Given };
+        Phase { variables, orders: (order, ValueOrder::Least) }
+    };
+    groups.into_iter().map(phase).collect()
 }
 
 /// Searches with as many of these values as fit together, and then with none. The two cases

@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use super::cases::Bounds;
-use crate::{Cost, Domain, Domains, Empty, Event, Propagator, Status};
+use crate::shortcuts::{Function, Shape};
+use crate::{Cost, Domain, Domains, Empty, Event, Propagator, Reason, Status};
 
 /// The first variable is the second plus this.
 #[derive(Debug)]
@@ -13,11 +13,22 @@ pub fn offset(offset: i64) -> Arc<dyn Propagator> {
     Arc::new(Offset(offset.into()))
 }
 
+/// Keeps x = y + `offset`.
+pub fn shift(domains: &mut Domains, [x, y]: [usize; 2], offset: i128) -> Result<Status, Empty> {
+    let both = domains[x].intersection(&domains[y].shifted(offset));
+    let partners = both.shifted(-offset);
+    domains.keep_bounds_first(x, both)?;
+    domains.keep_bounds_first(y, partners)?;
+    Ok(if domains[x].single().is_some() { Status::Entailed } else { Status::Stable })
+}
+
 impl Propagator for Offset {
     fn propagate(&self, domains: &mut Domains) -> Result<Status, Empty> {
-        domains.intersect(0, &domains[1].shifted(self.0))?;
-        domains.intersect(1, &domains[0].shifted(-self.0))?;
-        Ok(if domains[0].single().is_some() { Status::Entailed } else { Status::Stable })
+        shift(domains, [0, 1], self.0)
+    }
+
+    fn explain(&self, reason: &mut Reason<'_>) {
+        reason.unequal(0, 1, self.0);
     }
 
     fn cost(&self) -> Cost {
@@ -65,6 +76,10 @@ impl Propagator for AbsoluteBounds {
         })
     }
 
+    fn shape(&self) -> Shape<'_> {
+        Shape::Function(Function::Absolute)
+    }
+
     fn wakes_on(&self, _: usize) -> Event {
         Event::Bounds
     }
@@ -80,27 +95,60 @@ pub enum Extreme {
     Greatest,
 }
 
+impl Extreme {
+    fn function(self) -> Function {
+        match self {
+            Self::Least => Function::Least,
+            Self::Greatest => Function::Greatest,
+        }
+    }
+
+    /// The least is the greatest in a mirror, in which each value is its complement.
+    #[inline(always)]
+    fn mirrored(self, (low, high): (i64, i64)) -> (i64, i64) {
+        if matches!(self, Self::Least) { (!high, !low) } else { (low, high) }
+    }
+
+    /// If the bounds show that one variable is further out than another, blames them for that.
+    fn blame_beyond(self, outer: usize, inner: usize, reason: &mut Reason<'_>) -> bool {
+        if matches!(self, Self::Least) {
+            reason.apart(outer, inner, 1)
+        } else {
+            reason.apart(inner, outer, 1)
+        }
+    }
+}
+
 impl Propagator for Extreme {
     fn propagate(&self, domains: &mut Domains) -> Result<Status, Empty> {
-        // The least is the greatest in a mirror.
-        let view =
-            |(low, high): Bounds| if matches!(self, Self::Least) { (-high, -low) } else { (low, high) };
-        let narrow = |domains: &mut Domains, position, bounds| {
-            let (low, high) = view(bounds);
-            domains.narrow(position, low, high)
-        };
-        let result = domains.len() - 1;
-        let items = (0..result).map(|position| view(domains.bounds(position)));
-        let bounds = items.reduce(|a, b| (a.0.max(b.0), a.1.max(b.1))).ok_or(Empty)?;
-        narrow(domains, result, bounds)?;
-        let (low, high) = view(domains.bounds(result));
-        let rivals = (0..result).filter(|&position| view(domains.bounds(position)).1 >= low).count();
-        for position in 0..result {
-            let (min, max) = view(domains.bounds(position));
-            narrow(domains, position, (if rivals == 1 && max >= low { low } else { min }, high))?;
+        self.function().propagate(domains)
+    }
+
+    fn shape(&self) -> Shape<'_> {
+        Shape::Function(self.function())
+    }
+
+    fn explain(&self, reason: &mut Reason<'_>) {
+        let result = reason.variables() - 1;
+        let mut items = reason.suspect().into_iter().chain(0..result);
+        if items.any(|item| self.blame_beyond(item, result, reason)) {
+            return;
         }
-        let is_reached = low == high && (0..result).any(|position| domains[position] == domains[result]);
-        Ok(if is_reached { Status::Entailed } else { Status::Active })
+        // No item gets as far as the result.
+        let bounds = |position: usize| {
+            self.mirrored((reason.bounds(position).0 as i64, reason.bounds(position).1 as i64))
+        };
+        let needed = bounds(result).0;
+        let Some(reachable) = (0..result).map(|item| bounds(item).1).max().filter(|&it| it < needed) else {
+            return reason.add_all_bounds();
+        };
+        let limit = if reason.suspect() == Some(result) { needed - 1 } else { reachable };
+        for position in 0..=result {
+            let (low, high) =
+                self.mirrored(if position < result { (i64::MIN, limit) } else { (limit + 1, i64::MAX) });
+            reason.at_least(position, low.into());
+            reason.at_most(position, high.into());
+        }
     }
 
     fn wakes_on(&self, _: usize) -> Event {

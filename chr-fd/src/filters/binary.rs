@@ -2,6 +2,7 @@
 
 use super::cases::{Bounds, Case, narrow_all, narrow_to_cases};
 use super::{division, floor, powers};
+use crate::shortcuts::{Function, Shape};
 use crate::{Cost, Domains, Empty, Event, Propagator, Status};
 
 #[derive(Clone, Copy, Debug)]
@@ -117,6 +118,14 @@ impl Propagator for BinaryBounds {
             _ => return self.0.narrow_bounds(domains).map(|()| Status::Active),
         };
         domains.fix(2, result).map(|()| Status::Entailed)
+    }
+
+    fn shape(&self) -> Shape<'_> {
+        match self.0 {
+            Binary::Product => Shape::Function(Function::Product),
+            Binary::Power => Shape::Function(Function::Square),
+            Binary::Quotient | Binary::Remainder => Shape::Any,
+        }
     }
 
     fn wakes_on(&self, _: usize) -> Event {

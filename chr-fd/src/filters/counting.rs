@@ -1,6 +1,6 @@
 //! How often values occur.
 
-use crate::{Domain, Domains, Empty, Propagator, Status};
+use crate::{Domain, Domains, Empty, Fact, Propagator, Reason, Status};
 
 /// The items, and how many of them are this value.
 #[derive(Debug)]
@@ -9,12 +9,14 @@ pub struct Count(pub i64);
 impl Propagator for Count {
     fn propagate(&self, domains: &mut Domains) -> Result<Status, Empty> {
         let (Self(value), times) = (self, domains.len() - 1);
-        let possible = || domains.iter().take(times).filter(|item| item.contains(*value));
-        let (least, most) =
-            (possible().filter(|item| item.single().is_some()).count() as i64, possible().count() as i64);
+        let (mut least, mut most) = (0, 0);
+        for item in domains.iter().take(times).filter(|item| item.contains(*value)) {
+            least += i64::from(item.single().is_some());
+            most += 1;
+        }
         domains.narrow(times, least.into(), most.into())?;
         let Some(total) = domains[times].single().filter(|&total| total == least || total == most) else {
-            return Ok(Status::Stable);
+            return Ok(domains.settled());
         };
         for item in 0..times {
             if domains[item].contains(*value) && domains[item].single().is_none() {
@@ -22,6 +24,22 @@ impl Propagator for Count {
             }
         }
         Ok(Status::Entailed)
+    }
+
+    fn explain(&self, reason: &mut Reason<'_>) {
+        let (Self(value), times) = (self, reason.variables() - 1);
+        let (fewest, most) = reason.bounds(times);
+        let taking: Vec<usize> = (0..times).filter(|&item| reason.single(item) == Some(*value)).collect();
+        let lacking: Vec<usize> = (0..times).filter(|&item| !reason.contains(item, *value)).collect();
+        if taking.len() as i128 > most {
+            reason.at_most(times, taking.len() as i128 - 1);
+            taking.into_iter().for_each(|item| reason.add(item, Fact::Is(*value)));
+        } else if ((times - lacking.len()) as i128) < fewest {
+            reason.at_least(times, (times - lacking.len()) as i128 + 1);
+            lacking.into_iter().for_each(|item| reason.lacks(item, *value));
+        } else {
+            reason.add_all_domains();
+        }
     }
 }
 

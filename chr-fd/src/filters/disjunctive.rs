@@ -1,7 +1,7 @@
 //! Tasks that take turns on a resource. Each rule is quadratic, and reasons forward in time; the
 //! same in a mirror gives the other half.
 
-use crate::{Cost, Domain, Domains, Empty, Event, Propagator, Status};
+use crate::{Cost, Domain, Domains, Empty, Event, Fact, Propagator, Reason, Status};
 
 /// The start and duration of each task, and then the resource of each.
 #[derive(Debug)]
@@ -20,6 +20,18 @@ impl Window {
     pub fn of(task: usize, domains: &Domains) -> Self {
         let ((release, latest), length) = (domains.bounds(2 * task), domains.bounds(2 * task + 1).0);
         Self { task, release, length, deadline: latest + length }
+    }
+
+    pub fn in_reason(task: usize, reason: &Reason<'_>) -> Self {
+        let ((release, latest), length) = (reason.bounds(2 * task), reason.bounds(2 * task + 1).0);
+        Self { task, release, length, deadline: latest + length }
+    }
+
+    /// Blames that the task takes its length between these times.
+    pub fn blame_within(&self, release: i128, deadline: i128, reason: &mut Reason<'_>) {
+        reason.at_least(2 * self.task, release);
+        reason.at_most(2 * self.task, deadline - self.length);
+        reason.at_least(2 * self.task + 1, self.length);
     }
 
     pub fn earliest_end(&self) -> i128 {
@@ -98,6 +110,56 @@ fn narrow(windows: &mut [Window]) -> Result<(), Empty> {
     Ok(())
 }
 
+/// Whether the filter finds that these tasks cannot share a resource.
+fn is_refuted(windows: &[Window]) -> bool {
+    narrow(&mut windows.to_vec()).is_err()
+}
+
+/// The span of time that is too short for the tasks inside it, and has the fewest of them.
+fn overload(windows: &[Window]) -> Option<(Vec<Window>, i128)> {
+    let mut by_deadline = windows.to_vec();
+    by_deadline.sort_unstable_by_key(|window| window.deadline);
+    let from = |release: i128| by_deadline.iter().filter(move |window| window.release >= release);
+    let overloaded = |release: i128| {
+        let mut end = release;
+        let last = from(release).position(|window| {
+            end += window.length;
+            end > window.deadline
+        })?;
+        Some((last, release))
+    };
+    let (last, release) = windows.iter().filter_map(|window| overloaded(window.release)).min()?;
+    Some((from(release).take(last + 1).copied().collect(), release))
+}
+
+/// Blames as few of some tasks as cannot share a resource, and returns those.
+fn blame(mut windows: Vec<Window>, reason: &mut Reason<'_>) -> Option<Vec<Window>> {
+    let cannot_precede = |a: &Window, b: &Window| a.earliest_end() > b.latest_start();
+    let mut pairs =
+        windows.iter().enumerate().flat_map(|(count, a)| windows[..count].iter().map(move |b| [*a, *b]));
+    if let Some([a, b]) = pairs.find(|[a, b]| cannot_precede(a, b) && cannot_precede(b, a)) {
+        for (first, second) in [(a, b), (b, a)] {
+            reason.at_least(2 * first.task + 1, first.length);
+            reason.apart(2 * second.task, 2 * first.task, 1 - first.length);
+        }
+        return Some(vec![a, b]);
+    }
+    if let Some((inside, release)) = overload(&windows) {
+        let work: i128 = inside.iter().map(|window| window.length).sum();
+        inside.iter().for_each(|window| window.blame_within(release, release + work - 1, reason));
+        return Some(inside);
+    }
+    is_refuted(&windows).then_some(())?;
+    for position in (0..windows.len()).rev() {
+        let left_out = windows.remove(position);
+        if !is_refuted(&windows) {
+            windows.insert(position, left_out);
+        }
+    }
+    windows.iter().for_each(|window| window.blame_within(window.release, window.deadline, reason));
+    Some(windows)
+}
+
 impl Propagator for Disjunctive {
     fn propagate(&self, domains: &mut Domains) -> Result<Status, Empty> {
         let tasks = domains.len() / 3;
@@ -119,6 +181,19 @@ impl Propagator for Disjunctive {
             }
         }
         Ok(domains.unless_done(Status::Active))
+    }
+
+    fn explain(&self, reason: &mut Reason<'_>) {
+        let tasks = reason.variables() / 3;
+        let resources: Vec<Option<i64>> = (0..tasks).map(|task| reason.single(2 * tasks + task)).collect();
+        for here in resources.iter().flatten().copied().collect::<Domain>().values() {
+            let sure = (0..tasks).filter(|&task| resources[task] == Some(here));
+            let windows = sure.map(|task| Window::in_reason(task, reason)).filter(|window| window.length > 0);
+            if let Some(blamed) = blame(windows.collect(), reason) {
+                return blamed.iter().for_each(|window| reason.add(2 * tasks + window.task, Fact::Is(here)));
+            }
+        }
+        reason.add_all_domains();
     }
 
     fn wakes_on(&self, _: usize) -> Event {

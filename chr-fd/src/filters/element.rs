@@ -1,6 +1,7 @@
 //! An item of a list, by its position.
 
-use crate::{Domains, Empty, Propagator, Status};
+use crate::shortcuts::Shape;
+use crate::{Domains, Empty, Fact, Propagator, Reason, Status};
 
 /// The index and the result, for a list of numbers.
 #[derive(Debug)]
@@ -12,30 +13,68 @@ impl Propagator for Lookup {
         let allowed = domains[1].clone();
         domains.retain(0, |index| allowed.contains(self.0[index as usize]))?;
         let found = allowed.subset(domains[0].values().map(|index| self.0[index as usize]));
-        domains.intersect(1, &found)?;
-        Ok(if found.single().is_some() { Status::Entailed } else { Status::Stable })
+        let is_fixed = found.single().is_some();
+        domains.keep(1, found)?;
+        Ok(if is_fixed { Status::Entailed } else { domains.settled() })
+    }
+
+    fn explain(&self, reason: &mut Reason<'_>) {
+        let only = reason.single(0).inspect(|&index| reason.add(0, Fact::Is(index)));
+        for index in
+            reason.positions(0, self.0.len()).values().filter(|&it| only.is_none_or(|only| it == only))
+        {
+            let value = self.0[index as usize];
+            match (reason.contains(0, index), reason.contains(1, value)) {
+                _ if reason.lacks_anyway(1, value) => {}
+                (false, _) => reason.lacks(0, index),
+                (_, false) => reason.lacks(1, value),
+                _ => return reason.add_all_domains(),
+            }
+        }
     }
 }
 
-/// The items, the index and the result.
+/// This many items, the index and the result. A run has just the items that the index can select.
 #[derive(Debug)]
-pub struct Element;
+pub struct Element(pub usize);
 
 impl Propagator for Element {
     fn propagate(&self, domains: &mut Domains) -> Result<Status, Empty> {
         let (index, result) = (domains.len() - 2, domains.len() - 1);
-        domains.narrow(index, 0, index as i128 - 1)?;
-        let possible = domains[index]
-            .subset(domains[index].values().filter(|&item| domains[item as usize].meets(&domains[result])));
-        domains.intersect(index, &possible)?;
-        if let Some(item) = possible.single() {
-            return Ok(if domains.equate(item as usize, result)? {
-                Status::Entailed
-            } else {
-                Status::Stable
-            });
+        domains.narrow(index, 0, self.0 as i128 - 1)?;
+        // The items come in the order of the index's values.
+        let wanted = &domains[result];
+        let possible = || domains.iter().take(index).enumerate().filter(|(_, item)| item.meets(wanted));
+        let count = possible().count();
+        let first = possible().next().map(|(item, _)| item);
+        // An item that is not possible adds no value to the result.
+        let reachable = wanted.covered_by(domains.iter().take(index));
+        if count < index {
+            let selected = domains[index].values().zip(domains.iter());
+            let kept = selected.filter(|(_, item)| item.meets(wanted)).map(|(position, _)| position);
+            domains.keep(index, domains[index].subset(kept))?;
         }
-        let reachable = domains[result].covered_by(possible.values().map(|item| &domains[item as usize]));
-        domains.intersect(result, &reachable).map(|()| Status::Stable)
+        if let (1, Some(item)) = (count, first) {
+            let is_fixed = domains.equate(item, result)?;
+            return Ok(if is_fixed { Status::Entailed } else { domains.settled() });
+        }
+        domains.keep_bounds_first(result, reachable)?;
+        Ok(domains.settled())
+    }
+
+    fn shape(&self) -> Shape<'_> {
+        Shape::Selection
+    }
+
+    fn explain(&self, reason: &mut Reason<'_>) {
+        let (index, result) = (reason.variables() - 2, reason.variables() - 1);
+        let only = reason.single(index).inspect(|&item| reason.add(index, Fact::Is(item)));
+        for item in reason.positions(index, index).values().filter(|&it| only.is_none_or(|only| it == only)) {
+            if reason.contains(index, item) {
+                reason.unequal(item as usize, result, 0);
+            } else if !reason.are_apart_anyway(item as usize, result) {
+                reason.lacks(index, item);
+            }
+        }
     }
 }

@@ -3,7 +3,7 @@
 //! A Hall interval has just as many values as there are variables inside it, so no other variable
 //! can take one of them.
 
-use crate::{Cost, Domains, Empty, Event, Propagator, Status};
+use crate::{Cost, Domains, Empty, Event, Propagator, Reason, Status};
 
 #[derive(Debug)]
 pub struct HallIntervals;
@@ -174,6 +174,26 @@ impl Propagator for HallIntervals {
             is_stable &= domains.bounds(variable).0 == low || domains.bounds(variable).1 == high;
         }
         Ok(domains.unless_done(if is_stable { Status::Stable } else { Status::Active }))
+    }
+
+    /// Some interval has more variables inside it than values. It blames the narrowest.
+    fn explain(&self, reason: &mut Reason<'_>) {
+        let mut by_max: Vec<(usize, (i128, i128))> =
+            (0..reason.variables()).map(|it| (it, reason.bounds(it))).collect();
+        by_max.sort_unstable_by_key(|(_, (_, max))| *max);
+        let from = |low: i128| by_max.iter().filter(move |(_, (min, _))| *min >= low);
+        let overfull = |low: i128| {
+            let (last, _) =
+                from(low).enumerate().find(|(count, (_, (_, max)))| *count as i128 > max - low)?;
+            Some((last, low))
+        };
+        let Some((last, low)) = by_max.iter().filter_map(|(_, (min, _))| overfull(*min)).min() else {
+            return reason.add_all_domains();
+        };
+        for &(position, _) in from(low).take(last + 1) {
+            reason.at_least(position, low);
+            reason.at_most(position, low + last as i128 - 1);
+        }
     }
 
     fn wakes_on(&self, _: usize) -> Event {

@@ -4,9 +4,11 @@ use std::fmt;
 use std::sync::Arc;
 
 use chr_runtime::{Error, Var};
+use smallvec::SmallVec;
 
 use super::floor;
-use crate::{Cost, Domain, Domains, Empty, Event, Propagator, Status};
+use crate::shortcuts::Shape;
+use crate::{Cost, Domains, Empty, Event, Fact, Propagator, Reason, Status};
 
 /// How a sum compares with a number.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -53,12 +55,12 @@ const FAR: i128 = 1 << 126;
 const MOST_PASSES: usize = 64;
 
 /// The terms, and then the flag if it is reified.
-struct Linear {
-    factors: Vec<i64>,
+pub struct Linear {
+    pub(crate) factors: Vec<i64>,
     /// The sum lies between these, or, if `outside`, it is not the one number that they both are.
-    low: i128,
-    high: i128,
-    outside: bool,
+    pub(super) low: i128,
+    pub(super) high: i128,
+    pub(crate) outside: bool,
     reified: bool,
 }
 
@@ -79,7 +81,7 @@ fn gcd(a: i64, b: i64) -> i64 {
 }
 
 impl Linear {
-    fn new(terms: &[(i64, Var<i64>)], relation: Relation, total: i64, reified: bool) -> Self {
+    pub(super) fn new(terms: &[(i64, Var<i64>)], relation: Relation, total: i64, reified: bool) -> Self {
         // Bounds alone would take an age to refute 2x - 2y = 1.
         let common = terms.iter().fold(0, |common, (factor, _)| gcd(common, *factor)).max(1);
         let (total, divisor) = (i128::from(total), i128::from(common));
@@ -101,7 +103,7 @@ impl Linear {
     }
 
     #[inline]
-    fn term(&self, position: usize, domains: &Domains) -> (i128, i128) {
+    pub(super) fn term(&self, position: usize, domains: &Domains) -> (i128, i128) {
         let (factor, (min, max)) = (i128::from(self.factors[position]), domains.bounds(position));
         if factor < 0 { (factor * max, factor * min) } else { (factor * min, factor * max) }
     }
@@ -138,7 +140,7 @@ impl Linear {
     }
 
     /// Keeps the sum from `low` to `high`, and returns whether it is known always to be.
-    fn within(&self, low: i128, high: i128, domains: &mut Domains) -> Result<bool, Empty> {
+    pub(super) fn within(&self, low: i128, high: i128, domains: &mut Domains) -> Result<bool, Empty> {
         for _ in 0..MOST_PASSES {
             let (least, most, widest) = self.survey(domains);
             let (up, down) = (high - least, most - low);
@@ -218,8 +220,8 @@ impl Linear {
     }
 
     /// What the sum is known to lie between.
-    fn limits(&self, domains: &Domains) -> Option<(i128, i128)> {
-        let holds = !self.reified || domains[self.factors.len()].single()? == 1;
+    fn limits(&self, flag: impl FnOnce(usize) -> Option<i64>) -> Option<(i128, i128)> {
+        let holds = !self.reified || flag(self.factors.len())? == 1;
         match (self.low, self.high) {
             limits if holds != self.outside => Some(limits),
             (low, high) if low == -FAR => Some((high + 1, FAR)),
@@ -228,19 +230,50 @@ impl Linear {
         }
     }
 
-    /// A long sum goes on without its fixed terms, once they are most of it.
-    fn shortened(&self, domains: &mut Domains) -> Status {
-        let open = || (0..self.factors.len()).filter(|&position| domains[position].single().is_none());
-        if self.factors.len() < 16 || self.reified || 2 * open().count() > self.factors.len() {
-            return Status::Stable;
+    /// The limits that the factors and the relation give the sum, whether it is to be inside or not.
+    pub(crate) fn limits_or_none(&self) -> (Option<i128>, Option<i128>) {
+        let is_equation = self.low == self.high;
+        (Some(self.low).filter(|&low| low > -FAR), Some(self.high).filter(|&high| high < FAR || is_equation))
+    }
+
+    /// Blames the bounds that take `sign` times the sum above a limit, if they do. Each is as weak
+    /// as the excess allows.
+    fn blame_excess(&self, sign: i128, limit: i128, reason: &mut Reason<'_>) -> bool {
+        let factor = |position: usize| sign * i128::from(self.factors[position]);
+        let least = |position: usize, (min, max): (i128, i128)| if factor(position) > 0 { min } else { max };
+        let bounds: SmallVec<[i128; 16]> =
+            (0..self.factors.len()).map(|it| least(it, reason.bounds(it))).collect();
+        let sum: i128 = bounds.iter().enumerate().map(|(position, bound)| factor(position) * bound).sum();
+        let mut spare = sum - limit - 1;
+        if spare < 0 {
+            return false;
         }
-        let open: Vec<usize> = open().collect();
-        let fixed =
-            self.range(domains).0 - open.iter().map(|&position| self.term(position, domains).0).sum::<i128>();
-        let less = |limit: i128| if limit.abs() == FAR { limit } else { limit - fixed };
-        let factors = open.iter().map(|&position| self.factors[position]).collect();
-        domains.still_needed = open;
-        Status::Becomes(Arc::new(Self { factors, low: less(self.low), high: less(self.high), ..*self }))
+        let mut blamed = SmallVec::<[usize; 16]>::new();
+        for (position, bound) in bounds.iter().enumerate() {
+            let is_supposed = if factor(position) > 0 {
+                reason.is_min_supposed(position)
+            } else {
+                reason.is_max_supposed(position)
+            };
+            let share = factor(position) * (bound - least(position, reason.root_bounds(position)));
+            match share {
+                ..=0 => {}
+                _ if share <= spare && !is_supposed => spare -= share,
+                _ => blamed.push(position),
+            }
+        }
+        for position in blamed {
+            let size = factor(position).abs();
+            let is_supposed = reason.is_min_supposed(position) || reason.is_max_supposed(position);
+            let steps = if is_supposed || spare < size { 0 } else { floor(spare, size) };
+            spare -= steps * size;
+            if factor(position) > 0 {
+                reason.at_least(position, bounds[position] - steps);
+            } else {
+                reason.at_most(position, bounds[position] + steps);
+            }
+        }
+        true
     }
 }
 
@@ -257,7 +290,7 @@ impl Propagator for Linear {
                 .transpose()?
                 .is_some(),
         };
-        Ok(if is_entailed { Status::Entailed } else { self.shortened(domains) })
+        Ok(if is_entailed { Status::Entailed } else { Status::Stable })
     }
 
     fn wakes_on(&self, _: usize) -> Event {
@@ -268,9 +301,28 @@ impl Propagator for Linear {
         if self.factors.len() <= 3 { Cost::Constant } else { Cost::Linear }
     }
 
+    fn explain(&self, reason: &mut Reason<'_>) {
+        if self.reified {
+            reason.add_bounds(self.factors.len());
+        }
+        let is_explained = self.limits(|flag| reason.single(flag)).is_some_and(|(low, high)| {
+            (high < FAR && self.blame_excess(1, high, reason))
+                || (low > -FAR && self.blame_excess(-1, -low, reason))
+        });
+        if !is_explained {
+            reason.add_all_domains();
+        }
+    }
+
+    fn shape(&self) -> Shape<'_> {
+        Shape::Sum(self)
+    }
+
     /// Two terms with opposite factors, while the others are at their least or at their greatest.
     fn differences(&self, position: usize, domains: &Domains) -> Vec<(usize, i128)> {
-        let (Some(&factor), Some((low, high))) = (self.factors.get(position), self.limits(domains)) else {
+        let (Some(&factor), Some((low, high))) =
+            (self.factors.get(position), self.limits(|flag| domains[flag].single()))
+        else {
             return Vec::new();
         };
         let (least, most) = self.range(domains);
@@ -300,117 +352,19 @@ pub fn linear(
     Arc::new(Linear::new(terms, relation, total, reified))
 }
 
-pub fn linear_domain(terms: &[(i64, Var<i64>)], total: i64) -> Arc<dyn Propagator> {
-    Arc::new(Enumerated(Linear::new(terms, Relation::Eq, total, false)))
-}
-
-const MOST_COMBINATIONS: u64 = 4096;
-
-/// An equation that tries every combination of all its variables but the widest.
-#[derive(Debug)]
-struct Enumerated(Linear);
-
-/// The values of one variable that are known to be in a solution.
-enum Support {
-    Bits { base: i64, bits: u128 },
-    Listed(Vec<i64>),
-}
-
-impl Support {
-    /// Adds `start + i` for each bit `i`.
-    fn add_all(&mut self, start: i64, values: u128) {
-        match self {
-            _ if values == 0 => {}
-            Self::Bits { base, bits } => *bits |= Domain::from_bits(start, values).window(*base),
-            Self::Listed(listed) => listed.extend(Domain::from_bits(start, values).values()),
+/// What a sum of one term says of its variable, if that is true of some values and false of others.
+pub fn as_fact(term: (i64, Var<i64>), relation: Relation, total: i64) -> Option<Fact> {
+    term.0.checked_abs()?;
+    let sum = Linear::new(&[term], relation, total, false);
+    let sign = i128::from(sum.factors[0]);
+    let value = |limit: i128| i64::try_from(sign * limit).ok().filter(|&it| it != i64::MIN && it != i64::MAX);
+    Some(match sum.limits_or_none() {
+        _ if sign == 0 => return None,
+        (Some(limit), Some(_)) => Fact::Is(value(limit)?).or_negated(!sum.outside),
+        (Some(limit), None) | (None, Some(limit)) if (sum.low > -FAR) == (sign > 0) => {
+            Fact::AtLeast(value(limit)?)
         }
-    }
-
-    #[inline]
-    fn add(&mut self, value: i64) {
-        match self {
-            Self::Bits { base, bits } => *bits |= 1 << (value - *base),
-            Self::Listed(values) => values.push(value),
-        }
-    }
-}
-
-impl Enumerated {
-    /// Whether the terms at `order`, the last of which is solved for, can add up to `rest`.
-    fn search(&self, order: &[usize], rest: i128, domains: &Domains, supports: &mut [Support]) -> bool {
-        let [position, others @ ..] = order else { return rest == 0 };
-        let (factor, mut found) = (i128::from(self.0.factors[*position]), false);
-        let solve = |position: usize, rest: i128| {
-            let factor = i128::from(self.0.factors[position]);
-            let value = floor(rest * factor.signum(), factor.abs());
-            i64::try_from(value).ok().filter(|&it| value * factor == rest && domains[position].contains(it))
-        };
-        // The last two terms of `a·x + y - z`, as for the index into a matrix, meet a word at a time.
-        if let ([last], Support::Bits { base, .. }) = (others, &supports[*position])
-            && factor.abs() == 1
-            && self.0.factors[*last] == -self.0.factors[*position]
-            && let Ok(start) = i64::try_from(i128::from(*base) - rest * factor)
-        {
-            let (base, shared) = (*base, domains[*position].window(*base) & domains[*last].window(start));
-            supports[*position].add_all(base, shared);
-            supports[*last].add_all(start, shared);
-            return shared != 0;
-        }
-        for value in domains[*position].values() {
-            let rest = rest - factor * i128::from(value);
-            let completes = match others {
-                [last] => solve(*last, rest).map(|value| supports[*last].add(value)).is_some(),
-                _ => self.search(others, rest, domains, supports),
-            };
-            if completes {
-                supports[*position].add(value);
-                found = true;
-            }
-        }
-        found
-    }
-}
-
-impl Propagator for Enumerated {
-    fn propagate(&self, domains: &mut Domains) -> Result<Status, Empty> {
-        let Self(sum) = self;
-        if sum.within(sum.low, sum.high, domains)? {
-            return Ok(Status::Entailed);
-        }
-        let (mut order, fixed): (Vec<usize>, Vec<usize>) = (0..domains.len())
-            .partition(|&position| sum.factors[position] != 0 && domains[position].single().is_none());
-        order.sort_by_key(|&position| domains[position].size());
-        let combinations = order
-            .iter()
-            .rev()
-            .skip(1)
-            .fold(1_u64, |product, &position| product.saturating_mul(domains[position].size()));
-        if combinations <= MOST_COMBINATIONS && order.len() > 1 {
-            let widest = order.len() - 1;
-            order[..widest].sort_by_key(|&position| sum.factors[position].abs() == 1);
-            let support = |domain: &Domain| match domain.max().abs_diff(domain.min()) {
-                ..128 => Support::Bits { base: domain.min(), bits: 0 },
-                _ => Support::Listed(Vec::new()),
-            };
-            let mut supports: Vec<Support> = domains.iter().map(support).collect();
-            self.search(
-                &order,
-                sum.low - fixed.iter().map(|&position| sum.term(position, domains).0).sum::<i128>(),
-                domains,
-                &mut supports,
-            );
-            for position in order {
-                let supported = match &mut supports[position] {
-                    Support::Bits { base, bits } => Domain::from_bits(*base, *bits),
-                    Support::Listed(values) => std::mem::take(values).into(),
-                };
-                domains.intersect(position, &supported)?;
-            }
-        }
-        Ok(Status::Stable)
-    }
-
-    fn differences(&self, position: usize, domains: &Domains) -> Vec<(usize, i128)> {
-        self.0.differences(position, domains)
-    }
+        (Some(limit), None) | (None, Some(limit)) => Fact::AtMost(value(limit)?),
+        (None, None) => return None,
+    })
 }

@@ -4,7 +4,10 @@
 //! holds it. A variable can then take just those values from which one reaches a free value, or
 //! its own.
 
-use crate::{Cost, Domain, Domains, Empty, Propagator, Status};
+use std::collections::HashMap;
+use std::collections::hash_map::Entry;
+
+use crate::{Cost, Domain, Domains, Empty, Propagator, Reason, Status};
 
 #[derive(Debug)]
 pub struct Matching;
@@ -162,6 +165,40 @@ fn filter<S: Set>(
     }
 }
 
+/// Matches the variables one by one, with `last` at the end. If one finds no value, returns all that its
+/// search has met, and their values.
+fn overfull(domains: &[Domain], last: Option<usize>) -> Option<(Vec<usize>, Domain)> {
+    let mut holders = HashMap::<i64, usize>::new();
+    let mut held = vec![None; domains.len()];
+    let others = (0..domains.len()).filter(|&position| Some(position) != last);
+    for start in others.chain(last) {
+        // The variable from which each value was reached.
+        let mut reached = HashMap::<i64, usize>::new();
+        let mut met = vec![start];
+        let mut next = 0;
+        let mut free = None;
+        while free.is_none() {
+            let Some(&variable) = met.get(next) else { return Some((met, reached.into_keys().collect())) };
+            next += 1;
+            for value in domains[variable].values() {
+                if let Entry::Vacant(entry) = reached.entry(value) {
+                    entry.insert(variable);
+                    let Some(&holder) = holders.get(&value) else {
+                        free = Some(value);
+                        break;
+                    };
+                    met.push(holder);
+                }
+            }
+        }
+        while let Some(value) = free {
+            holders.insert(value, reached[&value]);
+            free = held[reached[&value]].replace(value);
+        }
+    }
+    None
+}
+
 impl Propagator for Matching {
     fn propagate(&self, domains: &mut Domains) -> Result<Status, Empty> {
         // The rules have taken each fixed value from the others.
@@ -211,6 +248,15 @@ impl Propagator for Matching {
             .into_iter()
             .try_for_each(|position| domains.intersect(position, &others))
             .map(|()| Status::Stable)
+    }
+
+    /// Some variables have fewer values between them than they are.
+    fn explain(&self, reason: &mut Reason<'_>) {
+        let domains: Vec<Domain> = (0..reason.variables()).map(|position| reason.domain(position)).collect();
+        let Some((variables, values)) = overfull(&domains, reason.suspect()) else {
+            return reason.add_all_domains();
+        };
+        variables.into_iter().for_each(|position| reason.within(position, &values));
     }
 
     fn cost(&self) -> Cost {

@@ -1,39 +1,60 @@
 //! Permutations. The rules keep these variables within the positions, and different.
 
-use crate::{Cost, Domains, Empty, Propagator, Status};
+use smallvec::SmallVec;
+
+use crate::{Cost, Domains, Empty, Propagator, Reason, Status};
 
 /// The successor of each position.
 #[derive(Debug)]
 pub struct Circuit;
 
-/// Whether all positions can be reached from the first.
-fn connects(neighbours: &[Vec<usize>]) -> bool {
-    let (mut seen, mut open) = (vec![false; neighbours.len()], vec![0]);
-    while let Some(position) = open.pop() {
-        open.extend(neighbours[position].iter().filter(|&&next| !std::mem::replace(&mut seen[next], true)));
+/// Whether each position leads to every other: no part of a depth-first walk is closed in itself.
+fn connects(domains: &Domains) -> bool {
+    const UNSEEN: usize = usize::MAX;
+    let mut ranks = SmallVec::<[usize; 64]>::from_elem(UNSEEN, domains.len());
+    let ranks = &mut ranks[..];
+    // Each position on the way, with its successors and the least rank that they have led back to.
+    let mut path = Vec::with_capacity(domains.len());
+    let mut seen = 1;
+    ranks[0] = 0;
+    path.push((0, domains[0].values(), 0));
+    while let Some((position, successors, lowest)) = path.last_mut() {
+        let unseen = successors.find(|&next| {
+            *lowest = ranks[next as usize].min(*lowest);
+            ranks[next as usize] == UNSEEN
+        });
+        if let Some(next) = unseen {
+            ranks[next as usize] = seen;
+            path.push((next as usize, domains[next as usize].values(), seen));
+            seen += 1;
+            continue;
+        }
+        let (rank, lowest) = (ranks[*position], *lowest);
+        path.pop();
+        match path.last_mut() {
+            Some(_) if lowest == rank => return false,
+            Some((.., outer)) => *outer = lowest.min(*outer),
+            None => {}
+        }
     }
-    !seen.contains(&false)
+    seen == domains.len()
 }
 
 impl Propagator for Circuit {
     fn propagate(&self, domains: &mut Domains) -> Result<Status, Empty> {
         let length = domains.len();
-        let (mut forward, mut backward) = (vec![Vec::new(); length], vec![Vec::new(); length]);
-        for (from, to) in
-            (0..length).flat_map(|from| domains[from].values().map(move |to| (from, to as usize)))
-        {
-            forward[from].push(to);
-            backward[to].push(from);
-        }
-        if length > 0 && !(connects(&forward) && connects(&backward)) {
+        if length > 0 && !connects(domains) {
             return Err(Empty);
         }
         // A path of fixed steps may not close on itself before it has been everywhere.
-        let next = |&position: &usize| (forward[position].len() == 1).then(|| forward[position][0]);
-        for first in (0..length).filter(|&first| backward[first].iter().all(|from| next(from).is_none())) {
-            if let Some((steps, last)) =
-                std::iter::successors(Some(first), next).take(length).enumerate().last()
-                && steps + 1 < length
+        let steps: Vec<Option<usize>> =
+            domains.iter().map(|next| next.single().map(|it| it as usize)).collect();
+        let mut is_first = vec![true; length];
+        steps.iter().flatten().for_each(|&next| is_first[next] = false);
+        for first in (0..length).filter(|&first| is_first[first]) {
+            let path = std::iter::successors(Some(first), |&position| steps[position]).take(length);
+            if let Some((count, last)) = path.enumerate().last()
+                && count + 1 < length
             {
                 domains.remove(last, first as i64)?;
             }
@@ -65,6 +86,19 @@ impl Propagator for Inverse {
             }
         }
         Ok(domains.unless_done(Status::Stable))
+    }
+
+    /// No value of the suspect leads back to it.
+    fn explain(&self, reason: &mut Reason<'_>) {
+        let length = reason.variables() / 2;
+        let Some(suspect) = reason.suspect() else { return reason.add_all_domains() };
+        let (position, other) = ((suspect % length) as i64, if suspect < length { length } else { 0 });
+        let values = reason.domain(suspect).clamped(0, length as i64 - 1);
+        if values.values().any(|value| reason.contains(other + value as usize, position)) {
+            return reason.add_all_domains();
+        }
+        reason.add_domain(suspect);
+        values.values().for_each(|value| reason.lacks(other + value as usize, position));
     }
 }
 

@@ -6,7 +6,7 @@ mod given;
 
 use chr_runtime::{Error, Handler, Var};
 
-use crate::{Domain, ExtendsFd, ExtendsKernel, Kernel, Rectangle, Task};
+use crate::{Domain, ExtendsFd, ExtendsKernel, Rectangle, Task, kernel};
 pub use condition::Condition;
 pub use expr::{Expr, Int};
 pub use given::Given;
@@ -102,12 +102,7 @@ impl<H: ExtendsFd + ExtendsKernel> Model for H {}
 
 #[inline]
 pub(crate) fn domain(model: &impl ExtendsKernel, var: Var<i64>) -> Domain {
-    match (**model).value(var) {
-        Some(value) => value.into(),
-        None => {
-            (**model).lookup_of::<Kernel>().dom(var).next().map_or(Domain::ALL, |(_, values)| values.clone())
-        }
-    }
+    kernel::view(model, var).to_domain()
 }
 
 pub(crate) fn check_owned(

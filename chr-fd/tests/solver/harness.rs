@@ -1,8 +1,11 @@
 //! Checks a constraint against its definition: over all assignments, posted before and after them,
-//! under random pruning, and for the strength that it claims.
+//! under random pruning, and for the strength that it claims. Each of its explanations is checked too.
 
-use chr_fd::{Domain, Fd, Model};
+use std::sync::{Arc, Mutex};
+
+use chr_fd::{Domain, Fact, Fd, Model, Nogoods};
 use chr_runtime::{Error, Handler, Var};
+use chr_search::{Branching, Search};
 use fastrand::Rng;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -29,6 +32,73 @@ fn assignments(domains: &[Vec<i64>]) -> Vec<Vec<i64>> {
 
 fn holds(result: Result<(), Error>) -> bool {
     result.inspect_err(|error| assert!(error.is_failure(), "{error}")).is_ok()
+}
+
+/// Splits any variable by any kind of fact. Unlike `label`, it takes the ends of `i64` too.
+#[derive(Clone)]
+struct AnySplit(Vec<Var<i64>>, Rng);
+
+impl Branching<Fd> for AnySplit {
+    type Decision = (Var<i64>, Fact);
+
+    fn branch(&mut self, h: &Fd, _: Option<&Self::Decision>) -> Result<Option<Vec<Self::Decision>>, Error> {
+        let Self(vars, random) = self;
+        let open: Vec<_> = vars.iter().filter(|&&var| h.value(var).is_none()).collect();
+        let Some(&var) = random.choice(open) else { return Ok(None) };
+        let values: Vec<i64> = h.domain(var).values().collect();
+        let (any, low) = (values[random.usize(..values.len())], values[random.usize(..values.len() - 1)]);
+        let mut cases = match random.bool() {
+            true => [Fact::Is(any), Fact::IsNot(any)],
+            false => [Fact::AtMost(low), Fact::AtLeast(low + 1)],
+        };
+        random.shuffle(&mut cases);
+        Ok(Some(cases.map(|fact| (var, fact)).into()))
+    }
+
+    fn apply(&mut self, h: &mut Fd, &(var, fact): &Self::Decision) -> Result<(), Error> {
+        match fact {
+            Fact::Is(value) => h.assign(var, value),
+            Fact::IsNot(value) => h.exclude(var, value),
+            Fact::AtLeast(low) => h.between(var, low, i64::MAX),
+            Fact::AtMost(high) => h.between(var, i64::MIN, high),
+        }
+    }
+
+    fn is_split(&self, _: &Self::Decision) -> bool {
+        true
+    }
+}
+
+/// Searches with learning. No explanation and no nogood may rule out a solution, and only a decision
+/// may lack an explanation.
+fn check_explanations(h: &mut Fd, vars: Vars<'_>, solutions: &[&Vec<i64>], seed: u64, context: &str) {
+    let claims = Arc::new(Mutex::new(Vec::new()));
+    let listed = claims.clone();
+    let learner =
+        Nogoods::audited(Arc::new(move |facts| listed.lock().unwrap().push(facts.map(<[_]>::to_vec))));
+    let search = Search::new(h).branch(AnySplit(vars.to_vec(), Rng::with_seed(seed))).learn(learner);
+    let mut outcome = search.all(|h| h.values(vars)).unwrap();
+    outcome.found.sort();
+    let mut expected: Vec<_> = solutions.iter().copied().cloned().collect();
+    expected.sort();
+    expected.dedup();
+    assert_eq!(outcome.found, expected, "{context}");
+
+    let claims = claims.lock().unwrap();
+    let unexplained = claims.iter().filter(|claim| claim.is_none()).count();
+    assert!((unexplained as u64) < outcome.statistics.nodes, "{unexplained} are not explained, {context}");
+    for facts in claims.iter().flatten() {
+        // A constraint may have variables of its own, of which the definition says nothing.
+        let position = |var: Var<i64>| vars.iter().position(|&other| h.equal(other, var));
+        let Some(facts) =
+            facts.iter().map(|&(var, fact)| Some((position(var)?, fact))).collect::<Option<Vec<_>>>()
+        else {
+            continue;
+        };
+        let lost =
+            solutions.iter().find(|row| facts.iter().all(|&(position, fact)| fact.holds_for(row[position])));
+        assert_eq!(lost, None, "{facts:?} is no nogood, {context}");
+    }
 }
 
 /// Each variable draws its domain from its pool. `post` and `definition` share a parameter, which
@@ -98,6 +168,9 @@ pub fn check<P: std::fmt::Debug>(
 
         let mut solutions: Vec<_> = rows.iter().filter(|row| is_solution(row)).collect();
         (accepted, refused) = (accepted + solutions.len(), refused + rows.len() - solutions.len());
+        if alive {
+            check_explanations(&mut h, &vars, &solutions, seed, &context);
+        }
         let is_judged = !repeats && (claim == Claim::Domain || claim == Claim::Bounds && seed % 2 == 0);
         while alive {
             let left: Vec<Domain> = vars.iter().map(|&var| h.domain(var)).collect();

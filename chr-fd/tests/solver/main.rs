@@ -4,6 +4,7 @@ mod constraints;
 mod domains;
 mod globals;
 mod harness;
+mod learning;
 mod modelling;
 mod replay;
 mod schedules;

@@ -1,0 +1,136 @@
+//! A sum whose slack the kernel keeps up to date, so that a run reads only its widest terms.
+
+use std::cmp::Reverse;
+use std::sync::Arc;
+
+use chr_runtime::Var;
+
+use crate::events::Span;
+use crate::filters::Linear;
+use crate::view::View;
+
+/// With fewer terms, adding up afresh costs less than keeping count.
+const FEWEST_TERMS: usize = 12;
+
+/// Stands for no limit: beyond any sum, and safe to add to.
+const FAR: i128 = 1 << 126;
+
+#[derive(Clone)]
+pub(crate) struct LongSum {
+    /// The widest first.
+    terms: Arc<[Term]>,
+}
+
+struct Term {
+    factor: i64,
+    var: Var<i64>,
+    /// At the start, and so at most.
+    width: u128,
+}
+
+/// How far a sum may rise from its least, and fall from its greatest.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Slack {
+    up: i128,
+    down: i128,
+    /// No term is wider than this.
+    widest: i128,
+}
+
+#[inline(always)]
+fn width(factor: i64, values: Span) -> u128 {
+    u128::from(factor.unsigned_abs()) * u128::from(values.max.abs_diff(values.min))
+}
+
+impl Slack {
+    /// With one more term.
+    pub fn including(self, factor: i64, values: Span) -> Self {
+        let [a, b] = [values.min, values.max].map(|value| i128::from(factor) * i128::from(value));
+        Self { up: self.up - a.min(b), down: self.down + a.max(b), widest: self.widest.max((a - b).abs()) }
+    }
+
+    /// After the variable of a term has been narrowed.
+    #[inline(always)]
+    pub fn after(self, factor: i64, old: Span, new: Span) -> Self {
+        let rise = width(factor, Span { min: old.min, max: new.min }) as i128;
+        let fall = width(factor, Span { min: new.max, max: old.max }) as i128;
+        let (rise, fall) = if factor > 0 { (rise, fall) } else { (fall, rise) };
+        // A side with no limit stays as it is, so that a change on that side alone is no change.
+        let less = |room: i128, loss: i128| if room > FAR / 2 { room } else { room - loss };
+        Self { up: less(self.up, rise), down: less(self.down, fall), ..self }
+    }
+
+    /// Whether some term may be too wide.
+    #[inline(always)]
+    pub fn is_tight(self) -> bool {
+        self.up.min(self.down) < self.widest
+    }
+}
+
+impl LongSum {
+    /// With the slack that it has before any term is included.
+    pub fn new(
+        linear: &Linear,
+        variables: &[Var<i64>],
+        span: impl Fn(Var<i64>) -> Span,
+    ) -> Option<(Self, Slack)> {
+        let (low, high) = linear.limits_or_none();
+        let is_plain = !linear.outside && variables.len() == linear.factors.len();
+        // Factors that are this small leave room for `FAR`.
+        let weight: u128 = linear.factors.iter().map(|factor| u128::from(factor.unsigned_abs())).sum();
+        if !is_plain || variables.len() < FEWEST_TERMS || weight >= 1 << 58 || (low, high) == (None, None) {
+            return None;
+        }
+        let term = |(&factor, &var)| Term { factor, var, width: width(factor, span(var)) };
+        let mut terms: Vec<Term> = linear.factors.iter().zip(variables).map(term).collect();
+        terms.sort_by_key(|term| Reverse(term.width));
+        let slack = Slack { up: high.unwrap_or(FAR), down: low.map_or(FAR, |low| -low), widest: 0 };
+        Some((Self { terms: terms.into() }, slack))
+    }
+
+    pub fn terms(&self) -> impl Iterator<Item = (i64, Var<i64>)> {
+        self.terms.iter().map(|term| (term.factor, term.var))
+    }
+
+    /// Reports the new bounds of each term that is too wide. Returns the slack with the width that
+    /// is then the greatest, or `None` if the sum cannot be within its limits.
+    #[inline(always)]
+    pub fn narrow<'a>(
+        &self,
+        slack: Slack,
+        view: impl Fn(Var<i64>) -> View<'a>,
+        mut report: impl FnMut(Var<i64>, Span),
+    ) -> Option<Slack> {
+        let (up, down) = (u128::try_from(slack.up).ok()?, u128::try_from(slack.down).ok()?);
+        let room = up.min(down);
+        let mut widest = 0;
+        for term in self.terms.iter() {
+            if term.width <= room {
+                widest = widest.max(term.width);
+                break;
+            }
+            let mut values = view(term.var).span();
+            if width(term.factor, values) > room {
+                let (above, below) = if term.factor > 0 { (up, down) } else { (down, up) };
+                let min = values.max.wrapping_sub_unsigned(steps(below, term.factor, values));
+                let max = values.min.wrapping_add_unsigned(steps(above, term.factor, values));
+                values = Span { min, max };
+                report(term.var, values);
+            }
+            widest = widest.max(width(term.factor, values));
+        }
+        Some(Slack { widest: widest as i128, ..slack })
+    }
+}
+
+/// How far a variable can go from one of its bounds, if its term has this much room.
+#[inline]
+fn steps(room: u128, factor: i64, values: Span) -> u64 {
+    let size = factor.unsigned_abs();
+    match u64::try_from(room) {
+        _ if room >= width(factor, values) => values.max.abs_diff(values.min),
+        Ok(room) if size == 1 => room,
+        Ok(room) => room / size,
+        Err(_) => (room / u128::from(size)) as u64,
+    }
+}

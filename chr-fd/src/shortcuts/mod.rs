@@ -1,0 +1,41 @@
+//! The commonest propagators, as the kernel runs them: on bounds, in 64 bits, with no copy of a domain.
+//!
+//! Each finds what its [`Propagator`](crate::Propagator) finds. That stays behind it, for the rare cases
+//! and to explain.
+
+mod functions;
+mod long_sum;
+mod short_sum;
+
+pub use functions::Function;
+pub(crate) use long_sum::{LongSum, Slack};
+pub(crate) use short_sum::ShortSum;
+
+use crate::filters::Linear;
+
+/// What a propagator tells the kernel about itself.
+pub enum Shape<'a> {
+    Any,
+    Sum(&'a Linear),
+    Function(Function),
+    /// Its last two variables are an index and a result. It is given just the items that the index can
+    /// still select, and then those two.
+    Selection,
+}
+
+/// What a run on bounds has shown.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Verdict {
+    /// It has changed nothing.
+    Quiet,
+    Entailed,
+    Failed,
+    /// It may have narrowed bounds, and should then run again.
+    Active,
+    /// It may have narrowed bounds, and would find no more.
+    Stable,
+    /// It may have narrowed bounds, within which it is entailed.
+    Last,
+    /// It takes the propagator to tell.
+    Unsure,
+}

@@ -1,0 +1,44 @@
+//! A variable as the store has it.
+
+use crate::Domain;
+use crate::events::Span;
+
+/// The value of a bound variable, or else its domain, which is not copied.
+#[derive(Clone, Copy)]
+pub(crate) enum View<'a> {
+    Fixed(i64),
+    Open(&'a Domain),
+}
+
+impl<'a> View<'a> {
+    /// A variable with no `dom` may be anything.
+    #[inline(always)]
+    pub fn open<X>(row: Option<(X, &'a Domain)>) -> Self {
+        static ALL: Domain = Domain::ALL;
+        Self::Open(row.map_or(&ALL, |(_, values)| values))
+    }
+
+    #[inline(always)]
+    pub fn span(self) -> Span {
+        match self {
+            Self::Fixed(value) => Span { min: value, max: value },
+            Self::Open(values) => Span::of(values),
+        }
+    }
+
+    #[inline(always)]
+    pub fn contains(self, wanted: i64) -> bool {
+        match self {
+            Self::Fixed(value) => value == wanted,
+            Self::Open(values) => values.contains(wanted),
+        }
+    }
+
+    #[inline(always)]
+    pub fn to_domain(self) -> Domain {
+        match self {
+            Self::Fixed(value) => value.into(),
+            Self::Open(values) => values.clone(),
+        }
+    }
+}
