@@ -46,6 +46,7 @@ chr! {
         #[private] constraint name(String);
         #[private] constraint narrow(Var<i64>, #[plain] Cut, Why);
         #[private] constraint restrict(Var<i64>, #[plain] Domain, Why);
+        #[private] constraint refuse(Var<i64>, value: i64, #[plain] Cut, Why);
         #[private] constraint replace(Var<i64>, #[plain] new: Domain, #[plain] Change);
 
         // Those who wait for a variable do so by a number. Unlike the variable, that does not
@@ -140,9 +141,7 @@ chr! {
 
         // Narrowing, by a cut or to any set.
         rules {
-            if bound(X) { narrow(X, C, Why) } <=> {
-                if !C.allows(value(X)) { if learn::is_listening() { note(Note::Cut(X, C, Why)) } && false }
-            } cut_value;
+            if let V: i64 = value(X) { narrow(X, C, Why) } <=> { if !C.allows(V) { refuse(X, V, C, Why) } } cut_value;
 
             if C.spares(&D) { dom(X, D) &/& narrow(X, C, _) } <=> { true } cut_nothing;
 
@@ -159,11 +158,8 @@ chr! {
 
             { narrow(X, C, Why) } <=> { restrict(X, C.applied_to(&Domain::ALL), Why) } first_cut;
 
-            if bound(X) { restrict(X, Allowed, Why) } <=> {
-                if !Allowed.contains(value(X)) {
-                    if learn::is_listening() { note(Note::Cut(X, Cut::Without(value(X)), Why)) } && false
-                }
-            } restrict_value;
+            if let V: i64 = value(X) { restrict(X, Allowed, Why) }
+            <=> { if !Allowed.contains(V) { refuse(X, V, Cut::Without(V), Why) } } restrict_value;
 
             if let New: Domain = D.intersection(&Allowed) && New != D
             { restrict(X, Allowed, Why) && dom(X, D) } <=> {
@@ -177,6 +173,8 @@ chr! {
             { restrict(X, Allowed, _) } <=> {
                 if learn::is_listening() { note(Note::Unknown) } && dom(X, Allowed)
             } first_domain;
+
+            { refuse(X, V, C, Why) } <=> { if learn::is_listening() { note(Note::Refusal(X, V, C, Why)) } && false } refuse;
         }
 
         // Events.

@@ -119,11 +119,13 @@ impl Journal {
             let (min, max) = self.trail.bounds(variable);
             if min == max {
                 atoms.push(atom(Fact::Is(min)));
-            } else if let Some(&cause) = self.firings.equations.get(&variable) {
-                if !self.explain(cause, None, self.trail.now(), &mut atoms) {
-                    return Cause::Unexplained;
-                }
-            } else if has_seen_domain {
+                continue;
+            }
+            let equation = self.firings.equations.get(&variable);
+            if equation.is_some_and(|&cause| !self.explain(cause, None, self.trail.now(), &mut atoms)) {
+                return Cause::Unexplained;
+            }
+            if has_seen_domain {
                 let holes = self
                     .trail
                     .holes_before(variable, self.trail.now())

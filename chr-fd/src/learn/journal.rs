@@ -32,6 +32,8 @@ pub(crate) enum Note {
     Restriction(Var<i64>, Domain, Domain, Why),
     /// A variable is found to be bound, maybe by an equation.
     Value(Var<i64>, i64),
+    /// A bound variable has a value that a cut does not allow.
+    Refusal(Var<i64>, i64, Cut, Why),
     /// A new propagator, with the value of each of its variables that has one.
     Propagator(u32, Filter, Vec<Option<i64>>),
     /// This propagator has failed.
@@ -160,10 +162,10 @@ impl Journal {
         let host = std::mem::take(&mut self.host);
         let recorded = match note {
             Note::Cut(var, cut, why) => self.cut(*var, *cut, *why, host),
-            Note::Value(var, value) => self.variable(*var).map_or(Ok(()), |variable| {
-                let cause = self.firings.equations.remove(&variable).unwrap_or(Cause::Unexplained);
-                self.trail.add(Atom { variable, fact: Fact::Is(*value) }, cause)
-            }),
+            Note::Value(var, value) => self.value(*var, *value),
+            Note::Refusal(var, value, cut, why) => {
+                self.value(*var, *value).and_then(|()| self.cut(*var, *cut, *why, host))
+            }
             Note::Restriction(var, old, new, why) => self.restrict(*var, old, new, *why),
             Note::Propagator(number, filter, values) => {
                 let premise = self.cause_of_firing();
@@ -217,6 +219,13 @@ impl Journal {
         }
         self.trail.add(atom, cause)?;
         second.map_or(Ok(()), |fact| self.trail.add(atom.with(fact), cause))
+    }
+
+    fn value(&mut self, var: Var<i64>, value: i64) -> Result<(), Clash> {
+        let Some(variable) = self.variable(var) else { return Ok(()) };
+        let equation =
+            if self.firings.is_witnessed { self.firings.equations.remove(&variable) } else { None };
+        self.trail.add(Atom { variable, fact: Fact::Is(value) }, equation.unwrap_or(Cause::Unexplained))
     }
 
     fn restrict(&mut self, var: Var<i64>, old: &Domain, new: &Domain, why: Why) -> Result<(), Clash> {

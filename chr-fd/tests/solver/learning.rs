@@ -258,9 +258,10 @@ fn compare<M: Model + Clone + Send + Sync>(
     }
 }
 
-/// Set `CHR_SEEDS` to try more. In the last two, a branching unifies variables that have flags.
+/// Set `CHR_SEEDS` to try more. Of the last three, two have a branching that unifies variables with
+/// flags, and one a rule that sees a `dom` after an equation has bound its variable.
 fn seeds() -> impl Iterator<Item = u64> {
-    (0..std::env::var("CHR_SEEDS").map_or(150, |count| count.parse().unwrap())).chain([259, 1106])
+    (0..std::env::var("CHR_SEEDS").map_or(150, |count| count.parse().unwrap())).chain([259, 1106, 1401])
 }
 
 #[test]
