@@ -67,3 +67,14 @@ fn main() -> Result<(), chr::Error> {
 fn an_order_waits_for_the_last_overdue_invoice() {
     assert_eq!(month().unwrap(), [vec![101], vec![100, 101]]);
 }
+
+/// Whether an order ships does depend on when it comes. Who is on hold must not.
+#[test]
+fn the_order_of_the_facts_does_not_matter() -> Result<(), chr::check::Finding> {
+    let invoices = [(1, "Mill", 10), (2, "Mill", 12), (3, "Forge", 30), (4, "Kiln", 5)];
+    chr::check(&Credit::new())
+        .calls(invoices, |h, &(id, customer, due)| h.invoice(id, customer, due))
+        .random_calls(3, |h, random| h.payment(random.pick(&[1, 2, 3, 4])))
+        .random_calls(3, |h, random| h.today(random.pick(&[1, 11, 15, 40])))
+        .run()
+}

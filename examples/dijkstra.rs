@@ -55,3 +55,16 @@ fn a_detour_can_be_shorter() {
     assert_eq!(map.lookup().shortest("Fir").collect::<Vec<_>>(), [(&"Fir", &(9 + 2), &"Cedar")]);
     assert_eq!(map.lookup().shortest("Oak").collect::<Vec<_>>(), [(&"Oak", &(9 + 2 + 9), &"Fir")]);
 }
+
+#[test]
+fn the_order_of_the_roads_does_not_matter() -> Result<(), chr::check::Finding> {
+    let distances = |roads: &Dijkstra| {
+        let mut map = roads.clone();
+        map.reach("Ash", 0, "Ash").unwrap();
+        ROADS.map(|(_, town, _)| map.lookup().shortest(town).next().map(|(_, distance, _)| *distance))
+    };
+    chr::check(&Dijkstra::new())
+        .calls(ROADS, |map, &(a, b, length)| map.road(a, b, length))
+        .answer(distances)
+        .run()
+}

@@ -74,3 +74,9 @@ fn main() -> Result<(), chr::Error> {
 fn it_finds_names_that_are_not_defined_or_not_used() {
     assert_eq!(check(&program()).unwrap(), (vec!["z"], vec!["y"]));
 }
+
+#[test]
+fn the_order_of_partners_does_not_matter() -> Result<(), chr::check::Finding> {
+    let tree = program();
+    chr::check(&Names::new()).call(|h| h.visit(&tree, 0)).run()
+}

@@ -86,3 +86,8 @@ fn orders_trade_by_price_and_then_by_age() {
     assert_eq!(book.lookup().bid_by_id(7).next(), Some((&'A', &100, &50, &7)));
     assert_eq!(book.lookup().ask('A').count(), 1);
 }
+
+#[test]
+fn cancellations_can_come_in_any_order() -> Result<(), chr::check::Finding> {
+    chr::check(&morning().unwrap()).calls(1..=8, |book, &id| book.cancel(id)).run()
+}

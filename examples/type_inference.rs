@@ -166,3 +166,14 @@ fn only_let_is_polymorphic() {
     assert_eq!(by_lambda.unwrap_err(), "`1` has the type int, where bool is needed");
     assert!(self_applied.is_err());
 }
+
+#[test]
+fn the_order_of_the_programs_does_not_matter() -> Result<(), chr::check::Finding> {
+    let mut h = Infer::new();
+    let typed = programs().map(|program| (program, h.var()));
+    let types = |h: &Infer| typed.each_ref().map(|(_, ty)| show(h, *ty, &mut Vec::new()));
+    chr::check(&h)
+        .calls(&typed, |h, (program, ty)| h.has_type(program.clone(), Scope::new(), *ty))
+        .answer(types)
+        .run()
+}

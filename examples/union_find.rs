@@ -41,3 +41,20 @@ chr! {
 fn main() -> std::process::ExitCode {
     chr::run_goals::<UnionFind>()
 }
+
+/// Which item is the root of a set depends on the order. The sets must not.
+#[test]
+fn the_order_of_the_unions_does_not_matter() -> Result<(), chr::check::Finding> {
+    let items = ['a', 'b', 'c', 'd', 'e', 'f'];
+    let mut h = UnionFind::new();
+    items.iter().try_for_each(|&item| h.make(item)).unwrap();
+    let sets = |h: &UnionFind| {
+        let parent = |item: &char| h.store().parent().find(|(child, _)| *child == item).map(|(_, up)| *up);
+        let roots = items.map(|item| std::iter::successors(Some(item), parent).last());
+        roots.map(|root| roots.iter().position(|other| *other == root))
+    };
+    chr::check(&h)
+        .random_calls(4, |h, random| h.union(random.pick(&items), random.pick(&items)))
+        .answer(sets)
+        .run()
+}

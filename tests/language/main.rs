@@ -7,6 +7,7 @@ mod backtracking;
 mod bodies;
 mod borrowing;
 mod cancelling;
+mod check;
 mod collection;
 mod context;
 mod declarations;

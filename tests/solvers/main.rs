@@ -3,6 +3,7 @@
 mod boolean;
 mod interval;
 mod linear;
+mod order;
 
 use chr::prelude::*;
 use chr::solvers::linear::{Rational, Sum};

@@ -1,10 +1,10 @@
-//! All that a search needs of a handler, besides its checkpoints.
+//! All that a search or a check needs of a handler, besides its checkpoints.
 
 use std::sync::Arc;
 
 use super::Handler;
 use crate::error::Error;
-use crate::machine::{Interrupt, Witness};
+use crate::machine::{Dice, Interrupt, Witness};
 use crate::terms::Tags;
 use crate::trace::Verdict;
 
@@ -46,6 +46,11 @@ pub trait Searchable: Handler {
 
     fn set_witness(handler: &mut Self, witness: Option<Arc<dyn Witness>>) {
         Self::machine(handler).set_witness(witness);
+    }
+
+    /// While there is a trace, partners and wake-ups come in a random order.
+    fn shuffle(handler: &mut Self, dice: Dice) {
+        Self::machine(handler).shuffle(dice);
     }
 
     /// For the index of each variable, that of the one which stands for all that are equal to it.

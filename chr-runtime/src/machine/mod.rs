@@ -8,6 +8,7 @@ mod halt;
 mod history;
 mod interrupts;
 mod rules;
+mod shuffle;
 mod stack;
 mod tracing;
 mod trail;
@@ -26,6 +27,8 @@ pub use halt::{Blame, Halt, Outcome, Step};
 pub use interrupts::Interrupt;
 use interrupts::Interrupts;
 pub use rules::{Goal, Holds, Includes, Rules, Wraps};
+pub use shuffle::Dice;
+use shuffle::Shuffler;
 use stack::Stack;
 pub use tracing::{Firing, Matched};
 pub use trail::Checkpoint;
@@ -65,6 +68,7 @@ pub struct Machine<S: Rules> {
     reserve: u64,
     pub(crate) recorder: Option<Box<Recorder>>,
     witness: Option<Arc<dyn Witness>>,
+    shuffler: Option<Shuffler<S>>,
     /// There is a recorder or a witness.
     is_observed: bool,
 }
@@ -93,6 +97,7 @@ impl<S: Rules> Machine<S> {
             interrupts: Interrupts::default(),
             recorder: None,
             witness: None,
+            shuffler: None,
             is_observed: false,
         }
     }

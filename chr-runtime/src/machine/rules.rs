@@ -8,7 +8,7 @@ use std::ops::Deref;
 
 use super::{Branches, Machine, Step};
 use crate::rule::Rule;
-use crate::stores::{AnyStore, Handle, Row, Rows, Tuples, Watcher};
+use crate::stores::{AnyStore, Clock, Handle, Row, Rows, Tuples, Watcher};
 use crate::terms::RawVar;
 
 /// A goal by its name.
@@ -56,6 +56,9 @@ pub trait Rules: Clone {
     fn row(&self, store: u32, handle: Handle) -> Option<&dyn Row>;
 
     fn holds(&self, store: u32, handle: Handle) -> bool;
+
+    /// Moves a new row to a random place in each of its chains, unless they have an order.
+    fn scatter(&mut self, store: u32, slot: u32, dice: &dyn Fn(usize) -> usize, clock: &mut Clock);
 
     /// Visits the stored constraints, store by store.
     fn each(&self, visit: &mut dyn FnMut(u32, Handle, &dyn Row));

@@ -103,7 +103,8 @@ impl<S: Rules> Machine<S> {
     }
 
     #[cold]
-    pub fn trace_stored(&mut self, handle: Handle) {
+    pub fn trace_stored(&mut self, store: u32, handle: Handle) {
+        self.shuffle_in(store, handle);
         if let Some(recorder) = &mut self.recorder {
             recorder.store(handle);
         }

@@ -101,6 +101,8 @@ impl<S: Rules> Machine<S> {
                 self.interrupts.poll_now_and_then()?;
             }
             if self.is_traced() {
+                let watcher = self.shuffle_woken(base, watcher);
+                last_woken = watcher.id;
                 self.traced_resume(watcher.store, watcher.handle())?;
             } else {
                 S::resume(self, watcher.store, watcher.handle())?;

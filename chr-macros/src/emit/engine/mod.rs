@@ -243,6 +243,9 @@ impl Emitter<'_> {
         let of_tuples = &names[self.program.constraints.len()..];
         let stored_numbers: Vec<_> = self.stored().map(number).collect();
         let stored: Vec<_> = self.stored().map(names::store).collect();
+        let unordered = || self.stored().filter(|&id| self.program.constraints[id].order.is_none());
+        let unordered_numbers = unordered().map(number);
+        let unordered_stores = unordered().map(names::store);
         quote! {
             fn new() -> Self {
                 Self { #(#names: <#types>::new(#numbers),)* marker: ::core::marker::PhantomData }
@@ -260,6 +263,10 @@ impl Emitter<'_> {
             }
             fn row(&self, store: u32, handle: #rt::Handle) -> #rt::Option<&dyn #rt::Row> {
                 match store { #(#stored_numbers => self.#stored.row(handle),)* _ => #rt::None }
+            }
+            #[inline]
+            fn scatter(&mut self, store: u32, slot: u32, dice: &dyn ::core::ops::Fn(usize) -> usize, clock: &mut #rt::Clock) {
+                match store { #(#unordered_numbers => self.#unordered_stores.scatter(slot, dice, clock),)* _ => {} }
             }
             fn each(&self, visit: &mut dyn ::core::ops::FnMut(u32, #rt::Handle, &dyn #rt::Row)) {
                 #(self.#stored.each(visit);)*

@@ -25,6 +25,7 @@ impl Emitter<'_> {
         let name = names::insert(id);
         let row = self.row_type(id);
         let store = names::store(id);
+        let number = number(id);
         let codes = plan.indexes.all.iter().map(|index| self.index_code(index, &quote!(&row)));
         let insert = if plan.is_refilled { quote!(refill) } else { quote!(insert) };
 
@@ -49,7 +50,7 @@ impl Emitter<'_> {
                 let codes = [#(#codes),*];
                 let handle = machine.rules.#store.#insert(row, codes, &mut machine.clock);
                 #watches
-                if machine.is_traced() { machine.trace_stored(handle); }
+                if machine.is_traced() { machine.trace_stored(#number, handle); }
                 handle
             }
         }

@@ -334,6 +334,18 @@ impl<R: Clone, const N: usize, C: Code> Store<R, N, C> {
         self.link(index, slot, code);
     }
 
+    /// Moves the newest row of each of its chains to a random place in it.
+    pub fn scatter(&mut self, slot: u32, dice: &dyn Fn(usize) -> usize, clock: &mut Clock) {
+        for index in 0..N {
+            let code = self.slots[slot as usize].links[index].next & !END;
+            let rows = self.chain(index, code).map(|(handle, _)| handle.slot);
+            let others: Vec<u32> = rows.filter(|&other| other != slot).collect();
+            for &other in &others[dice(others.len() + 1)..] {
+                self.relink(other, index, code, clock);
+            }
+        }
+    }
+
     /// Removes the rows that fail a test, and counts the rest.
     pub(crate) fn retain(&mut self, clock: &mut Clock, mut keep: impl FnMut(&R) -> bool) -> usize {
         let mut kept = 0;

@@ -1,0 +1,125 @@
+//! One run of some calls, in one order.
+
+use std::sync::{Arc, Mutex, PoisonError};
+
+use chr_runtime::__private::Searchable;
+use chr_runtime::trace::{Event, Trace};
+
+use super::Random;
+use super::answer::Judge;
+use super::finding::Account;
+use crate::{Error, ErrorKind, Handler};
+
+/// It does the same each time, since its random numbers come from the same seed.
+pub struct Call<'c, H> {
+    pub action: &'c dyn Fn(&mut H, &mut Random) -> Result<(), Error>,
+    pub seed: u64,
+}
+
+impl<H> Clone for Call<'_, H> {
+    fn clone(&self) -> Self {
+        *self
+    }
+}
+
+impl<H> Copy for Call<'_, H> {}
+
+pub struct Order<'c, H> {
+    calls: Vec<Call<'c, H>>,
+    /// The seed for partners and wake-ups, if they are shuffled.
+    shuffle: Option<u64>,
+}
+
+impl<'c, H> Order<'c, H> {
+    pub fn given(calls: &[Call<'c, H>]) -> Self {
+        Self { calls: calls.to_vec(), shuffle: None }
+    }
+
+    pub fn reversed(calls: &[Call<'c, H>]) -> Self {
+        Self { calls: calls.iter().rev().copied().collect(), shuffle: None }
+    }
+
+    pub fn random(calls: &[Call<'c, H>], random: &mut Random) -> Self {
+        let mut order = Self::given(calls);
+        (1..calls.len()).for_each(|last| order.calls.swap(last, random.below(last + 1)));
+        order
+    }
+
+    pub fn with_shuffled_rules(self, random: &mut Random) -> Self {
+        Self { shuffle: Some(random.seed()), ..self }
+    }
+}
+
+/// A run stops at the first call that returns an error.
+pub enum Ending {
+    Answer,
+    Failure(Error),
+    /// It has passed its budget, or the limit on recursion.
+    Endless(Error),
+    MissedMatch(Error),
+    Error(Error),
+}
+
+pub struct Run<H> {
+    pub handler: H,
+    pub ending: Ending,
+    /// The first event of each call.
+    starts: Vec<usize>,
+    is_shuffled: bool,
+}
+
+impl<H: Handler + Clone> Run<H> {
+    pub fn new(start: &H, order: &Order<'_, H>, budget: u64, events: usize) -> Self {
+        let mut handler = start.clone();
+        Handler::set_firing_budget(&mut handler, Some(budget));
+        Handler::start_trace(&mut handler, events);
+        if let Some(seed) = order.shuffle {
+            let random = Mutex::new(Random::new(seed));
+            let dice = move |count| random.lock().unwrap_or_else(PoisonError::into_inner).below(count);
+            H::shuffle(&mut handler, Arc::new(dice));
+        }
+        let mut starts = Vec::new();
+        let outcome = order.calls.iter().try_for_each(|call| {
+            starts.push((*handler).trace().map_or(0, |trace| trace.events().len()));
+            (call.action)(&mut handler, &mut Random::new(call.seed))
+        });
+        let ending = match outcome {
+            Ok(()) => (*handler).audit().map_or_else(Ending::MissedMatch, |()| Ending::Answer),
+            Err(error) if error.is_failure() => Ending::Failure(error),
+            Err(error) if matches!(error.kind(), ErrorKind::Budget | ErrorKind::Recursion) => {
+                Ending::Endless(error)
+            }
+            Err(error) => Ending::Error(error),
+        };
+        Self { handler, ending, starts, is_shuffled: order.shuffle.is_some() }
+    }
+
+    /// What a finding says of it.
+    pub fn account(mut self, judge: &Judge<'_, H>) -> Account {
+        let answer = match &self.ending {
+            Ending::Answer => judge.show(&self.handler),
+            Ending::Failure(error) => format!("false: {error}"),
+            Ending::Endless(error) | Ending::MissedMatch(error) | Ending::Error(error) => error.to_string(),
+        };
+        let trace = Handler::take_trace(&mut self.handler);
+        let ends = self.starts.iter().skip(1).copied().chain([usize::MAX]);
+        let call =
+            |(&start, end)| trace.as_ref().map_or_else(String::new, |trace| posts_of_host(trace, start, end));
+        let calls = self.starts.iter().zip(ends).map(call).collect();
+        Account { calls, answer, is_shuffled: self.is_shuffled, trace }
+    }
+}
+
+/// A call is a closure, so it goes by what it has posted, or by the goal that it has run.
+fn posts_of_host(trace: &Trace, start: usize, end: usize) -> String {
+    let events = trace.events().iter().take(end).skip(start);
+    let texts = events.filter_map(|event| match event {
+        Event::Post { text, cause: None, .. } | Event::Bind { text, cause: None, .. } => Some(text.clone()),
+        Event::Fire { rule, kept, removed, .. } if kept.is_empty() && removed.is_empty() => {
+            Some(format!("{}()", rule.name()))
+        }
+        _ => None,
+    });
+    let texts: Vec<String> = texts.collect();
+    if texts.is_empty() { "a call that has added nothing".to_owned() } else { texts.join(" && ") }
+}
