@@ -90,12 +90,12 @@ fn against_prolog(folder: &Path, options: &Options) -> Outcome<()> {
     Ok(())
 }
 
-struct Solvers<'a> {
+pub struct Solvers<'a> {
     folder: &'a Path,
-    ours: PathBuf,
+    pub ours: PathBuf,
 }
 
-fn statistic<'a>(output: &'a str, name: &str) -> Option<&'a str> {
+pub fn statistic<'a>(output: &'a str, name: &str) -> Option<&'a str> {
     output.lines().find_map(|line| line.strip_prefix("%%%mzn-stat: ")?.strip_prefix(name)?.strip_prefix('='))
 }
 
@@ -115,7 +115,7 @@ fn read_flatzinc(output: &str) -> Option<(String, f64)> {
 }
 
 impl<'a> Solvers<'a> {
-    fn install(folder: &'a Path) -> Outcome<Self> {
+    pub fn install(folder: &'a Path) -> Outcome<Self> {
         prepare(Command::new(env!("CARGO")).current_dir(HERE).args([
             "build",
             "--release",

@@ -4,10 +4,11 @@ mod builds;
 mod finite;
 mod growth;
 mod measure;
+mod public;
 mod rules;
 
 use std::ffi::OsString;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::{Command, ExitCode};
 
 use clap::{Parser, ValueEnum};
@@ -29,6 +30,12 @@ struct Options {
     /// Leaves out the peers that are not written in Rust
     #[arg(long)]
     alone: bool,
+    /// Runs only the public models, from this checkout of MiniZinc/minizinc-benchmarks
+    #[arg(long, value_name = "CHECKOUT", conflicts_with_all = ["names", "only", "alone"])]
+    public: Option<PathBuf>,
+    /// The time limit for each public model
+    #[arg(long, default_value_t = 3.0)]
+    seconds: f64,
     /// Runs one variant once, in this process, as for a profiler
     #[arg(long)]
     only: Option<Variant>,
@@ -71,6 +78,9 @@ fn main() -> ExitCode {
 fn run(options: &Options) -> Outcome<()> {
     if let [program, arguments @ ..] = &options.watched[..] {
         return measure::watch(program, arguments);
+    }
+    if let Some(checkout) = &options.public {
+        return public::table(checkout, options);
     }
     let programs = PROGRAMS.iter().map(|program| program.name).chain(finite::MODELS.map(|model| model.0));
     let programs = programs.chain(growth::CASES.iter().map(|case| case.name));

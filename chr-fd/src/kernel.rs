@@ -16,6 +16,7 @@ use crate::{Cost, Domain, Fact, Propagator, cycle, filters};
 
 chr! {
     /// The core of [`Fd`](crate::Fd): domains, events and propagators.
+    #[inline]
     pub handler kernel {
         /// [`Kernel`], or a handler that extends it.
         trait ExtendsKernel;

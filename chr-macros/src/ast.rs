@@ -40,6 +40,7 @@ pub struct Attributes {
     pub allowed: Vec<Lint>,
     /// What is inside each `#[cfg(…)]`.
     pub conditions: Vec<TokenStream>,
+    pub inline: bool,
     pub private: bool,
     pub passive: bool,
     /// `None` for `#[key]`, and the name in `#[key(name)]`.

@@ -27,6 +27,7 @@ chr! {
     /// assert_eq!(h.to_string(), "Y = X");
     /// # Ok::<(), chr::Error>(())
     /// ```
+    #[inline]
     pub handler boolean {
         /// [`Boolean`], or a handler that extends it.
         trait ExtendsBoolean;

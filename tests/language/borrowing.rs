@@ -58,7 +58,6 @@ fn arguments_and_the_context_borrow() {
 }
 
 #[test]
-#[cfg(feature = "search")]
 fn a_choice_holds_what_the_handler_borrows() {
     chr! {
         handler picker<'a> {

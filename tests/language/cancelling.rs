@@ -71,7 +71,6 @@ fn a_flag_leaves_the_budget_exact() {
 }
 
 #[test]
-#[cfg(feature = "parallel")]
 fn the_limits_of_a_search_reach_inside_a_decision() {
     use chr::search::{Search, Stop};
 

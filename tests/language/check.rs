@@ -148,7 +148,6 @@ fn it_is_silent_on_leq_gcd_and_primes() {
     check().calls(2..30, |h, &number| h.prime(number)).run().unwrap();
 }
 
-#[cfg(feature = "visual")]
 #[test]
 fn it_writes_both_runs_as_pages() {
     let finding = chr::check(&Race::new()).call(|h| h.p()).call(|h| h.q()).run().unwrap_err();

@@ -129,7 +129,6 @@ fn collecting_at_random_points_changes_no_answer() {
 }
 
 #[test]
-#[cfg(feature = "fd")]
 fn a_variable_that_only_a_propagator_holds_survives() {
     use chr::fd::{Fd, Model, label};
 

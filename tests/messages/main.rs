@@ -3,5 +3,5 @@
 
 #[test]
 fn messages() {
-    trybuild::TestCases::new().compile_fail("tests/messages/cases/*.rs");
+    trybuild::TestCases::new().compile_fail("messages/cases/*.rs");
 }

@@ -63,7 +63,6 @@ fn interval() {
     check.answer(|h| vars.map(|var| ends(h, var).map(|end| (end * 100.0).round() as i64))).run().unwrap();
 }
 
-#[cfg(feature = "fd")]
 #[test]
 fn finite_domains() {
     use chr::fd::{Fd, Model, Strength, vars};

@@ -88,6 +88,11 @@ impl Emitter<'_> {
         quote!(#name<#arguments>)
     }
 
+    /// `#[inline]`, if the handler's engine is to be compiled where it is used.
+    fn inline(&self) -> Option<TokenStream> {
+        self.handler.header.attributes.inline.then(|| quote!(#[inline]))
+    }
+
     fn rules_type(&self) -> TokenStream {
         self.own_type(&format_ident!("__Rules"))
     }

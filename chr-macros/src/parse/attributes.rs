@@ -23,7 +23,7 @@ pub enum Place {
 impl Place {
     fn describe(self) -> (&'static str, &'static [&'static str]) {
         match self {
-            Self::Handler => ("a handler", &["allow", "cfg", "doc"]),
+            Self::Handler => ("a handler", &["inline", "allow", "cfg", "doc"]),
             Self::Constraint => ("a constraint", &["private", "deferred", "allow", "cfg", "doc"]),
             Self::Argument => ("an argument", &["key", "ordered", "plain", "doc"]),
             Self::Head => ("a head", &["passive"]),
@@ -69,6 +69,7 @@ fn add(attributes: &mut Attributes, attribute: Attribute, place: Place) -> syn::
         return Err(syn::Error::new_spanned(attribute.path(), message));
     }
     let flag = match name.as_str() {
+        "inline" => &mut attributes.inline,
         "private" => &mut attributes.private,
         "passive" => &mut attributes.passive,
         "key" => return key(attributes, &attribute),

@@ -1,10 +1,9 @@
 //! What a body can do, through all that it activates.
 
 use fixedbitset::FixedBitSet;
-use petgraph::algo::kosaraju_scc;
-use petgraph::graph::DiGraph;
 
 use super::Occurrence;
+use super::graph::Graph;
 use super::occurrences::{live, may_wake};
 use crate::outline::{ConstraintId, Program, Rule};
 
@@ -38,17 +37,6 @@ pub fn activated<'a>(program: &'a Program, rule: &'a Rule) -> impl Iterator<Item
     posted.filter(|&id| !program.constraints[id].is_deferred())
 }
 
-pub type Graph = DiGraph<(), (), usize>;
-
-pub fn graph(nodes: usize, edges: impl IntoIterator<Item = (usize, usize)>) -> Graph {
-    let mut graph = DiGraph::with_capacity(nodes, 0);
-    for _ in 0..nodes {
-        graph.add_node(());
-    }
-    graph.extend_with_edges(edges);
-    graph
-}
-
 /// For each rule. It works on a graph of what leads to what, with a node for the activation of each
 /// constraint, and a last one for an equation.
 pub fn of_bodies(program: &Program, occurrences: &[Vec<Occurrence>], is_stored: &[bool]) -> Vec<Effects> {
@@ -71,9 +59,10 @@ pub fn of_bodies(program: &Program, occurrences: &[Vec<Occurrence>], is_stored: 
     }
     nodes.push(of_equation);
 
-    let posts_alone = edges.iter().copied().filter(|&(from, to)| from != equation && to != equation);
-    let without_waking = spread(nodes.clone(), posts_alone);
-    let mut nodes = spread(nodes, edges);
+    let mut posts_alone = edges.clone();
+    posts_alone.retain(|&(from, to)| from != equation && to != equation);
+    let without_waking = spread(nodes.clone(), &posts_alone);
+    let mut nodes = spread(nodes, &edges);
     for (node, direct) in nodes.iter_mut().zip(without_waking) {
         node.posts = direct.posts;
     }
@@ -112,18 +101,17 @@ fn of_activation(program: &Program, id: ConstraintId, occurrences: &[Occurrence]
 }
 
 /// Gives each node the effects of all that it leads to.
-fn spread(mut nodes: Vec<Effects>, edges: impl IntoIterator<Item = (usize, usize)>) -> Vec<Effects> {
-    let graph = graph(nodes.len(), edges);
-    // Components come after all that they lead to.
-    for component in kosaraju_scc(&graph) {
-        let mut total = nodes[component[0].index()].clone();
+fn spread(mut nodes: Vec<Effects>, edges: &[(usize, usize)]) -> Vec<Effects> {
+    let graph = Graph::new(nodes.len(), edges);
+    for component in graph.components() {
+        let mut total = nodes[component[0]].clone();
         for &node in &component {
-            for reached in graph.neighbors(node).chain([node]) {
-                total.add(&nodes[reached.index()]);
+            for &reached in graph.successors(node).iter().chain([&node]) {
+                total.add(&nodes[reached]);
             }
         }
         for node in component {
-            nodes[node.index()] = total.clone();
+            nodes[node] = total.clone();
         }
     }
     nodes

@@ -6,6 +6,7 @@ mod absences;
 mod attempts;
 mod describe;
 mod effects;
+mod graph;
 mod history;
 mod indexes;
 mod loops;

@@ -34,8 +34,8 @@ pub use values::{Bare, constant, unbound_in_closure, with_values};
 
 pub use crate::host::Searchable;
 pub use crate::machine::{
-    Branches, Captured, Firing, Goal, Halt, Holds, Includes, Interrupt, Machine, Matched, Offers, Outcome,
-    Rules, Seen, Step, Stored, Witness, Wraps,
+    Branches, Captured, Goal, Halt, Holds, Includes, Interrupt, Machine, Offers, Outcome, Rules, Seen, Step,
+    Stored, Witness, Wraps,
 };
 pub use crate::stores::{
     AnyStore, Clock, Freed, Handle, History, Interest, NO_ROWS, Ordered, Priority, Row, Rows, SortedStore,

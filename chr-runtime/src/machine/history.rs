@@ -9,7 +9,7 @@ impl<S: Rules> Machine<S> {
     pub fn first_time<const K: usize>(
         &mut self,
         rule: usize,
-        history: impl Fn(&mut S) -> &mut History<K>,
+        history: fn(&mut S) -> &mut History<K>,
         tuple: [Handle; K],
     ) -> bool {
         let code = History::code(&tuple, &self.bindings);
@@ -17,15 +17,21 @@ impl<S: Rules> Machine<S> {
             return false;
         }
         if history(&mut self.rules).is_due() {
-            // The sweep reads the stores, which are beside the history.
-            let mut taken = std::mem::replace(history(&mut self.rules), History::new(0));
-            taken.sweep(&mut self.clock, |tuple| {
-                let mut heads = S::HEADS[rule].iter().zip(tuple);
-                heads.all(|(&store, &handle)| self.rules.holds(store, handle))
-            });
-            *history(&mut self.rules) = taken;
+            self.sweep(rule, history);
         }
         history(&mut self.rules).tuples.insert(tuple, [code], &mut self.clock);
         true
+    }
+
+    /// Drops the tuples in which a constraint is gone.
+    #[cold]
+    fn sweep<const K: usize>(&mut self, rule: usize, history: fn(&mut S) -> &mut History<K>) {
+        // The sweep reads the stores, which are beside the history.
+        let mut taken = std::mem::replace(history(&mut self.rules), History::new(0));
+        taken.sweep(&mut self.clock, |tuple| {
+            let mut heads = S::HEADS[rule].iter().zip(tuple);
+            heads.all(|(&store, &handle)| self.rules.holds(store, handle))
+        });
+        *history(&mut self.rules) = taken;
     }
 }

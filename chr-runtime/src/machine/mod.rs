@@ -20,7 +20,7 @@ use std::sync::Arc;
 
 use crate::stores::{Agenda, Clock, Handle, Watcher, Watchers};
 use crate::terms::{Bindings, Tags};
-use crate::trace::recorder::Recorder;
+use crate::trace::recorder::{Firing, Matched, Recorder};
 use choice::Choices;
 pub use choice::{Branches, Captured, Offers};
 pub use halt::{Blame, Halt, Outcome, Step};
@@ -30,7 +30,6 @@ pub use rules::{Goal, Holds, Includes, Rules, Wraps};
 pub use shuffle::Dice;
 use shuffle::Shuffler;
 use stack::Stack;
-pub use tracing::{Firing, Matched};
 pub use trail::Checkpoint;
 use trail::OpenCheckpoint;
 pub use wake::Variables;
@@ -121,9 +120,22 @@ impl<S: Rules> Machine<S> {
         self.refuel(self.fuel + self.reserve);
     }
 
-    /// A firing for which the machine has no fuel.
+    /// A firing for which the machine has no fuel. The numbers are as in a `Firing`, and `removed`
+    /// has a bit for each head.
     #[cold]
-    pub fn fire_slowly(&mut self, firing: Firing<'_>) -> Step {
+    #[inline(never)]
+    pub fn fire_slowly<const K: usize>(
+        &mut self,
+        &[rule, active, tried]: &[usize; 3],
+        removed: u64,
+        handles: [Handle; K],
+    ) -> Step {
+        let heads: [_; K] = std::array::from_fn(|head| Matched {
+            store: S::HEADS[rule][head],
+            handle: handles[head],
+            is_removed: removed >> head & 1 == 1,
+        });
+        let firing = Firing { rule, active, tried, heads: &heads };
         let budget = self.reserve.checked_sub(1).ok_or(Halt::Budget);
         let budget =
             self.interrupts.poll().and(budget).map_err(|halt| self.blame.on(S::RULES[firing.rule], halt))?;

@@ -8,7 +8,6 @@ use crate::error::Error;
 use crate::rule::Rule;
 use crate::stores::{Handle, Row};
 use crate::terms::Printer;
-pub use crate::trace::recorder::{Firing, Matched};
 use crate::trace::recorder::{Interrupted, Recorder};
 use crate::trace::{Keeps, Trace};
 
@@ -52,25 +51,34 @@ impl<S: Rules> Machine<S> {
         row: R,
         activate: fn(&mut Self, R, Handle) -> Step,
     ) -> Step {
-        let interrupted =
-            self.recorder.as_mut().map(|recorder| recorder.post(constraint, &row, &self.bindings));
-        if let Some(witness) = &self.witness {
-            witness.begin(constraint, Some(self.seen(&row)));
-        }
+        let interrupted = self.trace_post(constraint, &row);
         let step = activate(self, row, Handle::UNSTORED);
         self.trace_done(interrupted, step)
+    }
+
+    #[inline(never)]
+    fn trace_post(&mut self, constraint: usize, row: &dyn Row) -> Option<Interrupted> {
+        if let Some(witness) = &self.witness {
+            witness.begin(constraint, Some(self.seen(row)));
+        }
+        self.recorder.as_mut().map(|recorder| recorder.post(constraint, row, &self.bindings))
     }
 
     /// A last post has taken the place of the active constraint.
     #[cold]
     pub fn trace_last_post<R: Row>(&mut self, constraint: usize, row: R) -> R {
+        self.trace_succession(constraint, &row);
+        row
+    }
+
+    #[inline(never)]
+    fn trace_succession(&mut self, constraint: usize, row: &dyn Row) {
         if let Some(recorder) = &mut self.recorder {
-            recorder.post(constraint, &row, &self.bindings);
+            recorder.post(constraint, row, &self.bindings);
         }
         if let Some(witness) = &self.witness {
-            witness.succeed(constraint, self.seen(&row));
+            witness.succeed(constraint, self.seen(row));
         }
-        row
     }
 
     #[cold]
@@ -86,6 +94,7 @@ impl<S: Rules> Machine<S> {
     }
 
     /// The active constraint has no more to do.
+    #[inline(never)]
     fn trace_done(&mut self, interrupted: Option<Interrupted>, step: Step) -> Step {
         if let (Some(recorder), Some(interrupted)) = (&mut self.recorder, interrupted) {
             let active = recorder.active();

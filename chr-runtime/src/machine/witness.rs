@@ -6,9 +6,10 @@ use std::sync::Arc;
 
 use hashbrown::HashSet;
 
-use super::{Firing, Machine, Rules};
+use super::{Machine, Rules};
 use crate::stores::{Handle, Row};
 use crate::terms::{Bindings, Roots};
+use crate::trace::recorder::Firing;
 
 /// Hears of each activation and firing. Variables go by their indexes.
 pub trait Witness: Send + Sync {

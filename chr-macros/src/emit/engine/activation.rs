@@ -54,7 +54,7 @@ impl Emitter<'_> {
         let is_entry = chunk == 0 && plan.in_loop.is_none();
         let name = if is_entry { names::activate(id) } else { try_function(id, chunk) };
         // Only what has one caller is offered for inlining, or each user would compile it all again.
-        let inline = (!is_entry).then(|| quote!(#[inline]));
+        let inline = if is_entry { self.inline() } else { Some(quote!(#[inline])) };
         let parameters = self.activation_parameters(id);
         let result = match plan.in_loop.map(|position| self.own_type(&names::loop_type(position))) {
             Some(next) => quote!(#rt::Result<#rt::Option<#next>, #rt::Halt>),
@@ -153,7 +153,8 @@ impl Emitter<'_> {
         if self.plan.loops[position].len() == 1 {
             let ty = names::loop_type(position);
             let variant = names::variant(id);
-            return quote!(fn #activate(#parameters) -> #rt::Step { Self::#run(machine, #ty::#variant(row, active)) });
+            let inline = self.inline();
+            return quote!(#inline fn #activate(#parameters) -> #rt::Step { Self::#run(machine, #ty::#variant(row, active)) });
         }
         // A loop of several is often not entered at all, so the first turn does without it.
         let first = try_function(id, 0);
@@ -178,7 +179,7 @@ impl Emitter<'_> {
         let variants = members.iter().map(|&id| names::variant(id));
         let functions = members.iter().map(|&id| try_function(id, 0));
         // Within its one caller, the state of the loop can stay in registers.
-        let inline = (members.len() == 1).then(|| quote!(#[inline(always)]));
+        let inline = if members.len() == 1 { Some(quote!(#[inline(always)])) } else { self.inline() };
         quote! {
             #inline
             fn #run(machine: &mut #rt::Machine<Self>, first: #next) -> #rt::Step {

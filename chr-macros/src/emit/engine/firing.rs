@@ -15,7 +15,7 @@ use proc_macro2::TokenStream;
 use quote::{format_ident, quote};
 
 use super::join::Joiner;
-use crate::emit::names::{self, number};
+use crate::emit::names;
 use crate::outline::ConstraintId;
 use crate::plan::{Afterwards, Condition, History, Role, Storing};
 
@@ -66,21 +66,15 @@ impl Joiner<'_> {
     /// Takes the firing from the budget. It seems to be empty while there is a trace, and now
     /// and then if there is a flag to poll.
     fn count_firing(&self) -> TokenStream {
-        let rt = &self.emitter.rt;
         let rule = self.attempt.rule;
         let active = self.attempt.head;
         let tried = if matches!(self.attempt.role, Role::Freed) { 0 } else { self.position + 1 };
-        let heads = self.rule.heads.iter().enumerate().map(|(position, head)| {
-            let store = number(head.constraint);
-            let handle = self.handle(position);
-            let is_removed = head.is_removed;
-            quote!(#rt::Matched { store: #store, handle: #handle, is_removed: #is_removed })
-        });
+        let handles = (0..self.rule.heads.len()).map(|head| self.handle(head));
+        let removed =
+            self.rule.heads.iter().rev().fold(0_u64, |bits, head| bits << 1 | u64::from(head.is_removed));
         quote! {
             let is_traced = !machine.has_fuel();
-            if is_traced {
-                machine.fire_slowly(#rt::Firing { rule: #rule, active: #active, tried: #tried, heads: &[#(#heads),*] })?;
-            }
+            if is_traced { machine.fire_slowly(&[#rule, #active, #tried], #removed, [#(#handles),*])?; }
         }
     }
 
@@ -119,12 +113,18 @@ impl Joiner<'_> {
             last_posts.iter().enumerate().map(|(position, &next)| self.last_post(position, next, source));
         let nothing = self.emitter.last(last_posts.len(), None);
         let info = self.emitter.rule_info(self.attempt.rule);
-        quote! {
-            let step = match body(machine, #(#consumed),*) {
-                #(#arms)*
-                #rt::Ok(#nothing) => #rt::Ok(()),
-                #rt::Err(halt) => #rt::Err(halt),
+        let mut step = quote!(body(machine, #(#consumed),*));
+        if !last_posts.is_empty() {
+            step = quote! {
+                match #step {
+                    #(#arms)*
+                    #rt::Ok(#nothing) => #rt::Ok(()),
+                    #rt::Err(halt) => #rt::Err(halt),
+                }
             };
+        }
+        quote! {
+            let step = #step;
             if let #rt::Err(halt) = step { return #rt::Err(machine.blame.on(#info, halt)); }
         }
     }

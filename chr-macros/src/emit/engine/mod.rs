@@ -246,7 +246,9 @@ impl Emitter<'_> {
         let unordered = || self.stored().filter(|&id| self.program.constraints[id].order.is_none());
         let unordered_numbers = unordered().map(number);
         let unordered_stores = unordered().map(names::store);
+        let inline = self.inline();
         quote! {
+            #inline
             fn new() -> Self {
                 Self { #(#names: <#types>::new(#numbers),)* marker: ::core::marker::PhantomData }
             }
@@ -261,6 +263,7 @@ impl Emitter<'_> {
             fn holds(&self, store: u32, handle: #rt::Handle) -> bool {
                 match store { #(#stored_numbers => self.#stored.holds(handle),)* _ => false }
             }
+            #inline
             fn row(&self, store: u32, handle: #rt::Handle) -> #rt::Option<&dyn #rt::Row> {
                 match store { #(#stored_numbers => self.#stored.row(handle),)* _ => #rt::None }
             }
@@ -268,6 +271,7 @@ impl Emitter<'_> {
             fn scatter(&mut self, store: u32, slot: u32, dice: &dyn ::core::ops::Fn(usize) -> usize, clock: &mut #rt::Clock) {
                 match store { #(#unordered_numbers => self.#unordered_stores.scatter(slot, dice, clock),)* _ => {} }
             }
+            #inline
             fn each(&self, visit: &mut dyn ::core::ops::FnMut(u32, #rt::Handle, &dyn #rt::Row)) {
                 #(self.#stored.each(visit);)*
             }

@@ -1,6 +1,6 @@
 //! How a store gives memory back. Rows move, so no level may be open.
 
-use super::{Buckets, Code, Content, END, Handle, NONE, Predictions, Store};
+use super::{Code, Content, END, Handle, Link, NONE, Predictions, Store, empty_buckets};
 use crate::stores::Clock;
 
 impl<R: Clone, const N: usize, C: Code> Store<R, N, C> {
@@ -11,21 +11,21 @@ impl<R: Clone, const N: usize, C: Code> Store<R, N, C> {
             self.release(vacant);
         }
         let mut new_slots = vec![NONE; self.slots.len()];
-        for (new, (old, _)) in (0..).zip(self.iter()) {
-            new_slots[old.slot as usize] = new;
-        }
-        self.slots.retain(|entry| matches!(entry.content, Content::Live { .. }));
-        for link in self.slots.iter_mut().flat_map(|entry| &mut entry.links) {
-            link.prev = new_slots[link.prev as usize];
-            if link.next & END == 0 {
-                link.next = new_slots[link.next as usize];
+        let mut end = 0;
+        for (old, new) in new_slots.iter_mut().enumerate() {
+            if let Content::Live { .. } = self.slots[old].content {
+                self.slots.swap(end, old);
+                *new = end as u32;
+                end += 1;
             }
+        }
+        self.slots.truncate(end);
+        for slot in 0..end {
+            renumber(&mut self.slots[slot].links, &new_slots);
         }
         self.forget_gaps();
-        for (slot, index) in (0..self.length).flat_map(|slot| (0..N).map(move |index| (slot, index))) {
-            if let Some(code) = self.code_if_head(index, slot) {
-                *self.buckets[index].entry(code, self.slots.len()) = slot;
-            }
+        for slot in 0..self.length {
+            self.enter_if_head(slot, end);
         }
         new_slots
     }
@@ -42,9 +42,18 @@ impl<R: Clone, const N: usize, C: Code> Store<R, N, C> {
     fn forget_gaps(&mut self) {
         self.slots.shrink_to_fit();
         self.free = NONE;
-        self.buckets = std::array::from_fn(|_| Buckets::default());
+        self.buckets = empty_buckets();
         self.predictions = Predictions::new();
         self.log.shrink();
+    }
+}
+
+fn renumber<C>(links: &mut [Link<C>], new_slots: &[u32]) {
+    for link in links {
+        link.prev = new_slots[link.prev as usize];
+        if link.next & END == 0 {
+            link.next = new_slots[link.next as usize];
+        }
     }
 }
 

@@ -2,6 +2,9 @@
 //!
 //! An index keeps the rows of one code in a chain, oldest first. The head's `prev` is the tail,
 //! and the tail's `next` is `END | code`, so any row leaves its chain in O(1) with no key at hand.
+//!
+//! This code is compiled anew for each constraint of a user's program. So it has plain loops where
+//! other code would chain iterators, which take several times as long to compile.
 
 mod compact;
 mod parking;
@@ -81,6 +84,11 @@ impl<C: Code> Link<C> {
     }
 }
 
+#[inline(always)]
+fn ends_chains<const N: usize, C>(links: &[Link<C>; N], codes: [u32; N]) -> bool {
+    (0..N).all(|index| links[index].next == END | codes[index])
+}
+
 #[derive(Clone)]
 enum Content<R> {
     Live { id: NonZeroU64, row: R },
@@ -108,13 +116,42 @@ pub struct Store<R, const N: usize, C = ()> {
     predictions: Predictions,
 }
 
+/// Outside `Store`, it is compiled once for all types of row.
+fn empty_buckets<const N: usize>() -> [Buckets; N] {
+    std::array::from_fn(|_| Buckets::default())
+}
+
+/// The rows of a store, slot by slot.
+pub struct Iter<'a, R, const N: usize, C> {
+    slots: &'a [Slot<R, N, C>],
+    slot: u32,
+    /// After so many more rows, the other slots need no look.
+    left: u32,
+}
+
+impl<'a, R, const N: usize, C> Iterator for Iter<'a, R, N, C> {
+    type Item = (Handle, &'a R);
+
+    #[inline]
+    fn next(&mut self) -> Option<Self::Item> {
+        while self.left > 0 {
+            let slot = self.slot;
+            self.slot += 1;
+            if let Content::Live { id, row } = &self.slots.get(slot as usize)?.content {
+                self.left -= 1;
+                return Some((Handle { id: id.get(), slot }, row));
+            }
+        }
+        None
+    }
+}
+
 impl<R: Clone, const N: usize, C: Code> Store<R, N, C> {
     /// `number` is how [`Rules::store`](crate::machine::Rules::store) finds this store again.
     pub fn new(number: u32) -> Self {
-        let buckets = std::array::from_fn(|_| Buckets::default());
         Self {
             slots: Vec::new(),
-            buckets,
+            buckets: empty_buckets(),
             length: 0,
             free: NONE,
             vacant: NONE,
@@ -173,22 +210,21 @@ impl<R: Clone, const N: usize, C: Code> Store<R, N, C> {
         std::iter::from_fn(move || self.next(index, &mut cursor))
     }
 
-    pub fn iter(&self) -> impl Iterator<Item = (Handle, &R)> {
-        self.iter_from(0).take(self.length as usize - usize::from(self.vacant != NONE))
+    pub fn iter(&self) -> Iter<'_, R, N, C> {
+        self.iter_from(0)
     }
 
-    fn iter_from(&self, start: u32) -> impl Iterator<Item = (Handle, &R)> {
-        self.slots[start as usize..].iter().zip(start..).filter_map(|(entry, slot)| match &entry.content {
-            Content::Live { id, row } => Some((Handle { id: id.get(), slot }, row)),
-            Content::Free { .. } => None,
-        })
+    fn iter_from(&self, slot: u32) -> Iter<'_, R, N, C> {
+        Iter { slots: &self.slots, slot, left: self.length - u32::from(self.vacant != NONE) }
     }
 
     pub fn each(&self, visit: &mut dyn FnMut(u32, Handle, &dyn Row))
     where
         R: Row,
     {
-        self.iter().for_each(|(handle, row)| visit(self.log.number, handle, row));
+        for (handle, row) in self.iter() {
+            visit(self.log.number, handle, row);
+        }
     }
 
     #[inline]
@@ -221,7 +257,7 @@ impl<R: Clone, const N: usize, C: Code> Store<R, N, C> {
         let slot = self.vacant;
         if let Some(entry) = self.slots.get_mut(slot as usize)
             && self.log.is_open(clock)
-            && (0..N).all(|index| entry.links[index].next == END | codes[index])
+            && ends_chains(&entry.links, codes)
         {
             let id = clock.tick();
             entry.content = Content::Live { id, row };

@@ -156,13 +156,11 @@ impl<R: Clone, const N: usize, C: Code> Store<R, N, C> {
 
     fn restore_links(&mut self, snapshot: Snapshot) {
         let saved = std::mem::take(&mut self.log.links);
-        let edited = || saved[snapshot.links..].iter().map(|saved| saved.slot);
-        for slot in edited().chain(snapshot.slots..self.slots.len() as u32) {
-            for index in 0..N {
-                if let Some(code) = self.code_if_head(index, slot) {
-                    self.buckets[index].remove(code);
-                }
-            }
+        for saved in &saved[snapshot.links..] {
+            self.withdraw_if_head(saved.slot);
+        }
+        for slot in snapshot.slots..self.slots.len() as u32 {
+            self.withdraw_if_head(slot);
         }
         for saved in &saved[snapshot.links..] {
             let entry = &mut self.slots[saved.slot as usize];
@@ -172,15 +170,31 @@ impl<R: Clone, const N: usize, C: Code> Store<R, N, C> {
             }
         }
         self.slots.truncate(snapshot.slots as usize);
-        for slot in edited() {
-            for index in 0..N {
-                if let Some(code) = self.code_if_head(index, slot) {
-                    *self.buckets[index].entry(code, 0) = slot;
-                }
-            }
+        for saved in &saved[snapshot.links..] {
+            self.enter_if_head(saved.slot, 0);
         }
         self.log.links = saved;
         self.log.links.truncate(snapshot.links);
+    }
+
+    /// Takes a slot out of the buckets of the chains that it heads.
+    #[inline(always)]
+    fn withdraw_if_head(&mut self, slot: u32) {
+        for index in 0..N {
+            if let Some(code) = self.code_if_head(index, slot) {
+                self.buckets[index].remove(code);
+            }
+        }
+    }
+
+    /// Puts it there. `slots` is as for `Buckets::entry`.
+    #[inline(always)]
+    pub(super) fn enter_if_head(&mut self, slot: u32, slots: usize) {
+        for index in 0..N {
+            if let Some(code) = self.code_if_head(index, slot) {
+                *self.buckets[index].entry(code, slots) = slot;
+            }
+        }
     }
 }
 
@@ -203,7 +217,9 @@ impl<R: Clone, const N: usize, C: Code> AnyStore for Store<R, N, C> {
         if self.log.links.len() > snapshot.links || self.slots.len() > snapshot.slots as usize {
             self.restore_links(snapshot);
         }
-        for SavedRow { slot, id, row } in self.log.rows.drain(snapshot.rows..) {
+        while self.log.rows.len() > snapshot.rows
+            && let Some(SavedRow { slot, id, row }) = self.log.rows.pop()
+        {
             self.slots[slot as usize].content = Content::Live { id, row };
         }
         self.log.parked.truncate(snapshot.parked as usize);
@@ -230,13 +246,24 @@ impl<R: Clone, const N: usize, C: Code> AnyStore for Store<R, N, C> {
             }
             return false;
         }
-        let Some(snapshot) = log.snapshots.pop_if(|snapshot| snapshot.mark >= outer) else { return true };
+        let Some(snapshot) = pop_if_within(&mut log.snapshots, outer) else { return true };
         // What the outer level has saved already, or has made itself, needs no second record.
         retain_from(&mut log.rows, snapshot.rows, |saved| saved.id.get() < outer);
-        retain_from(&mut log.links, snapshot.links, |saved| saved.saved < outer);
+        retain_older_links(&mut log.links, snapshot.links, outer);
         self.release_parked(snapshot.parked as usize);
         false
     }
+}
+
+/// The newest snapshot, if the store had changed in the level `outer` before it was taken.
+#[inline]
+fn pop_if_within(snapshots: &mut Vec<Snapshot>, outer: u64) -> Option<Snapshot> {
+    snapshots.pop_if(|snapshot| snapshot.mark >= outer)
+}
+
+#[inline]
+fn retain_older_links<const N: usize, C>(links: &mut Vec<SavedLinks<N, C>>, start: usize, outer: u64) {
+    retain_from(links, start, |saved| saved.saved < outer);
 }
 
 #[inline]
