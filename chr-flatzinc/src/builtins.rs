@@ -9,6 +9,8 @@ use crate::annotations::has;
 use crate::scope::Scope;
 use crate::syntax::Term;
 
+pub const SCHEDULING: [&str; 4] = ["fzn_disjunctive", "fzn_cumulative", "chr_alternatives", "chr_no_overlap"];
+
 type Posted = Result<Result<(), Error>, Problem>;
 
 /// Evaluates the arguments, each by the method of the scope that is named, and then posts.

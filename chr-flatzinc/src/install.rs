@@ -27,6 +27,10 @@ pub fn run(folder: Option<PathBuf>) -> Result<(), Problem> {
         "mznlib": "chr-library",
         "tags": ["cp", "int"],
         "stdFlags": ["-a", "-f", "-i", "-n", "-p", "-r", "-s", "-t", "-v"],
+        "extraFlags": [
+            ["--no-learning", "Does not learn from failures", "bool", "false"],
+            ["--learning", "Learns from failures even where that is unlikely to pay", "bool", "false"],
+        ],
         "supportsFzn": true,
         "needsSolns2Out": true,
     });

@@ -16,6 +16,8 @@ pub struct Instance {
     /// Those of both that are declared as `var int`, with no bounds.
     pub unbounded: Vec<Var<i64>>,
     pub plan: Plan,
+    /// Some constraint keeps tasks or rectangles apart.
+    pub has_schedule: bool,
     /// With whether to maximise it.
     pub objective: Option<(Var<i64>, bool)>,
     /// Loading has shown that there is no solution.
@@ -23,6 +25,10 @@ pub struct Instance {
 }
 
 impl Instance {
+    pub fn variables(&self) -> impl Iterator<Item = Var<i64>> {
+        self.declared.iter().chain(&self.introduced).copied()
+    }
+
     pub fn printed(&self) -> impl Iterator<Item = Var<i64>> {
         self.outputs.iter().flat_map(|output| output.variables.iter().copied())
     }

@@ -38,6 +38,7 @@ impl<'a> Loader<'a> {
                     let posted = builtins::post(&mut self.scope, name, &arguments, &annotations)
                         .map_err(|problem| format!("`{name}`: {problem}"))?;
                     self.note(posted).map_err(|problem| format!("`{name}`: {problem}"))?;
+                    self.instance.has_schedule |= builtins::SCHEDULING.contains(&name);
                     self.ignored.add_unknown(&annotations);
                 }
                 Item::Solve { annotations, objective } => {

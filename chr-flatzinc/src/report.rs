@@ -3,6 +3,8 @@
 use std::sync::Arc;
 
 use chr_fd::{Fd, Model};
+use chr_runtime::__private::{Searchable, raw};
+use chr_runtime::Var;
 use hashbrown::HashSet;
 
 use crate::Options;
@@ -17,6 +19,8 @@ pub struct Reporter<'a> {
     instance: &'a Instance,
     printer: &'a Printer,
     wanted: u64,
+    /// More than one solution of a satisfaction problem is wanted.
+    pub enumerates: bool,
     /// Only the last solution is printed.
     holds_back: bool,
     /// `Some` if two solutions could print alike.
@@ -36,12 +40,13 @@ impl<'a> Reporter<'a> {
         };
         let shows_each = options.all_solutions || options.intermediate || options.num_solutions.is_some();
         let may_repeat = || has_hidden_variables(solver, instance) || !instance.plan.warm_start.is_empty();
-        let found = (!optimises && wanted > 1 && may_repeat())
-            .then(|| Found::new(instance.printed().collect()).into());
+        let enumerates = !optimises && wanted > 1;
+        let found = (enumerates && may_repeat()).then(|| Found::new(instance.printed().collect()).into());
         Self {
             instance,
             printer,
             wanted,
+            enumerates,
             holds_back: optimises && !shows_each,
             found,
             objective: None,
@@ -77,8 +82,8 @@ impl<'a> Reporter<'a> {
 }
 
 fn has_hidden_variables(solver: &Fd, instance: &Instance) -> bool {
-    let open = |var: &_| solver.value(*var).is_none();
-    let printed: HashSet<String> = instance.printed().filter(open).map(|var| solver.show(&var)).collect();
-    let mut all = instance.declared.iter().chain(&instance.introduced).copied().filter(open);
-    all.any(|var| !printed.contains(&solver.show(&var)))
+    let representatives = Fd::representatives(solver);
+    let representative = |var: Var<i64>| representatives[raw(var).index() as usize];
+    let printed: HashSet<u32> = instance.printed().map(representative).collect();
+    instance.variables().any(|var| solver.value(var).is_none() && !printed.contains(&representative(var)))
 }

@@ -102,7 +102,10 @@ fn search(
         if is_maximised { values.max() } else { values.min() }
     });
     let mut reporter = Reporter::new(solver, instance, options, printer);
-    let learns = !options.no_learning;
+    let learns = strategy::learns(solver, instance, options, reporter.enumerates);
+    if options.verbose {
+        eprintln!("% searching {} learning", if learns { "with" } else { "without" });
+    }
     let search =
         strategy::search(solver, instance, options, reporter.found.as_ref(), learns).cancel_on(cancelled);
     let is_free = options.free_search || (learns && instance.plan.phases.is_empty());

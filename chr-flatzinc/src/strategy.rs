@@ -13,6 +13,21 @@ use crate::instance::{Instance, Phase};
 /// Choosing a variable by its weight looks at them all, which a huge model cannot afford at each node.
 const MOST_TO_WEIGH: usize = 2000;
 
+/// A model counts as logical if at least one in this many of its variables is a flag.
+const VARIABLES_PER_FLAG: usize = 10;
+
+/// Whether to learn. A node then costs two to four times as much. That pays where failures have short
+/// reasons, as in logic and in schedules, and seldom in plain arithmetic or where most leaves are solutions.
+pub fn learns(solver: &Fd, instance: &Instance, options: &Options, enumerates: bool) -> bool {
+    if options.learning || options.no_learning {
+        return options.learning;
+    }
+    let open = || instance.variables().filter(|&var| solver.value(var).is_none());
+    let flags = open().filter(|&var| solver.domain(var) == Domain::from(0..=1)).count();
+    let is_logical = flags > 0 && flags * VARIABLES_PER_FLAG >= open().count();
+    !enumerates && (is_logical || instance.has_schedule || options.free_search)
+}
+
 pub fn search<'a>(
     solver: &'a mut Fd,
     instance: &Instance,

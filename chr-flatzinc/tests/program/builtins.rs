@@ -32,7 +32,9 @@ fn check(constraint: &str, definition: impl Fn(&Values) -> bool) {
         |Values { x, y, z, a, b, r }| format!("x = {x};\ny = {y};\nz = {z};\na = {a};\nb = {b};\nr = {r};\n");
     let mut expected: Vec<_> = all.filter(definition).map(text).collect();
     expected.sort();
-    assert!(solutions(&solve(&model, &["-a"])) == expected, "{constraint}");
+    for learning in ["--no-learning", "--learning"] {
+        assert!(solutions(&solve(&model, &["-a", learning])) == expected, "{constraint} {learning}");
+    }
 }
 
 fn check_reified(name: &str, arguments: &str, definition: impl Fn(&Values) -> bool) {

@@ -46,8 +46,10 @@ fn every_order_and_every_restart_gives_each_solution_once_and_no_warning() {
             "var 1..4: x :: output_var; var 1..4: y; var 1..4: z; var 1..4: w; array [1..4] of var int: all = [y, z, w, x];
             constraint fzn_all_different_int(all); constraint int_lin_eq([1, 1, -1, -1], all, 0); solve :: {annotation} satisfy;"
         );
-        for threads in ["1", "2"] {
-            let output = run(&model, &["-a", "-p", threads]);
+        for (threads, learning) in
+            [("1", "--no-learning"), ("2", "--no-learning"), ("1", "--learning"), ("2", "--learning")]
+        {
+            let output = run(&model, &["-a", "-p", threads, learning]);
             assert_eq!(String::from_utf8_lossy(&output.stderr), "");
             assert_eq!(values(&solutions(&crate::stdout(output)).concat()), [1, 2, 3, 4], "{annotation}");
         }
@@ -79,4 +81,37 @@ fn each_annotation_that_is_ignored_is_named_once() {
     let names = ["int_serch", "relax_and_reconstruct", "shiny", "widest"];
     let expected = names.map(|name| format!("warning: the annotation `{name}` is ignored\n")).concat();
     assert_eq!(String::from_utf8_lossy(&run(model, &[]).stderr), expected);
+}
+
+#[test]
+fn it_learns_on_logic_and_on_schedules_unless_told_otherwise() {
+    let logic = "var bool: a; var bool: b; constraint bool_clause([a, b], []); solve satisfy;";
+    let schedule = "var 0..9: a; var 0..9: b; constraint fzn_disjunctive([a, b], [3, 4]); solve minimize b;";
+    let sum = "var 0..9: a; var 0..9: b; constraint int_lin_eq([1, 1], [a, b], 7); solve satisfy;";
+    let cases = [
+        (logic, "-s", true),
+        (logic, "-a", false),
+        (logic, "--no-learning", false),
+        (schedule, "-a", true),
+        (sum, "-s", false),
+        (sum, "-f", true),
+        (sum, "--learning", true),
+    ];
+    for (model, flag, learns) in cases {
+        let said = String::from_utf8(run(model, &["-v", flag]).stderr).unwrap();
+        assert_eq!(said.contains("with learning"), learns, "{model} {flag}");
+    }
+    assert!(!run(logic, &["--learning", "--no-learning"]).status.success());
+}
+
+#[test]
+fn learning_jumps_over_decisions_that_have_no_part_in_a_failure() {
+    let names = Vec::from_iter((0..40).map(|number| format!("b{number}")));
+    let model = format!(
+        "{} constraint bool_not(b37, b38); constraint bool_not(b38, b39); constraint bool_not(b39, b37);
+        solve :: bool_search([{}], input_order, indomain_min) satisfy;",
+        String::from_iter(names.iter().map(|name| format!("var bool: {name};"))),
+        names.join(", ")
+    );
+    assert_eq!(solve(&model, &[]), "=====UNSATISFIABLE=====\n");
 }
