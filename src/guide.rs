@@ -13,6 +13,7 @@ pages! {
     messages "messages"
     porting "porting"
     finite_domains "finite-domains"
+    learning "learning"
     minizinc "minizinc"
     debugging "debugging"
     performance "performance"

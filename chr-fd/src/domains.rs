@@ -31,7 +31,7 @@ impl Index<usize> for Domains {
 }
 
 impl Domains {
-    /// All of them, in order.
+    /// The domains of all the variables, in order.
     #[inline]
     pub fn iter(&self) -> impl ExactSizeIterator<Item = &Domain> {
         self.entries.iter().map(|(_, values)| values)

@@ -1,4 +1,10 @@
 //! The rules that hold domains, raise events and run propagators.
+//!
+//! A narrowing goes through the blocks in order: `narrow` or `restrict` works out the new domain,
+//! `replace` stores it, and `changed` puts the propagators that wait for it on the agenda. When its
+//! turn comes, `filter` runs one of those, and posts what it finds as more narrowings.
+
+mod queries;
 
 use std::sync::Arc;
 
@@ -13,6 +19,9 @@ use crate::run::{Cuts, Narrowing, Next, Outcome};
 use crate::shortcuts::Slack;
 use crate::view::View;
 use crate::{Cost, Domain, Fact, Propagator, cycle, filters};
+pub(crate) use queries::{
+    clauses_from, degree, filter_of, journal_length, number_of, propagator_count, view,
+};
 
 chr! {
     /// The core of [`Fd`](crate::Fd): domains, events and propagators.
@@ -45,6 +54,8 @@ chr! {
         #[doc(hidden)] constraint consult_nogoods();
 
         #[private] constraint name(String);
+
+        // Requests to narrow a variable. A `Why` is the reason, in case the search learns.
         #[private] constraint narrow(Var<i64>, #[plain] Cut, Why);
         #[private] constraint restrict(Var<i64>, #[plain] Domain, Why);
         #[private] constraint refuse(Var<i64>, value: i64, #[plain] Cut, Why);
@@ -61,6 +72,8 @@ chr! {
         #[private] constraint remind(Var<i64>);
         #[private] constraint fixed(number: u32, #[plain] Followers, Var<i64>, value: i64);
 
+        // A `test` sets its flag once the variable decides the fact. A *trigger* stands for a flag with one
+        // of its two values: `implies` and `occurs` list the facts and the clauses that this concerns.
         #[private] constraint test(#[key] number: u32, flag: Var<i64>, #[plain] Fact);
         #[private] constraint retest(number: u32, Var<i64>);
         #[private] constraint implies(#[key] trigger: u32, Var<i64>, #[plain] Fact);
@@ -69,6 +82,7 @@ chr! {
         #[private] constraint occurs(#[key] trigger: u32, Clause);
         #[private] constraint reread(trigger: u32);
 
+        // Propagators are numbered too. One `waits` for some events on the variable at a position.
         #[private] constraint propagator(#[key] u32, #[plain] Filter);
         #[private] constraint propagators(#[key] (), u32);
         #[private] constraint waits(#[key] number: u32, #[plain] Events, propagator: u32, position: u32, #[plain] Cost);
@@ -306,8 +320,8 @@ chr! {
                 }
             } simplify;
 
-            { short_clause([]) }     <=> { false } no_literal;
-            { short_clause([A]) }    <=> { assign(A.flag, A.value.into()) } one_literal;
+            { short_clause([]) }  <=> { false } no_literal;
+            { short_clause([A]) } <=> { assign(A.flag, A.value.into()) } one_literal;
 
             { short_clause([A, B]) } <=> {
                 implication(A.negated(), B.flag, B.fact()) && implication(B.negated(), A.flag, A.fact())
@@ -473,10 +487,12 @@ chr! {
         // Learning. The store has the journal's length, so that what is undone leaves the journal too.
         rules {
             { open_journal(S) && journal((), _, _) } <=> { journal((), S, 0) } reopen;
-            { open_journal(S) }                  <=> { journal((), S, 0) } open;
+            { open_journal(S) }                      <=> { journal((), S, 0) } open;
 
-            { note(What) && journal((), S, Length) } <=> { journal((), S, learn::record(S, Length, &What)) && consult() } note;
-            { note(_) }                          <=> { true } not_ours;
+            { note(What) && journal((), S, Length) }
+            <=> { journal((), S, learn::record(S, Length, &What)) && consult() } note;
+
+            { note(_) } <=> { true } not_ours;
 
             { consult_nogoods() } <=> { consult() } consult_now;
 
@@ -487,56 +503,4 @@ chr! {
             { consult() } <=> { true } no_journal;
         }
     }
-}
-
-/// A variable as the store has it.
-#[inline(always)]
-pub(crate) fn view(solver: &impl ExtendsKernel, var: Var<i64>) -> View<'_> {
-    match (**solver).value(var) {
-        Some(value) => View::Fixed(value),
-        None => View::open((**solver).lookup_of::<Kernel>().dom(var).next()),
-    }
-}
-
-/// The number by which the kernel knows a variable that is not bound, if anything waits for it.
-pub(crate) fn number_of(solver: &impl ExtendsKernel, var: Var<i64>) -> Option<u32> {
-    (**solver).lookup_of::<Kernel>().number(var).next().map(|(_, number, _)| *number)
-}
-
-pub(crate) fn filter_of(solver: &impl ExtendsKernel, propagator: u32) -> Option<&Filter> {
-    (**solver).lookup_of::<Kernel>().propagator(propagator).next().map(|(_, filter)| filter)
-}
-
-/// How many propagators and clauses wait for a variable.
-pub(crate) fn degree(solver: &impl ExtendsKernel, var: Var<i64>) -> usize {
-    let Some(number) = number_of(solver, var) else { return 0 };
-    let lookup = || (**solver).lookup_of::<Kernel>();
-    let waiting = lookup().waits(number).map(|(_, _, propagator, ..)| *propagator);
-    let terms = lookup().counted(number).flat_map(|(_, account, _)| lookup().term(*account));
-    let propagators = waiting.chain(terms.map(|(_, sum, _)| *sum));
-    let clauses = [false, true].map(|value| lookup().occurs(trigger(number, value)).count());
-    propagators.filter(|&propagator| filter_of(solver, propagator).is_some()).count()
-        + clauses[0]
-        + clauses[1]
-}
-
-/// Each clause of more than two literals that this variable is the first flag of.
-pub(crate) fn clauses_from(solver: &impl ExtendsKernel, var: Var<i64>) -> impl Iterator<Item = &Clause> {
-    let triggers =
-        number_of(solver, var).into_iter().flat_map(|number| [false, true].map(|it| trigger(number, it)));
-    let clauses = triggers.flat_map(|trigger| (**solver).lookup_of::<Kernel>().occurs(trigger));
-    clauses.map(|(_, clause)| clause).filter(move |clause| {
-        let mut open = clause.0.iter().filter(|literal| (**solver).value(literal.flag).is_none());
-        open.next().is_some_and(|first| (**solver).equal(first.flag, var))
-    })
-}
-
-/// How many entries of the journal the store has not undone.
-pub(crate) fn journal_length(solver: &impl ExtendsKernel) -> Option<u32> {
-    (**solver).lookup_of::<Kernel>().journal(()).next().map(|(.., length)| *length)
-}
-
-/// How many propagators have been posted.
-pub(crate) fn propagator_count(solver: &impl ExtendsKernel) -> u32 {
-    (**solver).lookup_of::<Kernel>().propagators(()).next().map_or(0, |(_, count)| *count)
 }

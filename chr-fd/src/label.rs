@@ -57,7 +57,7 @@ pub enum VariableOrder {
     Smallest,
     /// The one with the largest value.
     Largest,
-    /// The one with the fewest values for the failures that it and its propagators have had.
+    /// The one with the least ratio of its number of values to the failures of its propagators and itself.
     DomWdeg,
     /// Any, by the [seed](Labelling::seed).
     Random,
@@ -74,7 +74,7 @@ pub enum VariableOrder {
     Activity,
 }
 
-/// What is tried first for it. The opposite is tried second.
+/// What is tried first for the chosen variable. The opposite is tried second.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum ValueOrder {

@@ -34,7 +34,7 @@ pub trait Propagator: Debug + Send + Sync + 'static {
     /// Removes values that cannot be part of a solution.
     fn propagate(&self, domains: &mut Domains) -> Result<Status, Empty>;
 
-    /// The least change to a variable after which it should run again.
+    /// Which change to the variable at this position makes it run again. Stronger changes do so too.
     fn wakes_on(&self, position: usize) -> Event {
         let _ = position;
         Event::Any
@@ -86,9 +86,9 @@ pub enum Event {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 #[non_exhaustive]
 pub enum Cost {
-    /// It has only a few.
+    /// It has only a few variables.
     Constant,
-    /// In proportion.
+    /// In proportion to their number.
     Linear,
     /// Faster than that.
     High,
@@ -104,8 +104,8 @@ pub enum Status {
     Stable,
     /// The constraint holds for all the values that are left, so it goes.
     Entailed,
-    /// As `Stable`, but this one takes its place until the search backtracks. So a propagator
-    /// keeps what it has learnt.
+    /// As `Stable`, but this propagator replaces it until the search backtracks. That is how one
+    /// keeps state between runs.
     Becomes(Arc<dyn Propagator>),
 }
 

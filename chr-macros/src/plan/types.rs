@@ -112,8 +112,8 @@ pub struct Attempt {
 
 pub enum Role {
     Removed {
-        /// The body only gives it new arguments, so one copy of the first candidate serves many
-        /// firings.
+        /// The body only posts it again with new arguments. So its partner is looked up once, and a
+        /// copy of that is tried first while the rule repeats.
         caches_partner: bool,
     },
     Kept {

@@ -47,7 +47,7 @@ pub trait Handler: Deref<Target = State<Self::Rules>> + Sized {
         Self::from_state(State { machine: Machine::new(Wraps::wrap(context)) })
     }
 
-    /// The handler's `context`, to change.
+    /// The handler's `context`, by mutable reference.
     fn context_mut<C>(&mut self) -> &mut C
     where
         <Self::Rules as Rules>::Context: Wraps<C>,
@@ -63,7 +63,7 @@ pub trait Handler: Deref<Target = State<Self::Rules>> + Sized {
         intern(pieces.filter_map(|(applies, text)| applies.then_some(text)).collect())
     }
 
-    /// A new unbound variable. If the handler has 2³⁰ already, it is one that every call refuses.
+    /// A new unbound variable. A handler holds at most 2³⁰; a call with a further one is an error.
     #[inline]
     fn var<T: Term>(&mut self) -> Var<T> {
         let bindings = &mut Self::machine(self).bindings;
@@ -82,7 +82,7 @@ pub trait Handler: Deref<Target = State<Self::Rules>> + Sized {
         Self::machine(self).unify_from_host::<T>(var.into_side(), other.into_side())
     }
 
-    /// Makes one call of many: deferred constraints wait until `posts` returns, and if anything
+    /// Runs several calls as one: deferred constraints wait until `posts` returns, and if anything
     /// fails, all of it is taken back.
     ///
     /// A search inside a batch does run them. A clone made inside one is outside it, and runs
@@ -158,7 +158,7 @@ pub trait Handler: Deref<Target = State<Self::Rules>> + Sized {
     }
 }
 
-/// A text that lasts for good, and takes its memory only once.
+/// Leaks a text, once for each different one.
 fn intern(text: String) -> &'static str {
     static TEXTS: Mutex<BTreeSet<&'static str>> = Mutex::new(BTreeSet::new());
     let mut texts = TEXTS.lock().unwrap_or_else(PoisonError::into_inner);

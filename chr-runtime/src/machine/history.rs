@@ -9,7 +9,7 @@ impl<S: Rules> Machine<S> {
     pub fn first_time<const K: usize>(
         &mut self,
         rule: usize,
-        history: fn(&mut S) -> &mut History<K>,
+        history: impl Fn(&mut S) -> &mut History<K>,
         tuple: [Handle; K],
     ) -> bool {
         let code = History::code(&tuple, &self.bindings);
@@ -17,7 +17,7 @@ impl<S: Rules> Machine<S> {
             return false;
         }
         if history(&mut self.rules).is_due() {
-            self.sweep(rule, history);
+            self.sweep(rule, &history);
         }
         history(&mut self.rules).tuples.insert(tuple, [code], &mut self.clock);
         true
@@ -25,7 +25,7 @@ impl<S: Rules> Machine<S> {
 
     /// Drops the tuples in which a constraint is gone.
     #[cold]
-    fn sweep<const K: usize>(&mut self, rule: usize, history: fn(&mut S) -> &mut History<K>) {
+    fn sweep<const K: usize>(&mut self, rule: usize, history: &dyn Fn(&mut S) -> &mut History<K>) {
         // The sweep reads the stores, which are beside the history.
         let mut taken = std::mem::replace(history(&mut self.rules), History::new(0));
         taken.sweep(&mut self.clock, |tuple| {

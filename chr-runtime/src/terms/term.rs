@@ -100,7 +100,7 @@ pub trait Structure: Sized {
     /// Visits the variables in the term itself, not those in their values.
     fn visit(&self, visit: &mut dyn FnMut(RawVar));
 
-    /// Equal terms must add the same.
+    /// Adds the term to a hash key. Equal terms must add the same.
     fn hash_into(&self, key: &mut Key<'_>);
 
     /// Whether a value of this type can hold a variable. Types may refer to each other in a

@@ -70,7 +70,7 @@ pub enum Event {
     /// A `try` has been undone for the [`Event::Fail`] at `failure`, and goes on with its `else`.
     #[non_exhaustive]
     Catch { failure: usize, cause: Option<usize> },
-    /// Stands for the events that a [rolling trace](crate::Handler::start_rolling_trace) has dropped.
+    /// A placeholder for the events that a [rolling trace](crate::Handler::start_rolling_trace) has dropped.
     #[non_exhaustive]
     Earlier { count: usize },
 }

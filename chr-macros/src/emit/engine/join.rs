@@ -310,7 +310,7 @@ impl<'a> Joiner<'a> {
         Some((lookup, format_ident!("cached{}", self.position)))
     }
 
-    /// Copies the first candidate, before the loop in which the constraint is rewritten. That pays
+    /// Looks a partner up and copies it, before the loop in which the rule repeats. That pays
     /// only if a copy is cheap.
     pub fn cache_partner(&self) -> Option<TokenStream> {
         let (lookup, cached) = self.cache()?;
