@@ -152,6 +152,7 @@ impl Followers {
     pub const TESTS: Self = Self(2);
     pub const IMPLICATIONS: Self = Self(4);
     pub const CLAUSES: Self = Self(8);
+    pub const WIDE_TESTS: Self = Self(16);
 
     #[inline(always)]
     pub fn include(self, others: Self) -> bool {

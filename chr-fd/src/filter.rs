@@ -151,6 +151,7 @@ impl Filter {
             _ if !matches!(self.shortcut, Shortcut::Short(_) | Shortcut::Function(_)) => None,
             2 => self.run_on_few::<2>(number, view),
             3 => self.run_on_few::<3>(number, view),
+            4 => self.run_on_few::<4>(number, view),
             _ => self.run_on_many(number, view),
         };
         by_bounds.unwrap_or_else(|| self.run_on_domains(view))

@@ -23,6 +23,9 @@ pub(crate) use queries::{
     clauses_from, degree, filter_of, journal_length, number_of, propagator_count, view,
 };
 
+/// A variable with more values than this can have so many tests that it pays to drop the decided ones.
+const FEW_VALUES: u64 = 64;
+
 chr! {
     /// The core of [`Fd`](crate::Fd): domains, events and propagators.
     #[inline]
@@ -76,6 +79,8 @@ chr! {
         // of its two values: `implies` and `occurs` list the facts and the clauses that this concerns.
         #[private] constraint test(#[key] number: u32, flag: Var<i64>, #[plain] Fact);
         #[private] constraint retest(number: u32, Var<i64>);
+        #[private] constraint wide_test(number: u32, flag: Var<i64>, #[plain] Fact);
+        #[private] constraint sift(number: u32, Var<i64>, #[plain] Domain);
         #[private] constraint implies(#[key] trigger: u32, Var<i64>, #[plain] Fact);
         #[private] constraint implication(Literal, Var<i64>, #[plain] Fact);
         #[private] constraint follow(trigger: u32, Var<i64>, value: i64);
@@ -148,6 +153,12 @@ chr! {
 
             if let Some(V) = D.single() { dom(X, D) } <=> { X = V } single;
 
+            // Most values that are excluded are gone already.
+            if value(X) != V { exclude(X, V) }                            <=> { true } other_value;
+            if value(X) != V { exclude_since(X, V, _, _) }                <=> { true } other_value_since;
+            if !D.contains(V) { dom(X, D) &/& exclude(X, V) }             <=> { true } excluded;
+            if !D.contains(V) { dom(X, D) &/& exclude_since(X, V, _, _) } <=> { true } excluded_since;
+
             { between(X, Low, High) }       <=> { narrow(X, Cut::Between(Low, High), Why::Posted) } between;
             { assign(X, V) }                <=> { narrow(X, Cut::Between(V, V), Why::Posted) } assign;
             { exclude(X, V) }               <=> { narrow(X, Cut::Without(V), Why::Posted) } exclude;
@@ -167,6 +178,7 @@ chr! {
                 if learn::is_listening() { note(Note::Cut(X, C, Why)) }
                 && match Known {
                     Some((n, Followers::NONE)) if New.min() < New.max() => { changed(n, How) && dom(X, New) }
+                    None if New.min() < New.max() => { dom(X, New) }
                     _ => { replace(X, New, How) }
                 }
             } cut;
@@ -203,6 +215,7 @@ chr! {
                 && if Who.include(Followers::SUMS) { take_stock(N, Bounds) }
                 && dom(X, New)
                 && if Who.include(Followers::TESTS) { retest(N, X) }
+                && if Who.include(Followers::WIDE_TESTS) { for (_, values) in lookup().dom(X) { sift(N, X, values) } }
             } raise;
 
             { replace(X, New, _) } <=> { dom(X, New) } unheard;
@@ -211,7 +224,9 @@ chr! {
             <=> { changed(N, Change::fixing(V)) && fixed(N, Who, X, V) } unified;
 
             { dom(X, D) &/& remind(X) } <=> {
-                for (_, n, _) in lookup().number(X) { changed(n, Change::UNKNOWN) && take_stock(n, Span::of(&D)) && retest(n, X) }
+                for (_, n, _) in lookup().number(X) {
+                    changed(n, Change::UNKNOWN) && take_stock(n, Span::of(&D)) && retest(n, X) && sift(n, X, D)
+                }
             } remind;
 
             { remind(_) } <=> { true } told_already;
@@ -229,6 +244,7 @@ chr! {
             { fixed(N, Who, X, V) } <=> {
                 if Who.include(Followers::SUMS) { take_stock(N, Span::single(V)) }
                 && if Who.include(Followers::TESTS) { retest(N, X) }
+                && if Who.include(Followers::WIDE_TESTS) { sift(N, X, Domain::from(V)) }
                 && if Who.include(Followers::IMPLICATIONS) { follow(trigger(N, V == 1), X, V) }
                 && if Who.include(Followers::CLAUSES) { reread(trigger(N, V == 1)) }
             } react;
@@ -257,6 +273,7 @@ chr! {
             <=> { waits(To, E | Events::ITS_OWN_TOO, P, I, C) && run(P, C) } move_waiter;
 
             { renumber(From, To) &/& #[passive] test(From, B, F) }       <=> { test(To, B, F) } move_test;
+            { renumber(From, To) &/& #[passive] wide_test(From, B, F) }  <=> { wide_test(To, B, F) } move_wide_test;
             { renumber(From, To) &/& #[passive] counted(From, A, S) }    <=> { counted(To, A, S) } move_count;
             { retrigger(From, To) &/& #[passive] implies(From, X, F) }   <=> { implies(To, X, F) } move_implication;
             { retrigger(From, To) &/& #[passive] occurs(From, C) }       <=> { occurs(To, C) } move_clause;
@@ -280,13 +297,17 @@ chr! {
             if let Some(Holds) = F.verdict(&D) { dom(X, D) &/& flag_for_fact(B, X, F) }
             <=> { assign(B, i64::from(Holds)) } test_decided;
 
-            if Who.include(Followers::TESTS) { number(X, N, Who) &/& flag_for_fact(B, X, F) } <=> {
-                test(N, B, F)
+            { number(X, N, _) &/& flag_for_fact(B, X, F) } <=> {
+                if lookup().dom(X).any(|(_, values)| values.size() > FEW_VALUES) {
+                    needs_number(X, Followers::WIDE_TESTS) && wide_test(N, B, F)
+                } else {
+                    needs_number(X, Followers::TESTS) && test(N, B, F)
+                }
                 && between(B, 0, 1)
                 && for value in [false, true] { implication(Literal { flag: B, value }, X, F.or_negated(value)) }
             } test_later;
 
-            { flag_for_fact(B, X, F) } <=> { needs_number(X, Followers::TESTS) && flag_for_fact(B, X, F) } test_new;
+            { flag_for_fact(B, X, F) } <=> { needs_number(X, Followers::NONE) && flag_for_fact(B, X, F) } test_new;
 
             if let Decided: Cuts = {
                 let view = if bound(X) { View::Fixed(value(X)) } else { View::open(lookup().dom(X).next()) };
@@ -298,6 +319,11 @@ chr! {
                 }))
             }
             { retest(N, X) } <=> { for &(flag, cut, why) in &Decided.list { narrow(flag, cut, why) } } retest;
+
+            if let Some(Holds) = F.verdict(&D) { sift(N, X, D) &/& #[passive] wide_test(N, B, F) }
+            <=> { narrow(B, Fact::Is(Holds.into()).into(), Why::Since(X, F.or_negated(Holds))) } sift;
+
+            { sift(_, _, _) } <=> { true } sifted;
 
             if bound(B) { implication(Literal { flag: B, value: V }, X, F) }
             <=> { if value(B) == i64::from(V) { narrow(X, F.into(), Why::Posted) } } imply_now;

@@ -419,3 +419,49 @@ fn a_conflict_has_no_solution_and_no_demand_to_spare() {
     }
     assert!(conflicts > 10);
 }
+
+/// The kernel keeps the tests on a variable with many values in a store of their own.
+#[test]
+fn flags_follow_variables_with_many_values() {
+    for seed in 0..60 {
+        let mut random = Rng::with_seed(seed);
+        let tests = Vec::from_iter((0..8).map(|_| (random.usize(..2), random.usize(..4), random.i64(0..80))));
+        let (wanted, are_unified) = (random.i64(2..6), random.bool());
+        let holds = |values: [i64; 2], &(var, kind, limit): &(usize, usize, i64)| {
+            [values[var] == limit, values[var] != limit, values[var] <= limit, values[var] >= limit][kind]
+        };
+        let pairs = (0..80_i64).flat_map(|a| (0..80).map(move |b| [a, b]));
+        let expected = pairs
+            .filter(|&[a, b]| if are_unified { a == b } else { (a - b).abs() <= 2 })
+            .filter(|&pair| tests.iter().filter(|test| holds(pair, test)).count() as i64 == wanted)
+            .count();
+
+        for learns in [false, true] {
+            let mut h = Fd::default();
+            let x = h.ints("x", 2, 0..80).unwrap();
+            let mut flags = Vec::new();
+            for &(var, kind, limit) in &tests {
+                let conditions = [x[var].eq(limit), x[var].ne(limit), x[var].le(limit), x[var].ge(limit)];
+                flags.push(h.define(conditions[kind].clone()).unwrap());
+            }
+            let close =
+                if are_unified { h.unify(x[0].into(), x[1]) } else { h.require((x[0] - x[1]).abs().le(2)) };
+            let total: Expr = flags.iter().map(|&flag| Expr::from(flag)).sum();
+            if close.and_then(|()| h.require(total.eq(wanted))).is_err() {
+                assert_eq!(expected, 0, "seed {seed}");
+                continue;
+            }
+            let search =
+                Search::new(&mut h).branch(label(&flags[..3])).branch(label(&x).values(ValueOrder::Split));
+            let search = if learns { search.learn(Nogoods::new()) } else { search };
+            let solutions = search.all(|h| (h.values(&x), h.values(&flags))).unwrap().found;
+            assert_eq!(solutions.len(), expected, "seed {seed}");
+            for (x, flags) in solutions {
+                assert_eq!(
+                    flags,
+                    Vec::from_iter(tests.iter().map(|test| i64::from(holds([x[0], x[1]], test))))
+                );
+            }
+        }
+    }
+}
