@@ -97,6 +97,14 @@ chr! {
             { xor(X, Y, Z) &/& xor(X, Y, W) } <=> { Z = W };
             { xor(X, Y, Z) &/& xor(Y, X, W) } <=> { Z = W };
 
+            // A gate may have become `not` or `implies` before another on the same inputs arrives.
+            { not(X, Y) &/& xor(X, Y, Z) }     <=> { Z = true };
+            { not(X, Y) &/& xor(Y, X, Z) }     <=> { Z = true };
+            { implies(X, Y) &/& and(X, Y, Z) } <=> { Z = X };
+            { implies(X, Y) &/& and(Y, X, Z) } <=> { Z = X };
+            { implies(X, Y) &/& or(X, Y, Z) }  <=> { Z = Y };
+            { implies(X, Y) &/& or(Y, X, Z) }  <=> { Z = Y };
+
             { clause([]) } <=> { false } empty_clause;
 
             if Literals.len() <= SHORT && Literals.iter().any(|(x, wanted)| bound(x) && value(x) == *wanted)

@@ -25,6 +25,22 @@ fn boolean() {
 }
 
 #[test]
+fn two_gates_on_the_same_inputs_agree_though_one_has_been_simplified() {
+    type Gate = fn(&mut Boolean, [Var<bool>; 3]) -> Result<(), chr::Error>;
+    let gates: [Gate; 3] =
+        [|h, [a, b, c]| h.and(a, b, c), |h, [a, b, c]| h.or(a, b, c), |h, [a, b, c]| h.xor(a, b, c)];
+    let mut h = Boolean::new();
+    let [a, b, c, d, yes] = ["A", "B", "C", "D", "Yes"].map(|name| h.named_var(name));
+    h.unify(yes, true).unwrap();
+    for gate in gates {
+        for (second, output) in [([a, b, d], a), ([b, a, d], a), ([a, b, d], yes), ([b, a, d], yes)] {
+            let check = chr::check(&h).calls([[a, b, c], second], move |h, &wires| gate(h, wires));
+            check.call(|h| h.unify(c, output)).answer(|h| h.equal(c, d)).run().unwrap();
+        }
+    }
+}
+
+#[test]
 fn linear() {
     let mut h = Linear::new();
     let vars = ["X", "Y", "Z"].map(|name| h.named_var(name));
