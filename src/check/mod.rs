@@ -221,8 +221,15 @@ impl<'a, H: Handler + Clone> Check<'a, H> {
     }
 
     fn report(&self, trouble: Trouble<'_, H>) -> Finding {
-        let runs = trouble.orders.iter().map(|order| self.perform(order, EVENTS).account(&self.judge));
-        Finding::new(trouble.kind, runs.collect())
+        let account = |order: &Order<'_, H>| {
+            let run = self.perform(order, EVENTS);
+            let made = order.calls[..run.made].iter();
+            run.account(
+                made.map(|call| call.describe(self.handler, self.budget, EVENTS)).collect(),
+                &self.judge,
+            )
+        };
+        Finding::new(trouble.kind, trouble.orders.iter().map(account).collect())
     }
 }
 

@@ -3,7 +3,7 @@
 use std::sync::{Arc, Mutex, PoisonError};
 
 use chr_runtime::__private::Searchable;
-use chr_runtime::trace::{Event, Trace};
+use chr_runtime::trace::Event;
 
 use super::Random;
 use super::answer::Judge;
@@ -25,7 +25,7 @@ impl<H> Clone for Call<'_, H> {
 impl<H> Copy for Call<'_, H> {}
 
 pub struct Order<'c, H> {
-    calls: Vec<Call<'c, H>>,
+    pub calls: Vec<Call<'c, H>>,
     /// The seed for partners and wake-ups, if they are shuffled.
     shuffle: Option<u64>,
 }
@@ -63,8 +63,8 @@ pub enum Ending {
 pub struct Run<H> {
     pub handler: H,
     pub ending: Ending,
-    /// The first event of each call.
-    starts: Vec<usize>,
+    /// How many of the calls it has made.
+    pub made: usize,
     is_shuffled: bool,
 }
 
@@ -78,9 +78,9 @@ impl<H: Handler + Clone> Run<H> {
             let dice = move |count| random.lock().unwrap_or_else(PoisonError::into_inner).below(count);
             H::shuffle(&mut handler, Arc::new(dice));
         }
-        let mut starts = Vec::new();
+        let mut made = 0;
         let outcome = order.calls.iter().try_for_each(|call| {
-            starts.push((*handler).trace().map_or(0, |trace| trace.events().len()));
+            made += 1;
             (call.action)(&mut handler, &mut Random::new(call.seed))
         });
         let ending = match outcome {
@@ -91,29 +91,37 @@ impl<H: Handler + Clone> Run<H> {
             }
             Err(error) => Ending::Error(error),
         };
-        Self { handler, ending, starts, is_shuffled: order.shuffle.is_some() }
+        Self { handler, ending, made, is_shuffled: order.shuffle.is_some() }
     }
 
     /// What a finding says of it.
-    pub fn account(mut self, judge: &Judge<'_, H>) -> Account {
+    pub fn account(mut self, calls: Vec<String>, judge: &Judge<'_, H>) -> Account {
         let answer = match &self.ending {
             Ending::Answer => judge.show(&self.handler),
             Ending::Failure(error) => format!("false: {error}"),
             Ending::Endless(error) | Ending::MissedMatch(error) | Ending::Error(error) => error.to_string(),
         };
         let trace = Handler::take_trace(&mut self.handler);
-        let ends = self.starts.iter().skip(1).copied().chain([usize::MAX]);
-        let call =
-            |(&start, end)| trace.as_ref().map_or_else(String::new, |trace| posts_of_host(trace, start, end));
-        let calls = self.starts.iter().zip(ends).map(call).collect();
         Account { calls, answer, is_shuffled: self.is_shuffled, trace }
     }
 }
 
-/// A call is a closure, so it goes by what it has posted, or by the goal that it has run.
-fn posts_of_host(trace: &Trace, start: usize, end: usize) -> String {
-    let events = trace.events().iter().take(end).skip(start);
-    let texts = events.filter_map(|event| match event {
+impl<H: Handler + Clone> Call<'_, H> {
+    /// A call is a closure, so it goes by what it posts. It is run alone for that, or else other
+    /// calls' equations would make it read differently in each order.
+    pub fn describe(self, start: &H, budget: u64, events: usize) -> String {
+        let mut handler = start.clone();
+        Handler::set_firing_budget(&mut handler, Some(budget));
+        Handler::start_trace(&mut handler, events);
+        let known = (*handler).trace().map_or(0, |trace| trace.events().len());
+        // The trace has its posts whether or not it succeeds.
+        let _ = (self.action)(&mut handler, &mut Random::new(self.seed));
+        (*handler).trace().map_or_else(String::new, |trace| posts_of_host(&trace.events()[known..]))
+    }
+}
+
+fn posts_of_host(events: &[Event]) -> String {
+    let texts = events.iter().filter_map(|event| match event {
         Event::Post { text, cause: None, .. } | Event::Bind { text, cause: None, .. } => Some(text.clone()),
         Event::Fire { rule, kept, removed, .. } if kept.is_empty() && removed.is_empty() => {
             Some(format!("{}()", rule.name()))
