@@ -164,8 +164,10 @@ impl<'a> Solvers<'a> {
         for &model in models {
             let gecode =
                 options.has_peer("fzn-gecode").then(|| self.contestant("gecode", model, &[])).transpose()?;
-            let [Some(ours), gecode] =
-                compare([Some(self.contestant("chr", model, &[])?), gecode], options.runs.into())?
+            let [Some(ours), gecode] = compare(
+                [Some(self.contestant("chr", model, &["--no-learning"])?), gecode],
+                options.runs.into(),
+            )?
             else {
                 continue;
             };

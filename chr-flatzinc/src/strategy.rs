@@ -16,7 +16,7 @@ const MOST_TO_WEIGH: usize = 2000;
 /// A model counts as logical if at least one in this many of its variables is a flag.
 const VARIABLES_PER_FLAG: usize = 10;
 
-/// Whether to learn. A node then costs two to four times as much. That pays where failures have short
+/// Whether to learn. A node then costs several times as much. That pays where failures have short
 /// reasons, as in logic and in schedules, and seldom in plain arithmetic or where most leaves are solutions.
 pub fn learns(solver: &Fd, instance: &Instance, options: &Options, enumerates: bool) -> bool {
     if options.learning || options.no_learning {
