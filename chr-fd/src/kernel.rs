@@ -28,7 +28,7 @@ const FEW_VALUES: u64 = 64;
 
 chr! {
     /// The core of [`Fd`](crate::Fd): domains, events and propagators.
-    #[inline]
+    #[__private_inline]
     pub handler kernel {
         /// [`Kernel`], or a handler that extends it.
         trait ExtendsKernel;

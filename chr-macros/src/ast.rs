@@ -40,6 +40,7 @@ pub struct Attributes {
     pub allowed: Vec<Lint>,
     /// What is inside each `#[cfg(…)]`.
     pub conditions: Vec<TokenStream>,
+    /// The engine is compiled in the crates that make the handler, and not in its own.
     pub inline: bool,
     pub private: bool,
     pub passive: bool,

@@ -55,7 +55,7 @@ impl Finding {
     }
 
     /// The traces of the two runs that differ, or else of the one that went wrong.
-    pub fn traces(&self) -> impl Iterator<Item = &Trace> {
+    fn traces(&self) -> impl Iterator<Item = &Trace> {
         self.runs.iter().filter_map(|run| run.trace.as_ref())
     }
 

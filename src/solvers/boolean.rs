@@ -27,7 +27,7 @@ chr! {
     /// assert_eq!(h.to_string(), "Y = X");
     /// # Ok::<(), chr::Error>(())
     /// ```
-    #[inline]
+    #[__private_inline]
     pub handler boolean {
         /// [`Boolean`], or a handler that extends it.
         trait ExtendsBoolean;

@@ -23,7 +23,7 @@ pub enum Place {
 impl Place {
     fn describe(self) -> (&'static str, &'static [&'static str]) {
         match self {
-            Self::Handler => ("a handler", &["inline", "allow", "cfg", "doc"]),
+            Self::Handler => ("a handler", &["allow", "cfg", "doc"]),
             Self::Constraint => ("a constraint", &["private", "deferred", "allow", "cfg", "doc"]),
             Self::Argument => ("an argument", &["key", "ordered", "plain", "doc"]),
             Self::Head => ("a head", &["passive"]),
@@ -58,6 +58,11 @@ pub fn interpret(list: Vec<Attribute>, place: Place, diagnostics: &mut Diagnosti
 
 fn add(attributes: &mut Attributes, attribute: Attribute, place: Place) -> syn::Result<()> {
     let name = text(attribute.path());
+    // For our own library handlers. It is not part of the language, so no message offers it.
+    if name == "__private_inline" && matches!(place, Place::Handler) {
+        attributes.inline = true;
+        return Ok(());
+    }
     let (what, known) = place.describe();
     if !known.contains(&name.as_str()) {
         let takes = known.iter().filter(|name| **name != "doc").map(|name| format!("`#[{name}]`"));
@@ -69,7 +74,6 @@ fn add(attributes: &mut Attributes, attribute: Attribute, place: Place) -> syn::
         return Err(syn::Error::new_spanned(attribute.path(), message));
     }
     let flag = match name.as_str() {
-        "inline" => &mut attributes.inline,
         "private" => &mut attributes.private,
         "passive" => &mut attributes.passive,
         "key" => return key(attributes, &attribute),

@@ -30,7 +30,7 @@ chr! {
     /// assert!(root.low() < root.high() && root.high() - root.low() < 1e-15);
     /// # Ok::<(), chr::Error>(())
     /// ```
-    #[inline]
+    #[__private_inline]
     pub handler interval {
         /// [`Interval`], or a handler that extends it.
         trait ExtendsInterval;

@@ -27,7 +27,7 @@ chr! {
     /// assert_eq!(h.to_string(), "X = 1/3\nY = 2/3");
     /// # Ok::<(), chr::Error>(())
     /// ```
-    #[inline]
+    #[__private_inline]
     pub handler linear {
         /// [`Linear`], or a handler that extends it.
         trait ExtendsLinear;
