@@ -10,7 +10,9 @@ use chr::prelude::*;
 use chr::search::Search;
 
 use crate::Options;
-use crate::measure::{Contestant, Outcome, answer_and_seconds, cell, compare, is_installed, prepare};
+use crate::measure::{
+    Contestant, Outcome, answer_and_seconds, cell, compare, geometric_mean, is_installed, prepare,
+};
 
 const HERE: &str = env!("CARGO_MANIFEST_DIR");
 
@@ -192,10 +194,7 @@ impl<'a> Solvers<'a> {
             );
         }
         if ratios.len() > 1 {
-            println!(
-                "\nThe geometric mean is {:.2} times Gecode's time.",
-                ratios.iter().product::<f64>().powf(1.0 / ratios.len() as f64)
-            );
+            println!("\nThe geometric mean is {:.2} times Gecode's time.", geometric_mean(&ratios));
         }
         Ok(())
     }

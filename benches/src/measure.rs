@@ -83,6 +83,10 @@ pub fn compare<const N: usize>(
     }))
 }
 
+pub fn geometric_mean(ratios: &[f64]) -> f64 {
+    ratios.iter().product::<f64>().powf(1.0 / ratios.len() as f64)
+}
+
 /// A cell of a table, which is empty for a contestant that did not run.
 pub fn cell(result: &Option<Measurement>, text: impl Fn(&Measurement) -> String) -> String {
     result.as_ref().map(text).unwrap_or_default()

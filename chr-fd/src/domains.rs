@@ -2,6 +2,7 @@
 
 use std::ops::Index;
 
+use chr_runtime::__private::push_with;
 use chr_runtime::Var;
 
 use crate::fact::Cut;
@@ -138,11 +139,7 @@ impl Domains {
 
     #[inline(always)]
     pub(crate) fn add(&mut self, var: Var<i64>, view: View<'_>) {
-        // Built on the stack before the list may grow, the entry would stall the processor.
-        while self.entries.len() == self.entries.capacity() {
-            self.entries.reserve(1);
-        }
-        self.entries.push((var, view.to_domain()));
+        push_with(&mut self.entries, || (var, view.to_domain()));
     }
 
     #[inline]

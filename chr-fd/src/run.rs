@@ -3,6 +3,7 @@
 use std::cell::Cell;
 use std::thread::LocalKey;
 
+use chr_runtime::__private::push_with;
 use chr_runtime::Var;
 
 use crate::events::{Span, Why};
@@ -134,11 +135,7 @@ impl Cuts {
 impl CutList {
     #[inline(always)]
     pub fn add(&mut self, var: Var<i64>, cut: Cut, why: Why) {
-        // Built on the stack before the list may grow, the item would stall the processor.
-        while self.list.len() == self.list.capacity() {
-            self.list.reserve(1);
-        }
-        self.list.push((var, cut, why));
+        push_with(&mut self.list, || (var, cut, why));
     }
 }
 

@@ -21,7 +21,7 @@ impl<'a> View<'a> {
     #[inline(always)]
     pub fn span(self) -> Span {
         match self {
-            Self::Fixed(value) => Span { min: value, max: value },
+            Self::Fixed(value) => Span::single(value),
             Self::Open(values) => Span::of(values),
         }
     }

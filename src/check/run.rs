@@ -70,9 +70,7 @@ pub struct Run<H> {
 
 impl<H: Handler + Clone> Run<H> {
     pub fn new(start: &H, order: &Order<'_, H>, budget: u64, events: usize) -> Self {
-        let mut handler = start.clone();
-        Handler::set_firing_budget(&mut handler, Some(budget));
-        Handler::start_trace(&mut handler, events);
+        let mut handler = traced_clone(start, budget, events);
         if let Some(seed) = order.shuffle {
             let random = Mutex::new(Random::new(seed));
             let dice = move |count| random.lock().unwrap_or_else(PoisonError::into_inner).below(count);
@@ -110,14 +108,19 @@ impl<H: Handler + Clone> Call<'_, H> {
     /// A call is a closure, so it goes by what it posts. It is run alone for that, or else other
     /// calls' equations would make it read differently in each order.
     pub fn describe(self, start: &H, budget: u64, events: usize) -> String {
-        let mut handler = start.clone();
-        Handler::set_firing_budget(&mut handler, Some(budget));
-        Handler::start_trace(&mut handler, events);
+        let mut handler = traced_clone(start, budget, events);
         let known = (*handler).trace().map_or(0, |trace| trace.events().len());
         // The trace has its posts whether or not it succeeds.
         let _ = (self.action)(&mut handler, &mut Random::new(self.seed));
         (*handler).trace().map_or_else(String::new, |trace| posts_of_host(&trace.events()[known..]))
     }
+}
+
+fn traced_clone<H: Handler + Clone>(start: &H, budget: u64, events: usize) -> H {
+    let mut handler = start.clone();
+    Handler::set_firing_budget(&mut handler, Some(budget));
+    Handler::start_trace(&mut handler, events);
+    handler
 }
 
 fn posts_of_host(events: &[Event]) -> String {

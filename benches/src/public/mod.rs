@@ -8,7 +8,7 @@ use std::process::Command;
 
 use crate::Options;
 use crate::finite::Solvers;
-use crate::measure::{Outcome, prepare};
+use crate::measure::{Outcome, geometric_mean, prepare};
 use run::Run;
 
 /// On each line, the files of one instance within a checkout of MiniZinc/minizinc-benchmarks.
@@ -55,7 +55,7 @@ pub fn table(checkout: &Path, options: &Options) -> Outcome<()> {
         println!("| {name} | {theirs} | {plain} | {ratio} | {learning} |");
     }
     let [theirs, plain, learning] = closed;
-    let mean = (ratios.iter().map(|ratio| ratio.ln()).sum::<f64>() / ratios.len() as f64).exp();
+    let mean = geometric_mean(&ratios);
     let worst = ratios.iter().copied().fold(0.0, f64::max);
     println!(
         "\nOf {}, we close {learning} by default and {plain} without learning, and Gecode {theirs}.",

@@ -45,6 +45,7 @@ pub use crate::terms::{
     Bindings, Depth, IfShared, IntoArgument, Key, Pairs, RawVar, Roots, Sharing, Side, Structure, Threads,
     Unit, holds_variables, raw,
 };
+pub use crate::vec::push_with;
 
 /// The traits that must be in scope, under no name.
 pub mod fallbacks {
