@@ -67,7 +67,7 @@ pub fn term(mut input: DeriveInput) -> syn::Result<TokenStream> {
             }
             impl #parameters #rt::Structure for #name #arguments #predicates {
                 #[inline]
-                fn zip(&self, other: &Self, pairs: &mut #rt::Pairs) -> bool { #zip }
+                fn zip(&self, other: &Self, pairs: &mut #rt::Pairs<'_>) -> bool { #zip }
                 #[inline]
                 fn visit(&self, visit: &mut dyn ::core::ops::FnMut(#rt::RawVar)) {
                     if #rt::holds_variables::<Self>() { #visit }

@@ -15,7 +15,7 @@ impl<T: Structure> Operand<'_, T> {
     }
 
     #[inline]
-    pub fn zip(self, other: &T, pairs: &mut Pairs) -> bool {
+    pub fn zip(self, other: &T, pairs: &mut Pairs<'_>) -> bool {
         self.0.zip(other, pairs)
     }
 
@@ -61,7 +61,7 @@ pub trait PlainOperand<'a, T: ?Sized + 'a>: Sized {
     }
 
     #[inline]
-    fn zip(self, other: &T, _: &mut Pairs) -> bool
+    fn zip(self, other: &T, _: &mut Pairs<'_>) -> bool
     where
         T: Comparable,
     {

@@ -91,12 +91,22 @@ impl Heap {
         &*self.compounds[compound as usize].term
     }
 
+    /// `None` if it has another type, or belongs to another thread.
+    #[inline(always)]
+    pub(super) fn term_of_type<T: Term>(&self, compound: u32) -> Option<&T> {
+        let holder: &dyn Any = self.term(compound);
+        match holder.downcast_ref::<Shared<T>>() {
+            Some(shared) => shared.term(),
+            None => holder.downcast_ref::<Local<T>>()?.term(),
+        }
+    }
+
     /// [`Structure::zip`] for two compounds.
-    pub(super) fn zip(&self, a: u32, b: u32, pairs: &mut Pairs) -> bool {
+    pub(super) fn zip(&self, a: u32, b: u32, pairs: &mut Pairs<'_>) -> bool {
         match (self.summary(a), self.summary(b)) {
             _ if a == b => true,
             (Summary::Hashed(left), Summary::Hashed(right)) if left != right => false,
-            _ => self.term(a).zip(self.term(b).any(), pairs),
+            _ => self.term(a).zip(self.term(b), pairs),
         }
     }
 
@@ -195,7 +205,7 @@ impl<T> Drop for Local<T> {
     }
 }
 
-trait Holder: Send + Sync {
+trait Holder: Any + Send + Sync {
     type Term: Term;
 
     /// `None` if it belongs to another thread.
@@ -220,10 +230,9 @@ impl<T: Term> Holder for Local<T> {
 }
 
 /// [`Term`], as a trait object.
-pub(super) trait Erased: Send + Sync {
-    fn any(&self) -> &dyn Any;
+pub(super) trait Erased: Any + Send + Sync {
     fn debug(&self) -> &dyn Debug;
-    fn zip(&self, other: &dyn Any, pairs: &mut Pairs) -> bool;
+    fn zip(&self, other: &dyn Any, pairs: &mut Pairs<'_>) -> bool;
     fn visit(&self, visit: &mut dyn FnMut(RawVar));
     fn hash_into(&self, key: &mut Key<'_>);
     fn is_indirect(&self) -> bool;
@@ -239,13 +248,6 @@ impl Debug for OfAnotherThread {
 }
 
 impl<H: Holder> Erased for H {
-    fn any(&self) -> &dyn Any {
-        match self.term() {
-            Some(term) => term,
-            None => &OfAnotherThread,
-        }
-    }
-
     fn debug(&self) -> &dyn Debug {
         match self.term() {
             Some(term) => term,
@@ -253,8 +255,8 @@ impl<H: Holder> Erased for H {
         }
     }
 
-    fn zip(&self, other: &dyn Any, pairs: &mut Pairs) -> bool {
-        match (self.term(), other.downcast_ref()) {
+    fn zip(&self, other: &dyn Any, pairs: &mut Pairs<'_>) -> bool {
+        match (self.term(), other.downcast_ref().and_then(Self::term)) {
             (Some(term), Some(other)) => term.zip(other, pairs),
             _ => false,
         }

@@ -6,6 +6,7 @@ use std::hash::Hash;
 use std::rc::Rc;
 use std::sync::Arc;
 
+use super::pairs::OpenPairs;
 use super::{Atom, Bindings, Key, Pairs, RawVar, Structure, Term, Var, holds_variables};
 
 /// The [`Structure`] of a term with no parts. Two such terms are the same if their identities are.
@@ -15,7 +16,7 @@ macro_rules! atomic {
     };
     (|$value:ident| $identity:expr) => {
         #[inline]
-        fn zip(&self, other: &Self, _: &mut Pairs) -> bool {
+        fn zip(&self, other: &Self, _: &mut Pairs<'_>) -> bool {
             let $value = self;
             let identity = $identity;
             let $value = other;
@@ -105,10 +106,9 @@ impl Structure for f64 {
 }
 
 impl<T: Term> Structure for Var<T> {
-    #[inline]
-    fn zip(&self, other: &Self, pairs: &mut Pairs) -> bool {
-        pairs.push((self.raw, other.raw));
-        true
+    #[inline(always)]
+    fn zip(&self, other: &Self, pairs: &mut Pairs<'_>) -> bool {
+        pairs.add(self, other)
     }
 
     #[inline]
@@ -156,15 +156,16 @@ impl<T: Term> Structure for Var<T> {
 fn zip_items<'a, T: Structure + 'a>(
     left: impl ExactSizeIterator<Item = &'a T>,
     right: impl ExactSizeIterator<Item = &'a T>,
-    pairs: &mut Pairs,
+    pairs: &mut Pairs<'_>,
 ) -> bool {
     left.len() == right.len() && left.zip(right).all(|(a, b)| Structure::zip(a, b, pairs))
 }
 
 /// [`Structure::is_same_term`] for slices.
 pub(crate) fn same_items<T: Structure>(left: &[T], right: &[T], bindings: &Bindings) -> bool {
-    let mut pairs = Pairs::new();
-    zip_items(left.iter(), right.iter(), &mut pairs) && bindings.same_pairs(pairs)
+    let mut open = OpenPairs::new();
+    zip_items(left.iter(), right.iter(), &mut Pairs::new(bindings, &mut open))
+        && bindings.same_pairs(&mut open)
 }
 
 /// Every sequence is hashed by this, so that a part of one finds another.
@@ -198,7 +199,7 @@ macro_rules! sequences {
         impl<T: Structure, $($generics)*> Structure for $type {
             made_of!(T);
 
-            fn zip(&self, other: &Self, pairs: &mut Pairs) -> bool {
+            fn zip(&self, other: &Self, pairs: &mut Pairs<'_>) -> bool {
                 zip_items(self.iter(), other.iter(), pairs)
             }
 
@@ -229,7 +230,7 @@ sequences! {
 impl<K: Structure, V: Structure> Structure for BTreeMap<K, V> {
     made_of!(K V);
 
-    fn zip(&self, other: &Self, pairs: &mut Pairs) -> bool {
+    fn zip(&self, other: &Self, pairs: &mut Pairs<'_>) -> bool {
         zip_items(self.keys(), other.keys(), pairs) && zip_items(self.values(), other.values(), pairs)
     }
 
@@ -251,7 +252,7 @@ impl<K: Structure, V: Structure> Structure for BTreeMap<K, V> {
 impl<T: Structure, E: Structure> Structure for Result<T, E> {
     made_of!(T E);
 
-    fn zip(&self, other: &Self, pairs: &mut Pairs) -> bool {
+    fn zip(&self, other: &Self, pairs: &mut Pairs<'_>) -> bool {
         match (self, other) {
             (Ok(a), Ok(b)) => a.zip(b, pairs),
             (Err(a), Err(b)) => a.zip(b, pairs),
@@ -280,7 +281,7 @@ macro_rules! pointers {
         impl<T: Structure> Structure for $type {
             made_of!(T);
 
-            fn zip(&self, other: &Self, pairs: &mut Pairs) -> bool {
+            fn zip(&self, other: &Self, pairs: &mut Pairs<'_>) -> bool {
                 T::zip(self, other, pairs)
             }
 
@@ -317,7 +318,7 @@ macro_rules! tuples {
         impl<$($item: Structure),*> Structure for ($($item,)*) {
             made_of!($($item)*);
 
-            fn zip(&self, other: &Self, pairs: &mut Pairs) -> bool {
+            fn zip(&self, other: &Self, pairs: &mut Pairs<'_>) -> bool {
                 $(self.$index.zip(&other.$index, pairs))&&*
             }
 

@@ -4,12 +4,8 @@ use std::fmt::{self, Debug};
 use std::hash::Hash;
 use std::marker::PhantomData;
 
-use smallvec::SmallVec;
-
-use super::{Bindings, Heap, Key, RawVar, Unit, Value};
-
-/// Variables that must be equal for two terms to be.
-pub type Pairs = SmallVec<[(RawVar, RawVar); 8]>;
+use super::pairs::OpenPairs;
+use super::{Bindings, Heap, Key, Pairs, RawVar, Unit, Value};
 
 /// A value that unifies by its structure, and so may be the value of a [`Var`](crate::Var).
 ///
@@ -67,7 +63,7 @@ pub trait Term: Structure + Clone + Debug + 'static {
     #[inline]
     fn unwrap<'a>(value: &'a Value, heap: &'a Heap) -> Option<&'a Self> {
         match value {
-            Value::Compound(compound) => heap.term(*compound).any().downcast_ref(),
+            Value::Compound(compound) => heap.term_of_type(*compound),
             Value::Unit(unit) => Self::from_unit(unit.position),
             _ => None,
         }
@@ -95,7 +91,7 @@ pub trait Term: Structure + Clone + Debug + 'static {
 )]
 pub trait Structure: Sized {
     /// Compares all but the variables, which it pairs up.
-    fn zip(&self, other: &Self, pairs: &mut Pairs) -> bool;
+    fn zip(&self, other: &Self, pairs: &mut Pairs<'_>) -> bool;
 
     /// Visits the variables in the term itself, not those in their values.
     fn visit(&self, visit: &mut dyn FnMut(RawVar));
@@ -134,8 +130,9 @@ pub trait Structure: Sized {
     /// Whether two terms are equal already.
     #[inline]
     fn is_same_term(&self, other: &Self, bindings: &Bindings) -> bool {
-        let mut pairs = Pairs::new();
-        self.zip(other, &mut pairs) && (!holds_variables::<Self>() || bindings.same_pairs(pairs))
+        let mut open = OpenPairs::new();
+        self.zip(other, &mut Pairs::new(bindings, &mut open))
+            && (!holds_variables::<Self>() || bindings.same_pairs(&mut open))
     }
 }
 

@@ -3,6 +3,7 @@
 
 use std::ops::ControlFlow;
 
+use super::pairs::OpenPairs;
 use super::walk::Seen;
 use super::{Bindings, Pairs, RawVar, Side, Term, Value, Var, holds_variables};
 
@@ -23,7 +24,9 @@ impl Bindings {
     #[inline]
     fn same_bound_vars<T: Term>(&self, a: RawVar, b: RawVar) -> bool {
         match (self.root(a), self.root(b)) {
-            _ if holds_variables::<T>() => self.same_pairs(Pairs::from_slice(&[(a, b)])),
+            ((a, _), (b, _)) if holds_variables::<T>() => {
+                self.same_pairs(&mut OpenPairs::from_slice(&[(a, b)]))
+            }
             ((_, left), (_, right)) => match (T::unwrap(left, &self.heap), T::unwrap(right, &self.heap)) {
                 (Some(left), Some(right)) => left.is_same_term(right, self),
                 _ => false,
@@ -43,12 +46,12 @@ impl Bindings {
     }
 
     /// Whether the two variables of each pair are equal already.
-    pub(super) fn same_pairs(&self, mut pairs: Pairs) -> bool {
+    pub(super) fn same_pairs(&self, open: &mut OpenPairs) -> bool {
         let mut seen = Seen::default();
-        while let Some((a, b)) = pairs.pop() {
-            let (a, left) = self.root(a);
-            let (b, right) = self.root(b);
-            if a != b && seen.is_new((a, b)) && !left.zip(right, &self.heap, &mut pairs) {
+        while let Some((a, b)) = open.pop() {
+            let (a, left) = self.root_at(a);
+            let (b, right) = self.root_at(b);
+            if a != b && seen.is_new((a, b)) && !left.zip(right, &self.heap, &mut Pairs::new(self, open)) {
                 return false;
             }
         }
@@ -58,23 +61,37 @@ impl Bindings {
     /// Makes two sides equal. After `false` the bindings are good only for undoing.
     #[inline(always)]
     pub(crate) fn unify<T: Term>(&mut self, a: Side<T>, b: Side<T>) -> bool {
-        let mut pairs = Pairs::new();
+        let mut open = OpenPairs::new();
         let shapes_agree = match (a, b) {
             (Side::Var(a), Side::Var(b)) if !holds_variables::<T>() => return self.unify_flat::<T>(a, b),
-            (Side::Var(a), Side::Var(b)) => {
-                pairs.push((a, b));
-                true
-            }
-            (Side::Value(a), Side::Value(b)) => a.zip(&b, &mut pairs),
+            (Side::Var(a), Side::Var(b)) => return self.unify_nested::<T>(a, b),
+            (Side::Value(a), Side::Value(b)) => a.zip(&b, &mut Pairs::new(self, &mut open)),
             (Side::Var(var), Side::Value(term)) | (Side::Value(term), Side::Var(var)) => {
                 let (root, value) = self.root(var);
                 match T::unwrap(value, &self.heap) {
-                    Some(value) => value.zip(&term, &mut pairs),
+                    Some(value) => value.zip(&term, &mut Pairs::new(self, &mut open)),
                     None => return self.assign(root, term),
                 }
             }
         };
-        shapes_agree && (!holds_variables::<T>() || self.unify_pairs(&mut pairs))
+        shapes_agree && (!holds_variables::<T>() || self.unify_pairs(&mut open))
+    }
+
+    /// Most equations are decided in the top layer, whose type is known here.
+    fn unify_nested<T: Term>(&mut self, a: RawVar, b: RawVar) -> bool {
+        let (a, left) = self.root(a);
+        let (b, right) = self.root(b);
+        let mut open = OpenPairs::new();
+        match (T::unwrap(left, &self.heap), T::unwrap(right, &self.heap)) {
+            _ if a == b => return true,
+            (Some(left), Some(right)) => {
+                if !left.zip(right, &mut Pairs::new(self, &mut open)) {
+                    return false;
+                }
+            }
+            _ => open.push((a, b)),
+        }
+        self.unify_pairs(&mut open)
     }
 
     /// With no variable inside a value, there is no work list and no occurs check.
@@ -108,10 +125,10 @@ impl Bindings {
         !is_cyclic
     }
 
-    fn unify_pairs(&mut self, pairs: &mut Pairs) -> bool {
+    fn unify_pairs(&mut self, open: &mut OpenPairs) -> bool {
         let mut seen = Seen::default();
-        while let Some((a, b)) = pairs.pop() {
-            match (self.root(a), self.root(b)) {
+        while let Some((a, b)) = open.pop() {
+            match (self.root_at(a), self.root_at(b)) {
                 ((a, _), (b, _)) if a == b => {}
                 ((a, Value::Unbound), (b, Value::Unbound)) => self.join(a, b),
                 ((free, Value::Unbound), (bound, &value)) | ((bound, &value), (free, Value::Unbound)) => {
@@ -122,7 +139,7 @@ impl Bindings {
                     }
                 }
                 ((a, left), (b, right)) => {
-                    if seen.is_new((a, b)) && !left.zip(right, &self.heap, pairs) {
+                    if seen.is_new((a, b)) && !left.zip(right, &self.heap, &mut Pairs::new(self, open)) {
                         return false;
                     }
                 }

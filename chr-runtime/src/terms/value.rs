@@ -38,7 +38,7 @@ macro_rules! value {
         impl Value {
             /// [`Structure::zip`]. An unbound variable fits nothing here.
             #[inline(always)]
-            pub(crate) fn zip(&self, other: &Self, heap: &Heap, pairs: &mut Pairs) -> bool {
+            pub(crate) fn zip(&self, other: &Self, heap: &Heap, pairs: &mut Pairs<'_>) -> bool {
                 match (self, other) {
                     (Self::Compound(a), Self::Compound(b)) => heap.zip(*a, *b, pairs),
                     (Self::Unit(a), Self::Unit(b)) => a.position == b.position,

@@ -291,7 +291,19 @@ impl Bindings {
     }
 
     #[inline]
-    pub(crate) fn undo(&mut self, extent: Extent) {
+    pub(crate) fn has_no_variable_since(&self, extent: &Extent) -> bool {
+        self.next_age() == extent.age
+    }
+
+    #[inline(always)]
+    pub(crate) fn undo(&mut self, extent: &Extent) {
+        // Whatever else changes comes with a variable that is new, or newly bound.
+        if self.changed.len() > extent.changed as usize || !self.has_no_variable_since(extent) {
+            self.undo_changes(extent);
+        }
+    }
+
+    fn undo_changes(&mut self, extent: &Extent) {
         while self.changed.len() > extent.changed as usize
             && let Some(index) = self.changed.pop()
         {
