@@ -39,6 +39,7 @@ impl Error {
     }
 
     /// The constraints are inconsistent.
+    #[inline]
     pub const fn failure() -> Self {
         Self::new(ErrorKind::Failure, Cow::Borrowed("the constraints are inconsistent"))
     }
@@ -49,6 +50,7 @@ impl Error {
     }
 
     /// Whether the constraints are inconsistent, as opposed to a misuse or a limit.
+    #[inline]
     pub fn is_failure(&self) -> bool {
         self.kind == ErrorKind::Failure
     }

@@ -48,6 +48,7 @@ pub(crate) enum Blocked {
 
 impl Blocked {
     /// What an error means, if a failure means this.
+    #[inline]
     pub fn or_error(self, error: Error) -> Self {
         if error.is_failure() { self } else { Self::Error(error) }
     }
@@ -96,9 +97,21 @@ impl<'a, S: Backtrack> Walker<'a, S> {
         self.path.push(Stage { fork, mark: self.state.mark(), restricted: None });
     }
 
-    /// Moves the state to a fork, with the costs that are wanted now. It goes back to the last fork
-    /// that the two paths share, and then down just as it did the first time.
+    /// Moves the state to a fork, with the costs that are wanted now.
+    #[inline]
     pub fn go_to(&mut self, target: &Arc<Fork>) -> Result<(), Blocked> {
+        if self.is_on_path(target) {
+            self.path.truncate(target.depth + 1);
+        } else {
+            self.retrace(target)?;
+        }
+        self.return_to_last_fork(self.wanted.clone())
+    }
+
+    /// Goes back to the last fork that the path shares with a fork's, and then down to that one
+    /// just as it did the first time.
+    #[inline(never)]
+    fn retrace(&mut self, target: &Arc<Fork>) -> Result<(), Blocked> {
         let mut missing = Vec::new();
         let mut shared = Some(target);
         while let Some(fork) = shared.filter(|fork| !self.is_on_path(fork)) {
@@ -117,7 +130,7 @@ impl<'a, S: Backtrack> Walker<'a, S> {
             }
             self.enter(fork.clone());
         }
-        self.return_to_last_fork(self.wanted.clone())
+        Ok(())
     }
 
     /// Moves on from a fork to one of its children.
@@ -131,7 +144,18 @@ impl<'a, S: Backtrack> Walker<'a, S> {
     }
 
     /// The result depends on the fork and the costs alone, and not on the bounds in between.
+    #[inline(always)]
     fn return_to_last_fork(&mut self, wanted: RangeInclusive<i64>) -> Result<(), Blocked> {
+        match self.path.last() {
+            Some(stage) if self.cost.is_none() => {
+                self.state.undo(&stage.mark);
+                Ok(())
+            }
+            _ => self.return_with_costs(wanted),
+        }
+    }
+
+    fn return_with_costs(&mut self, wanted: RangeInclusive<i64>) -> Result<(), Blocked> {
         let Some(stage) = self.path.last_mut() else { return Ok(()) };
         if let Some((costs, mark)) = &stage.restricted
             && *costs == wanted
@@ -163,6 +187,7 @@ impl<'a, S: Backtrack> Walker<'a, S> {
         S::end_decision(self.state).map_err(|error| blocked.or_error(error))
     }
 
+    #[inline(always)]
     fn apply(&mut self, node: &Node, arrival: &Arrival) -> Result<(), Blocked> {
         S::begin_decision(self.state, arrival.seed);
         let applied = self.branchings.apply(self.state, &node.fork.cases, node.case);

@@ -10,16 +10,14 @@ use crate::terms::{Bindings, FOREIGN, IntoArgument, RawVar, Side, Term};
 /// A call under way. Dropping it, as an error or a panic does, takes it back.
 struct Call<'a, S: Rules> {
     machine: &'a mut Machine<S>,
-    /// `None` once it has succeeded.
-    level: Option<Level>,
+    /// `None` if it shares the level of the newest checkpoint.
+    level: Option<&'a Level>,
 }
 
 impl<S: Rules> Drop for Call<'_, S> {
     #[inline(always)]
     fn drop(&mut self) {
-        if let Some(level) = self.level {
-            self.machine.abandon(level);
-        }
+        self.machine.abandon(self.level);
     }
 }
 
@@ -27,8 +25,15 @@ impl<S: Rules> Machine<S> {
     #[inline]
     pub fn call(&mut self, run: impl FnOnce(&mut Self) -> Step) -> Result<(), Error> {
         self.stack.enter();
-        let level = self.open_level();
-        let mut call = Call { machine: self, level: Some(level) };
+        let own_level;
+        let level = if self.is_at_checkpoint() {
+            self.is_at_checkpoint = false;
+            None
+        } else {
+            own_level = self.open_level();
+            Some(&own_level)
+        };
+        let call = Call { machine: self, level };
         let machine = &mut *call.machine;
         if machine.batch.is_none() {
             machine.start_afresh();
@@ -38,12 +43,15 @@ impl<S: Rules> Machine<S> {
             run(machine)?;
             if machine.batch.is_none() { machine.drain_agenda() } else { Ok(()) }
         });
-        if let Err(error) = outcome.and_then(|step| step.map_err(|halt| machine.blame.explain(halt))) {
+        if let Err(halt) = outcome.unwrap_or_else(|error| Err(machine.blame.raise(error))) {
+            let error = machine.blame.explain(halt);
             machine.trace_error(&error);
             return Err(error);
         }
-        call.level = None;
-        machine.merge(&level);
+        std::mem::forget(call);
+        if let Some(level) = level {
+            self.merge(level);
+        }
         Ok(())
     }
 
@@ -55,9 +63,14 @@ impl<S: Rules> Machine<S> {
     }
 
     #[inline(never)]
-    fn abandon(&mut self, level: Level) {
-        self.undo(level);
-        self.merge(&level);
+    fn abandon(&mut self, level: Option<&Level>) {
+        match level {
+            Some(level) => {
+                self.undo(level);
+                self.merge(level);
+            }
+            None => self.undo_to_checkpoint(),
+        }
         self.partners.clear();
         self.woken.clear();
     }

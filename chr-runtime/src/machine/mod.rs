@@ -58,6 +58,8 @@ pub struct Machine<S: Rules> {
     saved_agendas: Vec<(u64, Agenda<S::Deferred>)>,
     checkpoint_tags: Tags,
     pub(crate) checkpoints: Vec<OpenCheckpoint>,
+    /// No call has changed anything since the newest checkpoint was made or returned to.
+    is_at_checkpoint: bool,
     /// In a batch, how many of them are outside it.
     pub(crate) batch: Option<usize>,
     pub(crate) budget: u64,
@@ -89,6 +91,7 @@ impl<S: Rules> Machine<S> {
             saved_agendas: Vec::new(),
             checkpoint_tags: Tags::default(),
             checkpoints: Vec::new(),
+            is_at_checkpoint: false,
             batch: None,
             budget: u64::MAX,
             fuel: 0,

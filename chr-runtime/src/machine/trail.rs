@@ -4,6 +4,9 @@
 //! makes that call atomic. Each level has a *mark* on the same clock as the ids of constraints.
 //! A store saves only what is older than the newest mark, and only once, so a long run stays
 //! flat. A level ends by being undone, or by being merged into the one below.
+//!
+//! A call that starts right at a checkpoint, as each step of a search does, needs no level of its
+//! own: returning to the checkpoint takes it back.
 
 use super::{Machine, Rules, choice};
 use crate::error::Error;
@@ -43,6 +46,7 @@ pub(crate) struct OpenCheckpoint {
 impl<S: Rules> Machine<S> {
     #[inline(always)]
     pub(crate) fn open_level(&mut self) -> Level {
+        self.is_at_checkpoint = false;
         let watchers = self.watchers.len();
         let level = Level {
             outer_mark: self.clock.mark(),
@@ -61,13 +65,14 @@ impl<S: Rules> Machine<S> {
     }
 
     /// Returns to the start of a level, which stays open.
-    pub(crate) fn undo(&mut self, level: Level) {
+    #[inline]
+    pub(crate) fn undo(&mut self, level: &Level) {
         while self.clock.changed.len() > level.stores
             && let Some(number) = self.clock.changed.pop()
         {
             self.rules.store(number).undo();
         }
-        self.bindings.undo(level.bindings);
+        self.bindings.undo(&level.bindings);
         self.watchers.undo(level.watchers);
         self.watchers.floor = level.watchers;
         if S::DEFERS {
@@ -89,6 +94,7 @@ impl<S: Rules> Machine<S> {
         if self.is_traced() {
             self.trace_merge(level.mark);
         }
+        self.is_at_checkpoint = false;
         let mark = level.outer_mark;
         let mut end = level.stores;
         for position in level.stores..self.clock.changed.len() {
@@ -115,14 +121,35 @@ impl<S: Rules> Machine<S> {
         let tag = self.checkpoint_tags.next();
         let level = self.open_level();
         self.checkpoints.push(OpenCheckpoint { tag, level, is_batch: false });
+        self.is_at_checkpoint = true;
         Checkpoint { depth: self.checkpoints.len() - 1, tag }
     }
 
+    /// Whether the state is that of the newest checkpoint. A trace must hear of every level.
+    #[inline(always)]
+    pub(super) fn is_at_checkpoint(&self) -> bool {
+        let has_same_variables =
+            |open: &OpenCheckpoint| self.bindings.has_no_variable_since(&open.level.bindings);
+        self.is_at_checkpoint && !self.is_traced() && self.checkpoints.last().is_some_and(has_same_variables)
+    }
+
+    #[inline]
     pub(crate) fn backtrack(&mut self, checkpoint: &Checkpoint) -> Result<(), Error> {
         self.check(checkpoint)?;
-        self.checkpoints.truncate(checkpoint.depth + 1);
-        self.undo(self.checkpoints[checkpoint.depth].level);
+        if checkpoint.depth + 1 < self.checkpoints.len() || !self.is_at_checkpoint() {
+            self.checkpoints.truncate(checkpoint.depth + 1);
+            self.undo_to_checkpoint();
+        }
         Ok(())
+    }
+
+    /// Returns to the newest checkpoint.
+    pub(super) fn undo_to_checkpoint(&mut self) {
+        if let Some(open) = self.checkpoints.last() {
+            let level = open.level;
+            self.undo(&level);
+            self.is_at_checkpoint = true;
+        }
     }
 
     pub(crate) fn commit(&mut self, checkpoint: &Checkpoint) -> Result<(), Error> {
@@ -155,8 +182,11 @@ impl<S: Rules> Machine<S> {
     #[cold]
     fn copy_agenda(&mut self) {
         self.saved_agendas.push((self.clock.mark(), self.agenda.clone()));
+        // The copy belongs to the level, and must outlast a call that fails.
+        self.is_at_checkpoint = false;
     }
 
+    #[inline]
     fn check(&self, checkpoint: &Checkpoint) -> Result<(), Error> {
         if self.checkpoints.get(checkpoint.depth).is_none_or(|open| open.tag != checkpoint.tag) {
             Err(Error::invalid(

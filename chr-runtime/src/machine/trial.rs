@@ -35,7 +35,7 @@ impl<S: Rules> Machine<S> {
         }
         let error = self.blame.explain(halt);
         let failure = self.recorder.as_mut().and_then(|recorder| recorder.fail(&error, true));
-        self.undo(trial.level);
+        self.undo(&trial.level);
         self.merge(&trial.level);
         self.partners.truncate(trial.partners);
         self.woken.truncate(trial.woken);
