@@ -68,8 +68,8 @@ pub trait Rules: Clone {
 
     fn deferred_row(deferred: &Self::Deferred) -> &dyn Row;
 
-    /// Adds the constraints that an index files under an unbound variable.
-    fn indexed_under(&self, var: u32, found: &mut Vec<Watcher>);
+    /// Whether a test holds for any of the constraints that an index files under an unbound variable.
+    fn any_indexed_under(&self, var: u32, test: impl FnMut(Watcher) -> bool) -> bool;
 
     /// Brings a constraint's place in its indexes up to date, if it is alive.
     fn relink(machine: &mut Machine<Self>, store: u16, handle: Handle);

@@ -73,7 +73,21 @@ impl<S: Rules> Machine<S> {
         if self.is_traced() {
             self.trace_bindings(start);
         }
-        if S::watches() && self.bindings.changed.len() > start { self.wake(start) } else { Ok(()) }
+        if S::watches() && self.may_concern_constraints(start) { self.wake(start) } else { Ok(()) }
+    }
+
+    /// A quick test of the changes since `start`. Most are a value for a variable that is in no constraint.
+    #[inline]
+    fn may_concern_constraints(&self, start: usize) -> bool {
+        match self.bindings.changed[start..] {
+            [] => false,
+            [var] => {
+                self.watchers.of(var).next().is_some()
+                    || self.bindings.is_link(var)
+                    || self.rules.any_indexed_under(var, |_| true)
+            }
+            _ => true,
+        }
     }
 
     /// Wakes the constraints on the variables that have changed since `start`.
@@ -138,17 +152,25 @@ impl<S: Rules> Machine<S> {
             self.pass_on(base, root, value);
         }
         let watchers_end = self.woken.len();
-        self.rules.indexed_under(var, &mut self.woken);
+        self.gather_indexed(var);
         if let Value::Unbound = value {
             // A new match has a constraint from each side, so one side is enough to find it, unless
             // that one's head is passive.
             if S::WAKES_BOTH_SIDES || self.woken[base..].iter().any(|watcher| watcher.is_passive()) {
                 self.gather_watchers(root);
-                self.rules.indexed_under(root, &mut self.woken);
+                self.gather_indexed(root);
             }
             self.woken[base..].iter_mut().for_each(Watcher::hear_of_alias);
         }
         moves || self.woken.len() > watchers_end
+    }
+
+    #[inline]
+    fn gather_indexed(&mut self, var: u32) {
+        self.rules.any_indexed_under(var, |watcher| {
+            self.woken.push(watcher);
+            false
+        });
     }
 
     /// Returns whether an index may have gone stale.

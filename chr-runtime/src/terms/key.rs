@@ -81,7 +81,8 @@ impl<'a> Key<'a> {
             return;
         }
         match self.bindings.root(var.raw) {
-            (root, Value::Unbound) => self.write_u32(root),
+            // The mask changes no index, but shows the optimiser that this is its own code.
+            (root, Value::Unbound) => self.write_u32(root & (HASHED - 1)),
             (_, &Value::Compound(compound)) if self.layers == Layers::All && holds_variables::<T>() => {
                 let digest = self.bindings.digest(compound, self.digests);
                 self.write_u32(HASHED | digest);

@@ -22,7 +22,10 @@ impl Emitter<'_> {
             #[inline(always)]
             fn watches() -> bool { #watches }
             #[inline]
-            fn indexed_under(&self, var: u32, found: &mut ::std::vec::Vec<#rt::Watcher>) { #(#indexed)* }
+            fn any_indexed_under(&self, var: u32, mut test: impl ::core::ops::FnMut(#rt::Watcher) -> bool) -> bool {
+                #(#indexed)*
+                false
+            }
             #[inline]
             fn relink(machine: &mut #rt::Machine<Self>, store: u16, handle: #rt::Handle) {
                 match store { #(#relinks)* _ => {} }
@@ -59,7 +62,7 @@ impl Emitter<'_> {
         let watcher = self.watcher(watch);
         Some(quote! {
             if #column.is_flat_variable() {
-                for (handle, _) in self.#store.chain(#index, var) { found.push(#watcher); }
+                for (handle, _) in self.#store.chain(#index, var) { if test(#watcher) { return true; } }
             }
         })
     }

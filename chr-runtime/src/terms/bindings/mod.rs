@@ -209,6 +209,11 @@ impl Bindings {
         }
     }
 
+    #[inline]
+    pub(crate) fn is_link(&self, index: u32) -> bool {
+        matches!(self.cells[index as usize].value, Value::Link(_))
+    }
+
     /// For each variable, the representative of its class.
     pub(crate) fn representatives(&self) -> Vec<u32> {
         (0..self.cells.len() as u32).map(|index| self.root_at(index).0).collect()
