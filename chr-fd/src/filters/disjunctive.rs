@@ -102,7 +102,28 @@ fn narrow_forward(windows: &mut [Window]) -> Result<(), Empty> {
     Ok(())
 }
 
+/// Tasks on the two sides of a moment that no window spans have no effect on each other.
 fn narrow(windows: &mut [Window]) -> Result<(), Empty> {
+    windows.sort_unstable_by_key(|window| window.release);
+    let mut rest = windows;
+    while let [first, others @ ..] = rest {
+        let mut end = first.deadline;
+        let overlapping = others.iter().take_while(|window| {
+            let overlaps = window.release < end;
+            end = end.max(window.deadline);
+            overlaps
+        });
+        let count = 1 + overlapping.count();
+        let (group, later) = std::mem::take(&mut rest).split_at_mut(count);
+        if count > 1 {
+            narrow_both_ways(group)?;
+        }
+        rest = later;
+    }
+    Ok(())
+}
+
+fn narrow_both_ways(windows: &mut [Window]) -> Result<(), Empty> {
     for _ in 0..2 {
         narrow_forward(windows)?;
         windows.iter_mut().for_each(Window::mirror);
