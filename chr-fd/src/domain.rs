@@ -302,6 +302,11 @@ impl Domain {
         !self.is_narrow() && self.runs.0.is_none()
     }
 
+    #[inline]
+    pub(crate) fn has_holes(&self) -> bool {
+        self.runs.0.is_some() || self.bits() & self.bits().wrapping_add(1) != 0
+    }
+
     /// Some of this domain's values, as a domain.
     #[inline]
     pub(crate) fn subset(&self, values: impl Iterator<Item = i64>) -> Self {
@@ -336,24 +341,26 @@ impl Domain {
         match (self.is_narrow(), other.is_narrow()) {
             (true, _) => Self::from_bits(self.min, self.bits() & other.window(self.min)),
             (_, true) => Self::from_bits(other.min, other.bits() & self.window(other.min)),
-            _ if other.runs.0.is_none() => self.clamped(other.min, other.max),
-            _ if self.runs.0.is_none() => other.clamped(self.min, self.max),
-            _ => self.common(other).by_parts(),
+            _ => match (&self.runs.0, &other.runs.0) {
+                (_, None) => self.clamped(other.min, other.max),
+                (None, _) => other.clamped(self.min, self.max),
+                (Some(left), Some(right)) => self.common(left, right).by_parts(),
+            },
         }
     }
 
-    fn common(&self, other: &Self) -> Self {
-        if self == other {
+    /// The values in its own intervals and in some others.
+    fn common(&self, mut own: &[Run], mut others: &[Run]) -> Self {
+        if own == others {
             return self.clone();
         }
-        let (mut left, mut right, mut both) = (self.runs().peekable(), other.runs().peekable(), Vec::new());
-        while let (Some(&a), Some(&b)) = (left.peek(), right.peek()) {
-            both.extend(Some((a.0.max(b.0), a.1.min(b.1))).filter(|(low, high)| low <= high));
-            if a.1 < b.1 {
-                left.next()
-            } else {
-                right.next()
-            };
+        let mut both = Vec::with_capacity(own.len().max(others.len()));
+        while let (Some(a), Some(b)) = (own.first(), others.first()) {
+            let (low, high) = (a.0.max(b.0), a.1.min(b.1));
+            if low <= high {
+                both.push((low, high));
+            }
+            if a.1 < b.1 { own = &own[1..] } else { others = &others[1..] }
         }
         Self::from_runs(both)
     }
@@ -388,12 +395,12 @@ impl Domain {
     #[inline]
     pub(crate) fn shifted(&self, offset: i128) -> Self {
         let moved = |value: i64| i128::from(value) + offset;
-        match (i64::try_from(moved(self.min)), i64::try_from(moved(self.max))) {
-            (Ok(min), Ok(max)) if self.runs.0.is_none() && !self.is_empty() => {
-                Self { min, max, bits: self.bits, runs: Runs(None) }
-            }
-            _ => self.mapped(moved),
-        }
+        let bounds = i64::try_from(moved(self.min)).ok().zip(i64::try_from(moved(self.max)).ok());
+        let Some((min, max)) = bounds.filter(|_| !self.is_empty()) else { return self.mapped(moved) };
+        // All the values are between those two, so none overflows.
+        let moved_run = |&(low, high): &Run| (moved(low) as i64, moved(high) as i64);
+        let runs = self.runs.0.as_ref().map(|runs| Arc::new(runs.iter().map(moved_run).collect()));
+        Self { min, max, bits: self.bits, runs: Runs(runs) }
     }
 
     /// The image under a function that keeps intervals whole, as far as that is in `i64`.

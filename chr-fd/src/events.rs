@@ -142,17 +142,33 @@ impl Change {
     }
 }
 
-/// Those that follow a variable besides propagators. It spares looking for the others.
+/// The kinds of constraint that follow a variable. It spares looking for the other kinds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Followers(u8);
 
 impl Followers {
     pub const NONE: Self = Self(0);
-    pub const SUMS: Self = Self(1);
-    pub const TESTS: Self = Self(2);
-    pub const IMPLICATIONS: Self = Self(4);
-    pub const CLAUSES: Self = Self(8);
-    pub const WIDE_TESTS: Self = Self(16);
+    pub const PROPAGATORS: Self = Self(1);
+    pub const SUMS: Self = Self(2);
+    pub const TESTS: Self = Self(4);
+    pub const WIDE_TESTS: Self = Self(8);
+
+    /// The facts that a flag implies with this value.
+    #[inline(always)]
+    pub fn implications(value: bool) -> Self {
+        Self(16 << u8::from(value))
+    }
+
+    /// The clauses that lose a literal when a flag gets this value.
+    #[inline(always)]
+    pub fn clauses(value: bool) -> Self {
+        Self(64 << u8::from(value))
+    }
+
+    #[inline(always)]
+    pub fn include_tests(self) -> bool {
+        self.include(Self::TESTS) || self.include(Self::WIDE_TESTS)
+    }
 
     #[inline(always)]
     pub fn include(self, others: Self) -> bool {

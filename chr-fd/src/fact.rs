@@ -108,6 +108,21 @@ impl Cut {
         }
     }
 
+    /// The one value that it would leave of a domain with several, where the bounds show that.
+    #[inline(always)]
+    pub fn leaves_one_of(self, values: &Domain) -> Option<i64> {
+        let (min, max) = (values.min(), values.max());
+        match self {
+            Self::Between(low, high) => {
+                let least = low.max(min);
+                (least == high.min(max) && (least == min || least == max)).then_some(least)
+            }
+            Self::Without(_) if max.wrapping_sub(min) != 1 => None,
+            Self::Without(value) if value == min => Some(max),
+            Self::Without(value) => (value == max).then_some(min),
+        }
+    }
+
     #[inline(always)]
     pub fn applied_to(self, values: &Domain) -> Domain {
         match self {

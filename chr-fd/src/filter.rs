@@ -2,20 +2,16 @@
 
 use std::fmt;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicU32, Ordering};
 
 use chr_runtime::{Term, Var};
 
+use crate::cycle::Suspicion;
 use crate::events::{Events, Span, Why};
 use crate::fact::Cut;
 use crate::run::{self, CutList, Cuts, Narrowing, Next, Outcome, Run, Spans};
 use crate::shortcuts::{Function, LongSum, Shape, ShortSum, Slack, Verdict};
 use crate::view::View;
 use crate::{Cost, Domains, Propagator, Status, learn};
-
-/// A cycle over narrower domains than this soon fails by itself.
-const WIDE: u64 = 1 << 10;
-const FIRST_SUSPICION: u32 = 1 << 6;
 
 /// A [`Propagator`] on some variables, as the store holds it.
 #[derive(Clone, Term)]
@@ -24,14 +20,15 @@ pub(crate) struct Filter {
     shortcut: Shortcut,
     variables: Arc<[Var<i64>]>,
     pub propagator: Arc<dyn Propagator>,
-    /// How often it has narrowed a wide domain. Backtracking leaves this alone.
-    narrowings: Arc<AtomicU32>,
+    /// Backtracking leaves this alone.
+    pub suspicion: Arc<Suspicion>,
 }
 
 #[derive(Clone)]
 enum Shortcut {
     None,
     Short(ShortSum),
+    Offset(ShortSum),
     Long(LongSum),
     Function(Function),
     Selection { index: Var<i64>, items: u32 },
@@ -58,11 +55,12 @@ impl Installation {
             shortcut,
             variables: variables.into(),
             propagator: propagator.clone(),
-            narrowings: Arc::default(),
+            suspicion: Arc::default(),
         };
         let shortcut = match propagator.shape() {
             Shape::Any => Shortcut::None,
             Shape::Function(function) => Shortcut::Function(function),
+            Shape::Offset(offset) => Shortcut::Offset(ShortSum::offset(offset)),
             Shape::Selection => Shortcut::Selection {
                 index: variables[variables.len() - 2],
                 items: variables.len() as u32 - 2,
@@ -86,7 +84,7 @@ impl Installation {
         let has_repeats = ranks.windows(2).any(|pair| pair[0] == pair[1]);
 
         let lasts = match &shortcut {
-            Shortcut::Short(sum) => sum.is_equation(),
+            Shortcut::Short(sum) | Shortcut::Offset(sum) => sum.is_equation(),
             Shortcut::Function(function) => matches!(function, Function::Absolute | Function::Square),
             _ => false,
         };
@@ -148,7 +146,13 @@ impl Filter {
     pub fn run<'a>(&self, number: u32, view: impl Fn(Var<i64>) -> View<'a> + Copy) -> Outcome {
         run::count(number);
         let by_bounds = match self.variables.len() {
-            _ if !matches!(self.shortcut, Shortcut::Short(_) | Shortcut::Function(_)) => None,
+            _ if !matches!(
+                self.shortcut,
+                Shortcut::Short(_) | Shortcut::Offset(_) | Shortcut::Function(_)
+            ) =>
+            {
+                None
+            }
             2 => self.run_on_few::<2>(number, view),
             3 => self.run_on_few::<3>(number, view),
             4 => self.run_on_few::<4>(number, view),
@@ -167,7 +171,11 @@ impl Filter {
         let variables: &[Var<i64>; N] = self.variables.first_chunk()?;
         let mut old = [Span::single(0); N];
         for (span, &var) in old.iter_mut().zip(variables) {
-            *span = view(var).span();
+            let values = view(var);
+            if N == 2 && matches!(self.shortcut, Shortcut::Offset(_)) && values.has_holes() {
+                return None;
+            }
+            *span = values.span();
         }
         self.narrow_spans(number, variables, &old, &mut { old })
     }
@@ -215,7 +223,7 @@ impl Filter {
         new: &mut [Span],
     ) -> Option<Outcome> {
         let verdict = match &self.shortcut {
-            Shortcut::Short(sum) => sum.narrow(new),
+            Shortcut::Short(sum) | Shortcut::Offset(sum) => sum.narrow(new),
             Shortcut::Function(function) => function.narrow(new),
             _ => Verdict::Unsure,
         };
@@ -244,7 +252,7 @@ impl Filter {
     #[inline(always)]
     fn ask(&self, var: Var<i64>, values: Span, why: Why, cuts: &mut CutList) {
         cuts.add(var, Cut::Between(values.min, values.max), why);
-        if let Some(steps) = self.suspicion(values) {
+        if let Some(steps) = self.suspicion.after_narrowing_to(values) {
             cuts.suspect = Some((var, steps));
         }
     }
@@ -282,7 +290,7 @@ impl Filter {
                     shortcut: Shortcut::None,
                     variables: self.variables.clone(),
                     propagator,
-                    narrowings: self.narrowings.clone(),
+                    suspicion: self.suspicion.clone(),
                 };
                 findings.next = Next::Other(Box::new(successor));
             }
@@ -293,29 +301,20 @@ impl Filter {
                 Narrowing::Cut(Cut::Without(_)) => continue,
                 Narrowing::To(values) => Span::of(values),
             };
-            findings.suspect = self.suspicion(values).map(|steps| (request.var, steps)).or(findings.suspect);
+            findings.suspect = self
+                .suspicion
+                .after_narrowing_to(values)
+                .map(|steps| (request.var, steps))
+                .or(findings.suspect);
         }
         Outcome::Found(run)
-    }
-
-    /// Counts a narrowing of a domain to this. Each time that the count for wide ones has doubled,
-    /// it is worth that many steps to look for a cycle.
-    #[inline(always)]
-    fn suspicion(&self, values: Span) -> Option<u32> {
-        if (values.max.wrapping_sub(values.min) as u64) < WIDE {
-            return None;
-        }
-        // Threads may lose each other's counts, which does no harm.
-        let count = self.narrowings.load(Ordering::Relaxed);
-        self.narrowings.store(count.wrapping_add(1), Ordering::Relaxed);
-        (count >= FIRST_SUSPICION && count.is_power_of_two()).then_some(count)
     }
 }
 
 /// No rule matches inside a filter; the solver itself tracks its variables.
 impl PartialEq for Filter {
     fn eq(&self, other: &Self) -> bool {
-        Arc::ptr_eq(&self.narrowings, &other.narrowings)
+        Arc::ptr_eq(&self.suspicion, &other.suspicion)
     }
 }
 

@@ -94,7 +94,7 @@ chr! {
         #[private] constraint retire(u32, Next);
         #[private] constraint refuted(u32);
         #[private] constraint filter(u32);
-        #[private] constraint suspect(Var<i64>, steps: u32);
+        #[private] constraint suspect(Var<i64>, propagator: u32, steps: u32);
         #[private]
         #[deferred(priority = turn)]
         constraint start(propagator: u32, turn: i32);
@@ -110,6 +110,7 @@ chr! {
         #[private] constraint include(sum: u32, factor: i64, Var<i64>);
         #[private] constraint add(sum: u32, factor: i64, #[plain] Span);
         #[private] constraint take_stock(number: u32, #[plain] Span);
+        #[private] constraint close(number: u32, value: i64);
         #[private] constraint recount(account: u32, #[plain] old: Span, #[plain] new: Span);
         #[private] constraint shift(sum: u32, factor: i64, #[plain] old: Span, #[plain] new: Span);
         #[private]
@@ -169,19 +170,34 @@ chr! {
         rules {
             if let V: i64 = value(X) { narrow(X, C, Why) } <=> { if !C.allows(V) { refuse(X, V, C, Why) } } cut_value;
 
-            if C.spares(&D) { dom(X, D) &/& narrow(X, C, _) } <=> { true } cut_nothing;
+            // `fix_by_cut` and `cut` do for the commonest cases what `replace` would, with fewer steps.
+            if let Some(V): Option<i64> = C.leaves_one_of(&D) && let Old: Span = Span::of(&D)
+            { narrow(X, C, Why) && dom(X, D) && number(X, N, Who) } <=> {
+                if learn::is_listening() { note(Note::Cut(X, C, Why)) }
+                && if Who.include(Followers::PROPAGATORS) {
+                    changed(N, Change::between(Old, Span::single(V), Why, C == Cut::Between(V, V)))
+                }
+                && X = V
+                && fixed(N, Who, X, V)
+            } fix_by_cut;
 
-            if let New: Domain = C.applied_to(&D)
+            if !C.spares(&D)
+                && let New: Domain = C.applied_to(&D)
                 && let How: Change = Change::between(Span::of(&D), Span::of(&New), Why, C.foresees(&New))
-                && let Known: Option<(u32, Followers)> = lookup().number(X).next().map(|(_, n, who)| (*n, *who))
+                && let (N, Who): (u32, Followers) =
+                    lookup().number(X).next().map_or((0, Followers::NONE), |(_, n, who)| (*n, *who))
             { narrow(X, C, Why) && dom(X, D) } <=> {
                 if learn::is_listening() { note(Note::Cut(X, C, Why)) }
-                && match Known {
-                    Some((n, Followers::NONE)) if New.min() < New.max() => { changed(n, How) && dom(X, New) }
-                    None if New.min() < New.max() => { dom(X, New) }
-                    _ => { replace(X, New, How) }
+                && if New.min() >= New.max() || Who.include_tests() {
+                    replace(X, New, How)
+                } else {
+                    if Who.include(Followers::PROPAGATORS) { changed(N, How) }
+                    && if Who.include(Followers::SUMS) { take_stock(N, Span::of(&New)) }
+                    && dom(X, New)
                 }
             } cut;
+
+            { dom(X, _) &/& narrow(X, _, _) } <=> { true } cut_nothing;
 
             { narrow(X, C, Why) } <=> { restrict(X, C.applied_to(&Domain::ALL), Why) } first_cut;
 
@@ -211,7 +227,7 @@ chr! {
 
             if !New.is_empty() { number(X, N, Who) &/& replace(X, New, How) } <=> {
                 let Bounds = Span::of(&New)
-                && changed(N, How)
+                && if Who.include(Followers::PROPAGATORS) { changed(N, How) }
                 && if Who.include(Followers::SUMS) { take_stock(N, Bounds) }
                 && dom(X, New)
                 && if Who.include(Followers::TESTS) { retest(N, X) }
@@ -242,11 +258,11 @@ chr! {
             { changed(_, _) } <=> { true } scheduled;
 
             { fixed(N, Who, X, V) } <=> {
-                if Who.include(Followers::SUMS) { take_stock(N, Span::single(V)) }
+                if Who.include(Followers::SUMS) { close(N, V) }
                 && if Who.include(Followers::TESTS) { retest(N, X) }
                 && if Who.include(Followers::WIDE_TESTS) { sift(N, X, Domain::from(V)) }
-                && if Who.include(Followers::IMPLICATIONS) { follow(trigger(N, V == 1), X, V) }
-                && if Who.include(Followers::CLAUSES) { reread(trigger(N, V == 1)) }
+                && if Who.include(Followers::implications(V == 1)) { follow(trigger(N, V == 1), X, V) }
+                && if Who.include(Followers::clauses(V == 1)) { reread(trigger(N, V == 1)) }
             } react;
         }
 
@@ -312,11 +328,10 @@ chr! {
             if let Decided: Cuts = {
                 let view = if bound(X) { View::Fixed(value(X)) } else { View::open(lookup().dom(X).next()) };
                 let values = view.to_domain();
-                let open = lookup().test(N).filter(|(_, flag, _)| !bound(**flag));
-                Cuts::of(open.filter_map(|(_, flag, fact)| {
-                    let holds = fact.verdict(&values)?;
+                Cuts::of(lookup().test(N), #[inline(always)] |(_, flag, fact)| {
+                    let holds = fact.verdict(&values).filter(|_| !bound(*flag))?;
                     Some((*flag, Fact::Is(holds.into()), Why::Since(X, fact.or_negated(holds))))
-                }))
+                })
             }
             { retest(N, X) } <=> { for &(flag, cut, why) in &Decided.list { narrow(flag, cut, why) } } retest;
 
@@ -328,16 +343,17 @@ chr! {
             if bound(B) { implication(Literal { flag: B, value: V }, X, F) }
             <=> { if value(B) == i64::from(V) { narrow(X, F.into(), Why::Posted) } } imply_now;
 
-            if Who.include(Followers::IMPLICATIONS)
+            if Who.include(Followers::implications(V))
             { number(B, N, Who) &/& implication(Literal { flag: B, value: V }, X, F) }
             <=> { implies(trigger(N, V), X, F) } imply_later;
 
-            { implication(L, X, F) } <=> { needs_number(L.flag, Followers::IMPLICATIONS) && implication(L, X, F) } imply_new;
+            { implication(L, X, F) }
+            <=> { needs_number(L.flag, Followers::implications(L.value)) && implication(L, X, F) } imply_new;
 
-            if let Implied: Cuts = Cuts::of(lookup().implies(T).filter_map(|(_, x, fact)| {
-                let is_news = !bound(*x) || !fact.holds_for(value(*x));
-                is_news.then_some((*x, *fact, Why::Since(B, Fact::Is(V))))
-            }))
+            if let Implied: Cuts = Cuts::of(lookup().implies(T), #[inline(always)] |(_, x, fact)| {
+                let view = if bound(*x) { View::Fixed(value(*x)) } else { View::open(lookup().dom(*x).next()) };
+                (!view.entails(*fact)).then_some((*x, *fact, Why::Since(B, Fact::Is(V))))
+            })
             { follow(T, B, V) } <=> { for &(x, cut, why) in &Implied.list { narrow(x, cut, why) } } follow;
 
             if Ls.iter().any(|it| bound(it.flag)) { short_clause(Ls) } <=> {
@@ -356,7 +372,7 @@ chr! {
             { short_clause(Ls) } <=> {
                 let C = Clause(Ls.as_slice().into())
                 && for literal in &Ls {
-                    needs_number(literal.flag, Followers::CLAUSES)
+                    needs_number(literal.flag, Followers::clauses(!literal.value))
                     && for (_, n, _) in lookup().number(literal.flag) { occurs(trigger(*n, !literal.value), C) }
                 }
             } more_literals;
@@ -364,10 +380,10 @@ chr! {
             // A search that learns watches these clauses among its nogoods.
             if learn::is_listening_to(S) { #[passive] journal((), S, _) &/& reread(_) } <=> { true } watched;
 
-            if let Forced: Cuts = Cuts::of(lookup().occurs(T).filter_map(|(_, clause)| {
+            if let Forced: Cuts = Cuts::of(lookup().occurs(T), #[inline(always)] |(_, clause)| {
                 let last = clause.last_hope(|flag| bound(flag).then(|| value(flag)))?;
                 Some((last.flag, last.fact(), Why::Posted))
-            }))
+            })
             { reread(T) } <=> { for &(flag, cut, why) in &Forced.list { narrow(flag, cut, why) } } reread;
         }
 
@@ -388,7 +404,8 @@ chr! {
                 }
                 && for (x, position, awaited) in Subscriptions {
                     if !bound(x) {
-                        needs_number(x, Followers::NONE) && for (_, n, _) in lookup().number(x) { waits(n, awaited, P, position, F.cost()) }
+                        needs_number(x, Followers::PROPAGATORS)
+                        && for (_, n, _) in lookup().number(x) { waits(n, awaited, P, position, F.cost()) }
                     }
                 }
                 && if let Some(S) = Start { slack(P, S) && for (a, x) in F.terms() { include(P, a, x) } }
@@ -415,7 +432,7 @@ chr! {
                     Outcome::Cuts(cuts) => {
                         if cuts.is_last { retire(P, Next::Nothing) }
                         && for &(x, cut, why) in &cuts.list { narrow(x, cut, why) }
-                        && if let Some((x, steps)) = cuts.suspect { suspect(x, steps) }
+                        && if let Some((x, steps)) = cuts.suspect { suspect(x, P, steps) }
                     }
                     Outcome::Found(found) => {
                         if matches!(found.next, Next::Nothing | Next::Other(_)) { retire(P, found.next.clone()) }
@@ -426,7 +443,7 @@ chr! {
                             }
                         }
                         && if matches!(found.next, Next::Failure) { refuted(P) }
-                        && if let Some((x, steps)) = found.suspect { suspect(x, steps) }
+                        && if let Some((x, steps)) = found.suspect { suspect(x, P, steps) }
                     }
                 }
             } filter;
@@ -464,6 +481,12 @@ chr! {
 
             { take_stock(_, _) } <=> { true } counted;
 
+            // Nothing reads the account of a fixed variable again, so it is left as it is.
+            { close(N, V) && #[passive] counted(N, Account, Counted) }
+            ==> { recount(Account, Counted, Span::single(V).within(Counted)) } close;
+
+            { close(_, _) } <=> { true } closed;
+
             { recount(Account, Old, New) && #[passive] term(Account, P, A) } ==> { shift(P, A, Old, New) } recount;
             { recount(_, _, _) }                                             <=> { true } recounted;
 
@@ -484,7 +507,7 @@ chr! {
                     Some((left, cuts)) => {
                         slack(P, left)
                         && for &(x, cut, why) in &cuts.list { narrow(x, cut, why) }
-                        && if let Some((x, steps)) = cuts.suspect { suspect(x, steps) }
+                        && if let Some((x, steps)) = cuts.suspect { suspect(x, P, steps) }
                     }
                 }
             } tighten;
@@ -492,12 +515,12 @@ chr! {
             { tighten(_) } <=> { true } entailed;
         }
 
-        // A wide domain that is narrowed again and again may be on a cycle, such as x < y < x.
+        // A domain that is narrowed again and again may be on a cycle, such as x < y < x.
         rules {
-            { number(X, Start, _) &/& suspect(X, Steps) } <=> {
+            { number(X, Start, _) &/& suspect(X, P, Steps) } <=> {
                 let Number = |x: Var<i64>| lookup().number(x).next().map(|(_, number, _)| *number)
                 && let Look = |x| if bound(x) { View::Fixed(value(x)) } else { View::open(lookup().dom(x).next()) }
-                && !cycle::is_below_itself(Start, Steps, |n| {
+                && let IsOnCycle = cycle::is_below_itself(Start, Steps, |n| {
                     let waiting = lookup().waits(n).map(|(_, _, propagator, ..)| *propagator);
                     let terms = lookup().counted(n).flat_map(|(_, account, _)| lookup().term(*account));
                     let all = waiting.chain(terms.map(|(_, sum, _)| *sum));
@@ -505,9 +528,10 @@ chr! {
                     let limits = filters.flat_map(|(_, f)| f.differences(&|x| Number(x) == Some(n), &Look));
                     limits.filter_map(|(y, offset)| Some((Number(y)?, offset))).collect()
                 })
+                && if IsOnCycle { for (_, filter) in lookup().propagator(P) { filter.suspicion.confirm() } && false }
             } no_cycle;
 
-            { suspect(_, _) } <=> { true } fixed_already;
+            { suspect(_, _, _) } <=> { true } fixed_already;
         }
 
         // Learning. The store has the journal's length, so that what is undone leaves the journal too.

@@ -11,7 +11,7 @@ use crate::fact::Cut;
 use crate::model::{check_owned, domain};
 use crate::view::View;
 use crate::weights::Weights;
-use crate::{Domain, Fact, Int, Model, kernel, learn, propagations, vars};
+use crate::{Domain, Fact, Int, Model, cycle, kernel, learn, propagations, vars};
 
 /// A branching that gives each of these variables a value. Others keep their domains.
 ///
@@ -250,6 +250,7 @@ impl Decision {
 
     #[inline]
     pub(crate) fn apply<M: Model>(&self, model: &mut M) -> Result<(), Error> {
+        cycle::count_decision();
         match self.fact.into() {
             Cut::Between(low, high) => M::between(model, self.var, low, high),
             Cut::Without(value) => M::exclude(model, self.var, value),

@@ -206,6 +206,12 @@ chr! {
 
             { linear(Terms, R, C) } <=> { unmatched_linear(Terms, R, C) };
 
+            if (3..=clause::LONGEST).contains(&Terms.len())
+                && filters::fits(&Terms).is_ok()
+                && Terms.iter().all(|(_, x)| lookup().dom(*x).any(|(_, values)| values.is_flag()))
+                && let Some(Literals) = clause::of_sum(&Terms, R, C)
+            { unmatched_linear(Terms, R, C) } <=> { short_clause(Literals) };
+
             { unmatched_linear(Terms, R, C) } <=> {
                 filters::fits(&Terms)
                 && propagate(variables_of(&Terms), filters::linear(&Terms, R, C, false))

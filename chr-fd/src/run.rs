@@ -122,11 +122,17 @@ pub(crate) struct CutList {
 pub(crate) type Cuts = Pooled<CutList>;
 
 impl Cuts {
+    /// The facts that follow from some of the items.
     #[inline(always)]
-    pub fn of(facts: impl Iterator<Item = (Var<i64>, Fact, Why)>) -> Self {
+    pub fn of<T>(
+        items: impl Iterator<Item = T>,
+        follows: impl Fn(T) -> Option<(Var<i64>, Fact, Why)>,
+    ) -> Self {
         let mut cuts = Self::new();
-        for (var, fact, why) in facts {
-            cuts.add(var, fact.into(), why);
+        for item in items {
+            if let Some((var, fact, why)) = follows(item) {
+                cuts.add(var, fact.into(), why);
+            }
         }
         cuts
     }

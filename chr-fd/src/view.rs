@@ -1,7 +1,8 @@
 //! A variable as the store has it.
 
-use crate::Domain;
 use crate::events::Span;
+use crate::fact::Cut;
+use crate::{Domain, Fact};
 
 /// The value of a bound variable, or else its domain, which is not copied.
 #[derive(Clone, Copy)]
@@ -32,6 +33,19 @@ impl<'a> View<'a> {
             Self::Fixed(value) => value == wanted,
             Self::Open(values) => values.contains(wanted),
         }
+    }
+
+    #[inline(always)]
+    pub fn entails(self, fact: Fact) -> bool {
+        match self {
+            Self::Fixed(value) => fact.holds_for(value),
+            Self::Open(values) => Cut::from(fact).spares(values),
+        }
+    }
+
+    #[inline(always)]
+    pub fn has_holes(self) -> bool {
+        matches!(self, Self::Open(values) if values.has_holes())
     }
 
     #[inline(always)]

@@ -7,10 +7,10 @@ use crate::{Cost, Domain, Domains, Empty, Event, Propagator, Reason, Status};
 
 /// The first variable is the second plus this.
 #[derive(Debug)]
-struct Offset(i128);
+struct Offset(i64);
 
 pub fn offset(offset: i64) -> Arc<dyn Propagator> {
-    Arc::new(Offset(offset.into()))
+    Arc::new(Offset(offset))
 }
 
 /// Keeps x = y + `offset`.
@@ -24,11 +24,15 @@ pub fn shift(domains: &mut Domains, [x, y]: [usize; 2], offset: i128) -> Result<
 
 impl Propagator for Offset {
     fn propagate(&self, domains: &mut Domains) -> Result<Status, Empty> {
-        shift(domains, [0, 1], self.0)
+        shift(domains, [0, 1], self.0.into())
+    }
+
+    fn shape(&self) -> Shape<'_> {
+        Shape::Offset(self.0)
     }
 
     fn explain(&self, reason: &mut Reason<'_>) {
-        reason.unequal(0, 1, self.0);
+        reason.unequal(0, 1, self.0.into());
     }
 
     fn cost(&self) -> Cost {
@@ -36,7 +40,8 @@ impl Propagator for Offset {
     }
 
     fn differences(&self, position: usize, _: &Domains) -> Vec<(usize, i128)> {
-        vec![if position == 0 { (1, self.0) } else { (0, -self.0) }]
+        let offset = i128::from(self.0);
+        vec![if position == 0 { (1, offset) } else { (0, -offset) }]
     }
 }
 

@@ -128,6 +128,13 @@ impl Propagator for BinaryBounds {
         }
     }
 
+    /// A factor that is not negative is at most the product, if the other is positive.
+    fn differences(&self, position: usize, domains: &Domains) -> Vec<(usize, i128)> {
+        let is_factor = matches!(self.0, Binary::Product) && position < 2;
+        let is_below = is_factor && domains[position].min() >= 0 && domains[1 - position].min() > 0;
+        if is_below { vec![(2, 0)] } else { Vec::new() }
+    }
+
     fn wakes_on(&self, _: usize) -> Event {
         Event::Bounds
     }

@@ -18,6 +18,8 @@ pub enum Shape<'a> {
     Any,
     Sum(&'a Linear),
     Function(Function),
+    /// The first variable is the second plus this. Bounds tell all while neither has a hole.
+    Offset(i64),
     /// Its last two variables are an index and a result. It is given just the items that the index can
     /// still select, and then those two.
     Selection,

@@ -8,6 +8,7 @@ use crate::filters::Linear;
 
 #[derive(Clone)]
 pub(crate) struct ShortSum {
+    /// One for each variable. That of the flag is 0.
     factors: Arc<[i64]>,
     /// An end of `i64` is no limit.
     limits: Span,
@@ -29,11 +30,16 @@ impl ShortSum {
             None => Some(none),
         };
         Some(Self {
-            factors: linear.factors.as_slice().into(),
+            factors: linear.factors.iter().copied().chain([0]).take(variables).collect(),
             limits: Span { min: limit(low, i64::MIN)?, max: limit(high, i64::MAX)? },
             is_outside: linear.outside,
             is_reified: variables > linear.factors.len(),
         })
+    }
+
+    /// x = y + `offset`, by bounds.
+    pub fn offset(offset: i64) -> Self {
+        Self { factors: [1, -1].into(), limits: Span::single(offset), is_outside: false, is_reified: false }
     }
 
     pub fn is_equation(&self) -> bool {
@@ -59,7 +65,7 @@ impl ShortSum {
     #[inline(always)]
     pub fn narrow(&self, spans: &mut [Span]) -> Verdict {
         let Some(survey) = self.survey(spans) else { return Verdict::Unsure };
-        let holds = match spans.get(self.factors.len()) {
+        let holds = match spans.last().filter(|_| self.is_reified) {
             None => true,
             Some(flag) if flag.min == flag.max => flag.min == 1,
             Some(_) => return self.decide(spans, &survey),
@@ -76,11 +82,17 @@ impl ShortSum {
         self.keep_within(limits, &survey, spans)
     }
 
+    /// Where the number of spans is a constant, this lets the loops unroll.
+    #[inline(always)]
+    fn factors_of(&self, spans: &[Span]) -> &[i64] {
+        &self.factors[..spans.len()]
+    }
+
     /// `None` is an overflow.
     #[inline(always)]
     fn survey(&self, spans: &[Span]) -> Option<Survey> {
         let mut survey = Survey { sum: Span { min: 0, max: 0 }, widest: 0 };
-        for (&factor, values) in self.factors.iter().zip(spans) {
+        for (&factor, values) in self.factors_of(spans).iter().zip(spans) {
             let (a, b) = (factor.checked_mul(values.min)?, factor.checked_mul(values.max)?);
             let (least, most) = if factor < 0 { (b, a) } else { (a, b) };
             survey.sum.min = survey.sum.min.checked_add(least)?;
@@ -106,7 +118,7 @@ impl ShortSum {
             limits if limits.min == limits.max && self.open_terms(spans) == 1 => return Verdict::Unsure,
             _ => return Verdict::Quiet,
         };
-        spans[self.factors.len()] = Span::single((is_inside != self.is_outside).into());
+        spans[spans.len() - 1] = Span::single((is_inside != self.is_outside).into());
         Verdict::Last
     }
 
@@ -128,7 +140,7 @@ impl ShortSum {
             };
         }
         let mut is_exact = true;
-        for (&factor, values) in self.factors.iter().zip(spans) {
+        for (&factor, values) in self.factors_of(spans).iter().zip(spans) {
             let size = factor.unsigned_abs();
             let width = values.max.wrapping_sub(values.min) as u64;
             if size * width > room {
