@@ -92,6 +92,30 @@ fn control_flow_surrounds_posts() {
 }
 
 #[test]
+fn the_head_of_a_block_may_have_blocks_of_its_own() {
+    chr! {
+        handler nested {
+            constraint number(i64);
+            constraint mark(i64);
+            rules {
+                { number(N) } <=> {
+                    if N > 9 || match N { 1 | 2 => true, _ => false } { mark(0) }
+                    && for k in if N < 0 { 1..3 } else if N < 2 { 3..4 } else { 0..0 } { mark(k) }
+                    && match match N { 1 => Some(7), _ => None } { Some(k) => { mark(k) } None => { true } }
+                };
+            }
+        }
+    }
+    for (number, expected) in [(-1, vec![1, 2]), (1, vec![0, 3, 7]), (5, vec![]), (10, vec![0])] {
+        let mut h = Nested::new();
+        h.number(number).unwrap();
+        let mut marks = Vec::from_iter(h.store().mark().copied());
+        marks.sort_unstable();
+        assert_eq!(marks, expected);
+    }
+}
+
+#[test]
 fn the_value_of_an_unbound_variable_is_an_error_that_names_the_rule() {
     assert_eq!(after(|h| h.read(1)).unwrap(), r#"text("2")"#);
     let mut h = Bodies::new();

@@ -47,7 +47,7 @@ fn find_operator(cursor: Cursor<'_>, operator: &str) -> Option<usize> {
     while position < cursor.rest.len() {
         let at = cursor.after(position);
         if ["if", "match", "for", "while"].iter().any(|keyword| at.at_word(keyword)) {
-            position += find_block(at).unwrap_or(0);
+            position += find_block(at.after(1)).map_or(0, |block| block + 1);
         } else if at.at(operator) && position > 0 && ends_operand(&cursor.rest[position - 1]) {
             return Some(position);
         }
@@ -64,12 +64,25 @@ fn ends_operand(token: &TokenTree) -> bool {
     }
 }
 
-/// The braces that end the head of an `if`, `match` or loop, as opposed to those of a pattern.
+/// The braces that end the head of an `if`, `match` or loop whose keyword has been read, as opposed to
+/// those of a pattern or of an expression in that head.
 fn find_block(cursor: Cursor<'_>) -> Option<usize> {
-    cursor.find(|at| {
+    let mut awaited = 0;
+    for position in 0..cursor.rest.len() {
+        let at = cursor.after(position);
         let next = at.after(1);
-        at.at_braces() && !next.at_word("in") && (!next.at("=") || next.at("=="))
-    })
+        let is_pattern = next.at_word("in") || (next.at("=") && !next.at("=="));
+        let opens_block = ["else", "unsafe", "const", "loop"].iter().any(|word| at.at_word(word));
+        if at.at_word("if") || at.at_word("match") || (opens_block && next.at_braces()) {
+            awaited += 1;
+        } else if at.at_braces() && !is_pattern {
+            if awaited == 0 {
+                return Some(position);
+            }
+            awaited -= 1;
+        }
+    }
+    None
 }
 
 fn goal(cursor: Cursor<'_>) -> syn::Result<Goal> {
