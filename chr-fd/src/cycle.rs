@@ -3,6 +3,7 @@
 
 use std::cell::Cell;
 use std::collections::VecDeque;
+use std::sync::Arc;
 use std::sync::atomic::AtomicU32;
 use std::sync::atomic::Ordering::Relaxed;
 
@@ -28,44 +29,62 @@ pub(crate) fn count_decision() {
     DECISIONS.set(DECISIONS.get().wrapping_add(1));
 }
 
-/// Tells when a propagator has narrowed so often for one decision that it may be on a cycle.
-/// Threads may lose each other's counts, which does no harm.
-#[derive(Default)]
-pub(crate) struct Suspicion {
-    decision: AtomicU32,
-    streak: AtomicU32,
-    /// Each search that finds no cycle doubles the streak that the next one takes.
-    false_alarms: AtomicU32,
+/// How badly a solver's searches for cycles have done of late. The worse, the longer a streak must be.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct FalseAlarms(Arc<AtomicU32>);
+
+impl FalseAlarms {
+    /// So many of them double the streak, and a cycle that is found makes up for as many.
+    const BATCH: u32 = 4;
+
+    fn allow(&self, streak: u32) -> bool {
+        let doublings = self.0.load(Relaxed) / Self::BATCH;
+        streak.unbounded_shr(doublings) >= FIRST_SUSPICIOUS_STREAK
+    }
+
+    /// Notes how a search has ended.
+    pub fn record(&self, has_found_cycle: bool) {
+        let count = self.0.load(Relaxed);
+        self.0.store(if has_found_cycle { count.saturating_sub(Self::BATCH) } else { count + 1 }, Relaxed);
+    }
 }
 
-impl Suspicion {
-    /// The steps that a search for a cycle is worth, if it is time for one.
+/// No rule compares them.
+impl PartialEq for FalseAlarms {
+    fn eq(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.0, &other.0)
+    }
+}
+
+impl Eq for FalseAlarms {}
+
+/// How often a propagator has narrowed for one decision. Threads may lose each other's counts, which
+/// does no harm.
+#[derive(Default)]
+pub(crate) struct Streak {
+    decision: AtomicU32,
+    length: AtomicU32,
+}
+
+impl Streak {
+    /// Counts a narrowing to these values. Returns the length each time that it has doubled.
     #[inline(always)]
-    pub fn after_narrowing_to(&self, values: Span) -> Option<u32> {
+    pub fn extend(&self, values: Span) -> Option<u32> {
         if (values.max.wrapping_sub(values.min) as u64) < WIDE {
             return None;
         }
         let is_same_decision = self.decision.load(Relaxed) == DECISIONS.get();
-        let streak = if is_same_decision { self.streak.load(Relaxed).wrapping_add(1) } else { 1 };
+        let length = if is_same_decision { self.length.load(Relaxed).wrapping_add(1) } else { 1 };
         self.decision.store(DECISIONS.get(), Relaxed);
-        self.streak.store(streak, Relaxed);
-        if streak < FIRST_SUSPICIOUS_STREAK || !streak.is_power_of_two() { None } else { self.raise(streak) }
+        self.length.store(length, Relaxed);
+        (length >= FIRST_SUSPICIOUS_STREAK && length.is_power_of_two()).then_some(length)
     }
+}
 
-    fn raise(&self, streak: u32) -> Option<u32> {
-        let false_alarms = self.false_alarms.load(Relaxed);
-        let is_long = streak >> false_alarms >= FIRST_SUSPICIOUS_STREAK;
-        if !is_long || (streak < SUSPICIOUS_STREAK_WHILE_LEARNING && learn::is_listening()) {
-            return None;
-        }
-        self.false_alarms.store(false_alarms + 1, Relaxed);
-        Some(streak.max(FEWEST_STEPS))
-    }
-
-    /// The search has found a cycle.
-    pub fn confirm(&self) {
-        self.false_alarms.store(0, Relaxed);
-    }
+/// The steps that a search for a cycle is worth after such a streak, if it is worth any.
+pub(crate) fn steps_for(streak: u32, false_alarms: &FalseAlarms) -> Option<u32> {
+    let is_too_soon = streak < SUSPICIOUS_STREAK_WHILE_LEARNING && learn::is_listening();
+    (!is_too_soon && false_alarms.allow(streak)).then_some(streak.max(FEWEST_STEPS))
 }
 
 /// Whether the inequalities lead from a variable back to x ≤ x + c, for a negative c. It gives up

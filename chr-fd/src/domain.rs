@@ -37,9 +37,23 @@ impl Drop for Runs {
 
 type Run = (i64, i64);
 
+/// Among at most this many values, marking some in a bit set costs less than sorting them.
+const MOST_MARKED: u64 = 2048;
+
 #[inline]
 fn ones(count: u64) -> u128 {
     u128::MAX >> (128 - count)
+}
+
+/// The intervals of the values `base + i` for each bit `i`.
+#[inline]
+fn runs_of_bits(base: i64, mut bits: u128) -> impl Iterator<Item = Run> {
+    std::iter::from_fn(move || {
+        let start = (bits != 0).then(|| bits.trailing_zeros())?;
+        let length = (bits >> start).trailing_ones();
+        bits &= !ones((start + length).into());
+        Some((base + i64::from(start), base + i64::from(start + length - 1)))
+    })
 }
 
 fn covers(runs: &[Run], value: i64) -> bool {
@@ -199,13 +213,7 @@ impl Domain {
     }
 
     fn runs(&self) -> impl Iterator<Item = Run> {
-        let mut bits = self.bits();
-        let narrow = std::iter::from_fn(move || {
-            let start = (bits != 0).then(|| bits.trailing_zeros())?;
-            let length = (bits >> start).trailing_ones();
-            bits &= !ones((start + length).into());
-            Some((self.min + i64::from(start), self.min + i64::from(start + length - 1)))
-        });
+        let narrow = runs_of_bits(self.min, self.bits());
         let whole = (self.is_interval() && !self.is_empty()).then_some((self.min, self.max));
         narrow.chain(whole).chain(self.runs.0.iter().flat_map(|runs| runs.iter().copied()))
     }
@@ -312,9 +320,24 @@ impl Domain {
     pub(crate) fn subset(&self, values: impl Iterator<Item = i64>) -> Self {
         if self.is_narrow() {
             Self::from_bits(self.min, values.fold(0, |bits, value| bits | 1 << (value - self.min)))
+        } else if self.max.abs_diff(self.min) < MOST_MARKED {
+            let mut marks = [0; MOST_MARKED as usize / 64];
+            for offset in values.map(|value| (value - self.min) as usize) {
+                marks[offset / 64] |= 1 << (offset % 64);
+            }
+            Self::from_marks(self.min, &marks)
         } else {
             values.collect()
         }
+    }
+
+    /// The values `base + i` for each bit `i` of the words.
+    fn from_marks(base: i64, words: &[u64]) -> Self {
+        let mut runs = Vec::new();
+        for (place, &word) in words.iter().enumerate().filter(|&(_, &word)| word != 0) {
+            runs.extend(runs_of_bits(base + 64 * place as i64, word.into()));
+        }
+        Self::from_runs(runs)
     }
 
     /// The values but one.

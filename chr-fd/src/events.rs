@@ -2,7 +2,7 @@
 
 use std::ops::BitOr;
 
-use chr_runtime::Var;
+use chr_runtime::{Term, Var};
 
 use crate::{Domain, Event, Fact};
 
@@ -67,6 +67,31 @@ impl From<Event> for Events {
             Event::Bounds => Self::BOUNDS,
             Event::Fixed => Self::FIXED,
         }
+    }
+}
+
+/// A change to an item of an `element` matters only while the index can still select that item.
+#[derive(Clone, Copy, Debug, Term)]
+#[term(crate = chr_runtime)]
+pub(crate) struct Gate {
+    index: Var<i64>,
+    /// [`NOBODY`] for a variable that is no such item. An `Option` would make each waiter larger.
+    position: u32,
+}
+
+impl Gate {
+    pub fn open(var: Var<i64>) -> Self {
+        Self { index: var, position: NOBODY }
+    }
+
+    pub fn selected(index: Var<i64>, position: usize) -> Self {
+        Self { index, position: position as u32 }
+    }
+
+    /// The index, and the value that it must still have.
+    #[inline(always)]
+    pub fn condition(self) -> Option<(Var<i64>, i64)> {
+        (self.position != NOBODY).then_some((self.index, self.position.into()))
     }
 }
 

@@ -5,11 +5,11 @@ use std::sync::Arc;
 
 use chr_runtime::{Term, Var};
 
-use crate::cycle::Suspicion;
-use crate::events::{Events, Span, Why};
+use crate::cycle::Streak;
+use crate::events::{Events, Gate, Span, Why};
 use crate::fact::Cut;
 use crate::run::{self, CutList, Cuts, Narrowing, Next, Outcome, Run, Spans};
-use crate::shortcuts::{Function, LongSum, Shape, ShortSum, Slack, Verdict};
+use crate::shortcuts::{self, Function, LongSum, Shape, ShortSum, Slack, Verdict};
 use crate::view::View;
 use crate::{Cost, Domains, Propagator, Status, learn};
 
@@ -21,7 +21,7 @@ pub(crate) struct Filter {
     variables: Arc<[Var<i64>]>,
     pub propagator: Arc<dyn Propagator>,
     /// Backtracking leaves this alone.
-    pub suspicion: Arc<Suspicion>,
+    streak: Arc<Streak>,
 }
 
 #[derive(Clone)]
@@ -32,12 +32,13 @@ enum Shortcut {
     Long(LongSum),
     Function(Function),
     Selection { index: Var<i64>, items: u32 },
+    Words,
 }
 
 /// A new filter, and how it is to be woken.
 pub(crate) struct Installation {
     pub filter: Filter,
-    pub subscriptions: Vec<(Var<i64>, u32, Events)>,
+    pub subscriptions: Vec<(Var<i64>, Events, Gate)>,
     /// A long sum has no subscriptions, but terms to include in this slack.
     pub slack: Option<Slack>,
 }
@@ -55,12 +56,13 @@ impl Installation {
             shortcut,
             variables: variables.into(),
             propagator: propagator.clone(),
-            suspicion: Arc::default(),
+            streak: Arc::default(),
         };
         let shortcut = match propagator.shape() {
             Shape::Any => Shortcut::None,
             Shape::Function(function) => Shortcut::Function(function),
             Shape::Offset(offset) => Shortcut::Offset(ShortSum::offset(offset)),
+            Shape::Words => Shortcut::Words,
             Shape::Selection => Shortcut::Selection {
                 index: variables[variables.len() - 2],
                 items: variables.len() as u32 - 2,
@@ -94,7 +96,13 @@ impl Installation {
             let awaited = one_side.unwrap_or_else(|| propagator.wakes_on(position).into());
             let awaited =
                 awaited | Events::ITS_OWN_TOO.only_if(has_repeats) | Events::WITHOUT_ASKING.only_if(lasts);
-            (var, position as u32, awaited)
+            let gate = match shortcut {
+                Shortcut::Selection { index, items } if position < items as usize => {
+                    Gate::selected(index, position)
+                }
+                _ => Gate::open(var),
+            };
+            (var, awaited, gate)
         };
         let subscriptions = open().map(subscription).collect();
         Self { filter: filter(shortcut), subscriptions, slack: None }
@@ -126,20 +134,15 @@ impl Filter {
         is_x: &dyn Fn(Var<i64>) -> bool,
         view: &dyn Fn(Var<i64>) -> View<'a>,
     ) -> Vec<(Var<i64>, i128)> {
+        if matches!(self.shortcut, Shortcut::Selection { .. } | Shortcut::Words) || self.cost() > Cost::Linear
+        {
+            return Vec::new();
+        }
         let variables = self.variables();
         let domains = Domains::of(variables.iter().map(|&var| (var, view(var).to_domain())));
         let positions = (0..variables.len()).filter(|&position| is_x(variables[position]));
         let differences = positions.flat_map(|position| self.propagator.differences(position, &domains));
         differences.map(|(other, offset)| (variables[other], offset)).collect()
-    }
-
-    /// Whether a change to the variable at a position can matter.
-    #[inline(always)]
-    pub fn heeds<'a>(&self, position: u32, view: impl Fn(Var<i64>) -> View<'a>) -> bool {
-        match self.shortcut {
-            Shortcut::Selection { index, items } if position < items => view(index).contains(position.into()),
-            _ => true,
-        }
     }
 
     #[inline(always)]
@@ -200,12 +203,24 @@ impl Filter {
         let mut run = Run::new();
         let domains = &mut run.domains;
         let mut rest = &*self.variables;
-        if let Shortcut::Selection { index, items } = self.shortcut {
-            let selected = view(index).to_domain().clamped(0, i64::from(items) - 1);
-            for item in selected.values().map(|position| rest[position as usize]) {
-                domains.add(item, view(item));
+        match self.shortcut {
+            Shortcut::Selection { index, items } => {
+                let selected = view(index).to_domain().clamped(0, i64::from(items) - 1);
+                for item in selected.values().map(|position| rest[position as usize]) {
+                    domains.add(item, view(item));
+                }
+                rest = &rest[items as usize..];
             }
-            rest = &rest[items as usize..];
+            Shortcut::Words => {
+                let (low, high) = rest.split_at(rest.len() / 2);
+                let part =
+                    shortcuts::contested(low.len(), |at| (view(low[at]).span(), view(high[at]).span()));
+                for &letter in &low[part.clone()] {
+                    domains.add(letter, view(letter));
+                }
+                rest = &high[part];
+            }
+            _ => {}
         }
         for &var in rest {
             domains.add(var, view(var));
@@ -252,8 +267,8 @@ impl Filter {
     #[inline(always)]
     fn ask(&self, var: Var<i64>, values: Span, why: Why, cuts: &mut CutList) {
         cuts.add(var, Cut::Between(values.min, values.max), why);
-        if let Some(steps) = self.suspicion.after_narrowing_to(values) {
-            cuts.suspect = Some((var, steps));
+        if let Some(length) = self.streak.extend(values) {
+            cuts.suspect = Some((var, length));
         }
     }
 
@@ -290,7 +305,7 @@ impl Filter {
                     shortcut: Shortcut::None,
                     variables: self.variables.clone(),
                     propagator,
-                    suspicion: self.suspicion.clone(),
+                    streak: self.streak.clone(),
                 };
                 findings.next = Next::Other(Box::new(successor));
             }
@@ -301,11 +316,8 @@ impl Filter {
                 Narrowing::Cut(Cut::Without(_)) => continue,
                 Narrowing::To(values) => Span::of(values),
             };
-            findings.suspect = self
-                .suspicion
-                .after_narrowing_to(values)
-                .map(|steps| (request.var, steps))
-                .or(findings.suspect);
+            findings.suspect =
+                self.streak.extend(values).map(|length| (request.var, length)).or(findings.suspect);
         }
         Outcome::Found(run)
     }
@@ -314,7 +326,7 @@ impl Filter {
 /// No rule matches inside a filter; the solver itself tracks its variables.
 impl PartialEq for Filter {
     fn eq(&self, other: &Self) -> bool {
-        Arc::ptr_eq(&self.suspicion, &other.suspicion)
+        Arc::ptr_eq(&self.streak, &other.streak)
     }
 }
 

@@ -11,12 +11,13 @@ use std::sync::Arc;
 use chr_runtime::{Error, Var, chr};
 
 use crate::clause::{Clause, Literal, trigger};
-use crate::events::{Change, Events, Followers, Span, Why};
+use crate::cycle::FalseAlarms;
+use crate::events::{Change, Events, Followers, Gate, Span, Why};
 use crate::fact::Cut;
 use crate::filter::{Filter, Installation};
 use crate::learn::{self, Note};
 use crate::run::{Cuts, Narrowing, Next, Outcome};
-use crate::shortcuts::Slack;
+use crate::shortcuts::{Loss, Slack};
 use crate::view::View;
 use crate::{Cost, Domain, Fact, Propagator, cycle, filters};
 pub(crate) use queries::{
@@ -87,14 +88,15 @@ chr! {
         #[private] constraint occurs(#[key] trigger: u32, Clause);
         #[private] constraint reread(trigger: u32);
 
-        // Propagators are numbered too. One `waits` for some events on the variable at a position.
+        // Propagators are numbered too. One `waits` for some events on each of its variables.
         #[private] constraint propagator(#[key] u32, #[plain] Filter);
         #[private] constraint propagators(#[key] (), u32);
-        #[private] constraint waits(#[key] number: u32, #[plain] Events, propagator: u32, position: u32, #[plain] Cost);
+        #[private] constraint waits(#[key] number: u32, #[plain] Events, propagator: u32, Gate, #[plain] Cost);
         #[private] constraint retire(u32, Next);
         #[private] constraint refuted(u32);
         #[private] constraint filter(u32);
-        #[private] constraint suspect(Var<i64>, propagator: u32, steps: u32);
+        #[private] constraint suspect(Var<i64>, streak: u32);
+        #[private] constraint false_alarms(#[plain] FalseAlarms);
         #[private]
         #[deferred(priority = turn)]
         constraint start(propagator: u32, turn: i32);
@@ -111,8 +113,8 @@ chr! {
         #[private] constraint add(sum: u32, factor: i64, #[plain] Span);
         #[private] constraint take_stock(number: u32, #[plain] Span);
         #[private] constraint close(number: u32, value: i64);
-        #[private] constraint recount(account: u32, #[plain] old: Span, #[plain] new: Span);
-        #[private] constraint shift(sum: u32, factor: i64, #[plain] old: Span, #[plain] new: Span);
+        #[private] constraint recount(account: u32, #[plain] Loss);
+        #[private] constraint shift(sum: u32, factor: i64, #[plain] Loss);
         #[private]
         #[deferred(priority = 2, once_per = sum)]
         constraint tighten(sum: u32);
@@ -247,10 +249,11 @@ chr! {
 
             { remind(_) } <=> { true } told_already;
 
-            if How.wakes(P, Awaited) { changed(N, How) && #[passive] waits(N, Awaited, P, Position, C) } ==> {
-                if Awaited.meets(Events::WITHOUT_ASKING) || lookup().propagator(P).any(|(_, filter)| {
-                    filter.heeds(Position, |x| if bound(x) { View::Fixed(value(x)) } else { View::open(lookup().dom(x).next()) })
-                }) {
+            if How.wakes(P, Awaited) { changed(N, How) && #[passive] waits(N, Awaited, P, G, C) } ==> {
+                if Awaited.meets(Events::WITHOUT_ASKING) || match G.condition() {
+                    Some((i, at)) => if bound(i) { value(i) == at } else { View::open(lookup().dom(i).next()).contains(at) },
+                    None => lookup().propagator(P).next().is_some(),
+                } {
                     run(P, C)
                 }
             } schedule;
@@ -285,8 +288,8 @@ chr! {
                 && needs_number(X, Who)
             } merge;
 
-            { renumber(From, To) &/& #[passive] waits(From, E, P, I, C) }
-            <=> { waits(To, E | Events::ITS_OWN_TOO, P, I, C) && run(P, C) } move_waiter;
+            { renumber(From, To) &/& #[passive] waits(From, E, P, G, C) }
+            <=> { waits(To, E | Events::ITS_OWN_TOO, P, G, C) && run(P, C) } move_waiter;
 
             { renumber(From, To) &/& #[passive] test(From, B, F) }       <=> { test(To, B, F) } move_test;
             { renumber(From, To) &/& #[passive] wide_test(From, B, F) }  <=> { wide_test(To, B, F) } move_wide_test;
@@ -402,10 +405,10 @@ chr! {
                 && if learn::is_listening() {
                     note(Note::Propagator(P, F.clone(), Xs.iter().map(|x| bound(*x).then(|| value(*x))).collect()))
                 }
-                && for (x, position, awaited) in Subscriptions {
+                && for (x, awaited, gate) in Subscriptions {
                     if !bound(x) {
                         needs_number(x, Followers::PROPAGATORS)
-                        && for (_, n, _) in lookup().number(x) { waits(n, awaited, P, position, F.cost()) }
+                        && for (_, n, _) in lookup().number(x) { waits(n, awaited, P, gate, F.cost()) }
                     }
                 }
                 && if let Some(S) = Start { slack(P, S) && for (a, x) in F.terms() { include(P, a, x) } }
@@ -414,7 +417,9 @@ chr! {
                 && start(P, -1)
             } install;
 
-            { propagate(Xs, Algorithm) } <=> { propagators((), 0) && propagate(Xs, Algorithm) } first_propagator;
+            { propagate(Xs, Algorithm) } <=> {
+                propagators((), 0) && false_alarms(FalseAlarms::default()) && propagate(Xs, Algorithm)
+            } first_propagator;
 
             { start(P, _) } <=> { filter(P) } start;
             { run(P, _) }   <=> { filter(P) } run;
@@ -432,7 +437,7 @@ chr! {
                     Outcome::Cuts(cuts) => {
                         if cuts.is_last { retire(P, Next::Nothing) }
                         && for &(x, cut, why) in &cuts.list { narrow(x, cut, why) }
-                        && if let Some((x, steps)) = cuts.suspect { suspect(x, P, steps) }
+                        && if let Some((x, streak)) = cuts.suspect { suspect(x, streak) }
                     }
                     Outcome::Found(found) => {
                         if matches!(found.next, Next::Nothing | Next::Other(_)) { retire(P, found.next.clone()) }
@@ -443,7 +448,7 @@ chr! {
                             }
                         }
                         && if matches!(found.next, Next::Failure) { refuted(P) }
-                        && if let Some((x, steps)) = found.suspect { suspect(x, P, steps) }
+                        && if let Some((x, streak)) = found.suspect { suspect(x, streak) }
                     }
                 }
             } filter;
@@ -476,24 +481,24 @@ chr! {
 
             if Bounds.cuts(Counted) && let (Old, New): (Span, Span) = (Counted, Bounds.within(Counted))
             { take_stock(N, Bounds) && counted(N, Account, Counted) } <=> {
-                counted(N, Account, New) && recount(Account, Old, New) && take_stock(N, Bounds)
+                counted(N, Account, New) && recount(Account, Loss::between(Old, New)) && take_stock(N, Bounds)
             } count;
 
             { take_stock(_, _) } <=> { true } counted;
 
             // Nothing reads the account of a fixed variable again, so it is left as it is.
             { close(N, V) && #[passive] counted(N, Account, Counted) }
-            ==> { recount(Account, Counted, Span::single(V).within(Counted)) } close;
+            ==> { recount(Account, Loss::between(Counted, Span::single(V).within(Counted))) } close;
 
             { close(_, _) } <=> { true } closed;
 
-            { recount(Account, Old, New) && #[passive] term(Account, P, A) } ==> { shift(P, A, Old, New) } recount;
-            { recount(_, _, _) }                                             <=> { true } recounted;
+            { recount(Account, Lost) && #[passive] term(Account, P, A) } ==> { shift(P, A, Lost) } recount;
+            { recount(_, _) }                                            <=> { true } recounted;
 
-            if let Left: Slack = S.after(A, Old, New) && Left != S { shift(P, A, Old, New) && slack(P, S) }
+            if let Left: Slack = S.after(A, Lost) && Left != S { shift(P, A, Lost) && slack(P, S) }
             <=> { if Left.is_tight() { tighten(P) } && slack(P, Left) } shift;
 
-            { shift(_, _, _, _) } <=> { true } shifted;
+            { shift(_, _, _) } <=> { true } shifted;
 
             if let Result: Option<_> = F.run_within(
                 P,
@@ -507,7 +512,7 @@ chr! {
                     Some((left, cuts)) => {
                         slack(P, left)
                         && for &(x, cut, why) in &cuts.list { narrow(x, cut, why) }
-                        && if let Some((x, steps)) = cuts.suspect { suspect(x, P, steps) }
+                        && if let Some((x, streak)) = cuts.suspect { suspect(x, streak) }
                     }
                 }
             } tighten;
@@ -517,7 +522,8 @@ chr! {
 
         // A domain that is narrowed again and again may be on a cycle, such as x < y < x.
         rules {
-            { number(X, Start, _) &/& suspect(X, P, Steps) } <=> {
+            if let Some(Steps): Option<u32> = cycle::steps_for(Streak, &Alarms)
+            { number(X, Start, _) && false_alarms(Alarms) &/& suspect(X, Streak) } <=> {
                 let Number = |x: Var<i64>| lookup().number(x).next().map(|(_, number, _)| *number)
                 && let Look = |x| if bound(x) { View::Fixed(value(x)) } else { View::open(lookup().dom(x).next()) }
                 && let IsOnCycle = cycle::is_below_itself(Start, Steps, |n| {
@@ -528,10 +534,11 @@ chr! {
                     let limits = filters.flat_map(|(_, f)| f.differences(&|x| Number(x) == Some(n), &Look));
                     limits.filter_map(|(y, offset)| Some((Number(y)?, offset))).collect()
                 })
-                && if IsOnCycle { for (_, filter) in lookup().propagator(P) { filter.suspicion.confirm() } && false }
+                && Alarms.record(IsOnCycle)
+                && !IsOnCycle
             } no_cycle;
 
-            { suspect(_, _, _) } <=> { true } fixed_already;
+            { suspect(_, _) } <=> { true } unsuspected;
         }
 
         // Learning. The store has the journal's length, so that what is undone leaves the journal too.

@@ -49,7 +49,7 @@ pub(crate) struct Findings {
     pub next: Next,
     /// Its own changes need not wake it.
     pub is_stable: bool,
-    /// A variable that may be on a cycle, and the steps that a search for one is worth.
+    /// A variable that may be on a cycle, and the length of the [`Streak`](crate::cycle::Streak) that suggests so.
     pub suspect: Option<(Var<i64>, u32)>,
 }
 

@@ -38,25 +38,31 @@ impl Propagator for Lookup {
 #[derive(Debug)]
 pub struct Element(pub usize);
 
+fn equate(item: usize, result: usize, domains: &mut Domains) -> Result<Status, Empty> {
+    let is_fixed = domains.equate(item, result)?;
+    Ok(if is_fixed { Status::Entailed } else { domains.settled() })
+}
+
 impl Propagator for Element {
     fn propagate(&self, domains: &mut Domains) -> Result<Status, Empty> {
         let (index, result) = (domains.len() - 2, domains.len() - 1);
         domains.narrow(index, 0, self.0 as i128 - 1)?;
+        if domains[index].single().is_some() {
+            return equate(0, result, domains);
+        }
         // The items come in the order of the index's values.
         let wanted = &domains[result];
-        let possible = || domains.iter().take(index).enumerate().filter(|(_, item)| item.meets(wanted));
-        let count = possible().count();
-        let first = possible().next().map(|(item, _)| item);
+        let items = || domains.iter().take(index);
         // An item that is not possible adds no value to the result.
-        let reachable = wanted.covered_by(domains.iter().take(index));
-        if count < index {
-            let selected = domains[index].values().zip(domains.iter());
+        let reachable = wanted.covered_by(items());
+        if !items().all(|item| item.meets(wanted)) {
+            let first = items().position(|item| item.meets(wanted));
+            let selected = domains[index].values().zip(items());
             let kept = selected.filter(|(_, item)| item.meets(wanted)).map(|(position, _)| position);
             domains.keep(index, domains[index].subset(kept))?;
-        }
-        if let (1, Some(item)) = (count, first) {
-            let is_fixed = domains.equate(item, result)?;
-            return Ok(if is_fixed { Status::Entailed } else { domains.settled() });
+            if let (Some(only), Some(_)) = (first, domains[index].single()) {
+                return equate(only, result, domains);
+            }
         }
         domains.keep_bounds_first(result, reachable)?;
         Ok(domains.settled())

@@ -2,7 +2,7 @@
 
 use smallvec::SmallVec;
 
-use crate::{Cost, Domains, Empty, Propagator, Reason, Status};
+use crate::{Cost, Domain, Domains, Empty, Propagator, Reason, Status};
 
 /// The successor of each position.
 #[derive(Debug)]
@@ -71,9 +71,45 @@ impl Propagator for Circuit {
 #[derive(Debug)]
 pub struct Inverse;
 
+/// Turns the rows of a square of bits into its columns, by swapping ever smaller blocks.
+fn transpose(rows: &mut [u64; 64]) {
+    let mut left_halves = u64::MAX >> 32;
+    for size in [32, 16, 8, 4, 2, 1] {
+        for upper in (0..64).filter(|row| row & size == 0) {
+            let differing = (rows[upper] >> size ^ rows[upper + size]) & left_halves;
+            rows[upper] ^= differing << size;
+            rows[upper + size] ^= differing;
+        }
+        left_halves ^= left_halves << (size / 2);
+    }
+}
+
+/// [`Inverse`], where a domain fits in a word.
+fn invert_few(domains: &mut Domains) -> Result<(), Empty> {
+    let length = domains.len() / 2;
+    let mut pairs = [0; 64];
+    for (row, values) in pairs.iter_mut().zip(domains.iter().skip(length)) {
+        *row = values.window(0) as u64;
+    }
+    for side in [0, length] {
+        transpose(&mut pairs);
+        for (position, row) in (side..).zip(&mut pairs[..length]) {
+            let values = domains[position].window(0) as u64;
+            *row &= values;
+            if *row != values {
+                domains.keep(position, Domain::from_bits(0, (*row).into()))?;
+            }
+        }
+    }
+    Ok(())
+}
+
 impl Propagator for Inverse {
     fn propagate(&self, domains: &mut Domains) -> Result<Status, Empty> {
         let length = domains.len() / 2;
+        if length <= 64 {
+            return invert_few(domains).map(|()| domains.unless_done(Status::Stable));
+        }
         for (this, other) in [(0, length), (length, 0)] {
             for position in 0..length {
                 let domain = &domains[this + position];

@@ -2,6 +2,9 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use smallvec::SmallVec;
+
+use crate::shortcuts::Shape;
 use crate::{Cost, Domains, Empty, Event, Propagator, Reason, Status};
 
 /// A finite automaton over integers. It need not be deterministic, and a missing transition rejects.
@@ -9,26 +12,35 @@ use crate::{Cost, Domains, Empty, Event, Propagator, Reason, Status};
 pub struct Automaton {
     start: usize,
     accepting: Vec<bool>,
-    transitions: Vec<(usize, i64, usize)>,
-    /// The same, if a set of states fits in one number.
-    bundles: Option<Vec<Bundle>>,
+    /// For each state, each symbol that leaves it and the state that this leads to.
+    exits: Vec<Vec<(i64, usize)>>,
+    /// The same by symbol, if a set of states fits in one number.
+    bundles: Option<Vec<(i64, Vec<Bundle>)>>,
 }
 
 /// The transitions on one symbol that go equally far in the numbering of the states. On a set of
 /// states, they are one rotation.
 #[derive(Clone, Debug)]
 struct Bundle {
-    symbol: i64,
     distance: u32,
     from: u128,
 }
 
-fn bundles(transitions: &[(usize, i64, usize)]) -> Vec<Bundle> {
-    let mut sources = BTreeMap::<(i64, u32), u128>::new();
+fn bundles(transitions: &[(usize, i64, usize)]) -> Vec<(i64, Vec<Bundle>)> {
+    let mut sources = BTreeMap::<i64, BTreeMap<u32, u128>>::new();
     for &(from, symbol, to) in transitions {
-        *sources.entry((symbol, (to + 128 - from) as u32 % 128)).or_default() |= 1 << from;
+        let distance = (to + 128 - from) as u32 % 128;
+        *sources.entry(symbol).or_default().entry(distance).or_default() |= 1 << from;
     }
-    sources.into_iter().map(|((symbol, distance), from)| Bundle { symbol, distance, from }).collect()
+    let bundle = |(distance, from)| Bundle { distance, from };
+    sources.into_iter().map(|(symbol, sources)| (symbol, sources.into_iter().map(bundle).collect())).collect()
+}
+
+/// A transition that can be taken at some position.
+struct Step {
+    from: usize,
+    symbol: i64,
+    to: usize,
 }
 
 impl Automaton {
@@ -46,61 +58,91 @@ impl Automaton {
         let number = |state| states.partition_point(|&other| other < state);
         let transitions: Vec<_> =
             transitions.iter().map(|&(from, symbol, to)| (number(from), symbol, number(to))).collect();
+        let mut exits = vec![Vec::new(); states.len()];
+        for &(from, symbol, to) in &transitions {
+            exits[from].push((symbol, to));
+        }
         Self {
             start: number(start),
             accepting: states.iter().map(|state| accepting.contains(state)).collect(),
             bundles: (states.len() <= 128).then(|| bundles(&transitions)),
-            transitions,
+            exits,
         }
     }
 
-    fn narrow_by_bundles(&self, bundles: &[Bundle], domains: &mut Domains) -> Result<bool, Empty> {
+    fn narrow_by_bundles(
+        &self,
+        bundles: &[(i64, Vec<Bundle>)],
+        domains: &mut Domains,
+    ) -> Result<bool, Empty> {
         let mut layers = Vec::with_capacity(domains.len());
         let mut reached = 1_u128 << self.start;
         for domain in domains.iter() {
             layers.push(reached);
-            let allowed = bundles.iter().filter(|bundle| domain.contains(bundle.symbol));
-            reached =
-                allowed.fold(0, |next, bundle| next | (reached & bundle.from).rotate_left(bundle.distance));
+            let before = std::mem::take(&mut reached);
+            for (_, bundles) in bundles.iter().filter(|(symbol, _)| domain.contains(*symbol)) {
+                for bundle in bundles {
+                    reached |= (before & bundle.from).rotate_left(bundle.distance);
+                }
+            }
         }
         let mut useful =
             self.accepting.iter().rev().fold(0, |states, &accepts| states << 1 | u128::from(accepts));
+        let mut taken = SmallVec::<[i64; 16]>::new();
         for (position, reached) in layers.into_iter().enumerate().rev() {
-            let (domain, later) = (&domains[position], std::mem::take(&mut useful));
-            let taken = bundles.iter().filter(|bundle| {
-                let sources = later.rotate_right(bundle.distance) & bundle.from & reached;
-                let is_taken = sources != 0 && domain.contains(bundle.symbol);
-                useful |= if is_taken { sources } else { 0 };
-                is_taken
-            });
-            domains.keep(position, domain.subset(taken.map(|bundle| bundle.symbol)))?;
+            let domain = &domains[position];
+            let later = std::mem::take(&mut useful);
+            for (symbol, bundles) in bundles.iter().filter(|(symbol, _)| domain.contains(*symbol)) {
+                let leading_on = |bundle: &Bundle| later.rotate_right(bundle.distance) & bundle.from;
+                let sources = reached & bundles.iter().fold(0, |all, bundle| all | leading_on(bundle));
+                if sources != 0 {
+                    useful |= sources;
+                    taken.push(*symbol);
+                }
+            }
+            if (taken.len() as u64) < domain.size() {
+                domains.keep(position, domain.subset(taken.iter().copied()))?;
+            }
+            taken.clear();
         }
         Ok(useful >> self.start & 1 == 1)
     }
 
-    fn narrow_by_transitions(&self, domains: &mut Domains) -> Result<bool, Empty> {
-        let states = self.accepting.len();
-        let mut reached = vec![false; states * (domains.len() + 1)];
-        reached[self.start] = true;
+    /// It looks only at the states that are reached, which in a large automaton are few.
+    fn narrow_by_steps(&self, domains: &mut Domains) -> Result<bool, Empty> {
+        const NEVER: usize = usize::MAX;
+        let mut steps = Vec::new();
+        let mut first_steps = Vec::with_capacity(domains.len());
+        let mut last_reached_at = vec![NEVER; self.exits.len()];
+        let mut reached = vec![self.start];
+        let mut next = Vec::new();
         for (position, domain) in domains.iter().enumerate() {
-            for &(from, symbol, to) in &self.transitions {
-                reached[(position + 1) * states + to] |=
-                    reached[position * states + from] && domain.contains(symbol);
+            first_steps.push(steps.len());
+            for from in reached.drain(..) {
+                for &(symbol, to) in self.exits[from].iter().filter(|(symbol, _)| domain.contains(*symbol)) {
+                    steps.push(Step { from, symbol, to });
+                    if std::mem::replace(&mut last_reached_at[to], position) != position {
+                        next.push(to);
+                    }
+                }
             }
+            std::mem::swap(&mut reached, &mut next);
         }
-        let mut useful = self.accepting.clone();
-        for position in (0..domains.len()).rev() {
-            let (domain, later) = (&domains[position], std::mem::replace(&mut useful, vec![false; states]));
-            let taken = self.transitions.iter().filter(|&&(from, symbol, to)| {
-                reached[position * states + from] && later[to] && domain.contains(symbol)
-            });
-            let symbols = domain.subset(taken.map(|&(from, symbol, _)| {
-                useful[from] = true;
-                symbol
+
+        // For each state, the last position from which it was found to lead to acceptance.
+        let at_end = |&accepts: &bool| if accepts { domains.len() } else { NEVER };
+        let mut useful_later: Vec<usize> = self.accepting.iter().map(at_end).collect();
+        let mut useful = vec![NEVER; self.exits.len()];
+        for (position, first) in first_steps.into_iter().enumerate().rev() {
+            let taken = steps.drain(first..).filter(|step| useful_later[step.to] == position + 1);
+            let symbols = domains[position].subset(taken.map(|step| {
+                useful[step.from] = position;
+                step.symbol
             }));
-            domains.intersect(position, &symbols)?;
+            domains.keep(position, symbols)?;
+            std::mem::swap(&mut useful, &mut useful_later);
         }
-        Ok(useful[self.start])
+        Ok(useful_later[self.start] == 0)
     }
 }
 
@@ -110,7 +152,7 @@ impl Propagator for Automaton {
     fn propagate(&self, domains: &mut Domains) -> Result<Status, Empty> {
         let accepts = match &self.bundles {
             Some(bundles) => self.narrow_by_bundles(bundles, domains)?,
-            None => self.narrow_by_transitions(domains)?,
+            None => self.narrow_by_steps(domains)?,
         };
         let stable = domains.settled();
         if accepts { Ok(domains.unless_done(stable)) } else { Err(Empty) }
@@ -149,6 +191,10 @@ impl Propagator for Lexicographic {
             }
         }
         if self.strict { Err(Empty) } else { Ok(Status::Entailed) }
+    }
+
+    fn shape(&self) -> Shape<'_> {
+        Shape::Words
     }
 
     /// At best the words are tied up to a position at which the lower is greater.

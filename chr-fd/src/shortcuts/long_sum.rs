@@ -37,6 +37,20 @@ pub(crate) struct Slack {
     widest: i128,
 }
 
+/// How far each bound of a variable has moved.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Loss {
+    below: u64,
+    above: u64,
+}
+
+impl Loss {
+    #[inline(always)]
+    pub fn between(old: Span, new: Span) -> Self {
+        Self { below: new.min.wrapping_sub(old.min) as u64, above: old.max.wrapping_sub(new.max) as u64 }
+    }
+}
+
 #[inline(always)]
 fn width(factor: i64, values: Span) -> u128 {
     u128::from(factor.unsigned_abs()) * u128::from(values.max.abs_diff(values.min))
@@ -51,12 +65,13 @@ impl Slack {
 
     /// After the variable of a term has been narrowed.
     #[inline(always)]
-    pub fn after(self, factor: i64, old: Span, new: Span) -> Self {
-        let rise = width(factor, Span { min: old.min, max: new.min }) as i128;
-        let fall = width(factor, Span { min: new.max, max: old.max }) as i128;
-        let (rise, fall) = if factor > 0 { (rise, fall) } else { (fall, rise) };
+    pub fn after(self, factor: i64, loss: Loss) -> Self {
+        let (rise, fall) = if factor > 0 { (loss.below, loss.above) } else { (loss.above, loss.below) };
         // A side with no limit stays as it is, so that a change on that side alone is no change.
-        let less = |room: i128, loss: i128| if room > FAR / 2 { room } else { room - loss };
+        let less = |room: i128, steps: u64| match room > FAR / 2 {
+            true => room,
+            false => room - (u128::from(factor.unsigned_abs()) * u128::from(steps)) as i128,
+        };
         Self { up: less(self.up, rise), down: less(self.down, fall), ..self }
     }
 

@@ -6,10 +6,12 @@
 mod functions;
 mod long_sum;
 mod short_sum;
+mod words;
 
 pub use functions::Function;
-pub(crate) use long_sum::{LongSum, Slack};
+pub(crate) use long_sum::{LongSum, Loss, Slack};
 pub(crate) use short_sum::ShortSum;
+pub(crate) use words::contested;
 
 use crate::filters::Linear;
 
@@ -23,6 +25,8 @@ pub enum Shape<'a> {
     /// Its last two variables are an index and a result. It is given just the items that the index can
     /// still select, and then those two.
     Selection,
+    /// Its variables are two words in dictionary order. It is given just the [`contested`] part of each.
+    Words,
 }
 
 /// What a run on bounds has shown.

@@ -1,4 +1,5 @@
-use chr_fd::{Domain, Int, Model, Relation, Strength};
+use chr_fd::{Domain, Fd, Int, Model, Relation, Strength, propagations};
+use chr_runtime::{Handler, Var};
 use fastrand::Rng;
 
 use crate::harness::{Claim, FLAG, SIGNED, SMALL, Vars, check, nothing};
@@ -50,7 +51,7 @@ fn sum(length: usize, relations: &[Relation]) -> impl Fn(&mut Rng) -> Sum {
     }
 }
 
-fn terms(x: Vars<'_>, sum: &Sum) -> Vec<(i64, chr_runtime::Var<i64>)> {
+fn terms(x: Vars<'_>, sum: &Sum) -> Vec<(i64, Var<i64>)> {
     sum.0.iter().copied().zip(x.iter().copied()).collect()
 }
 
@@ -101,6 +102,34 @@ fn a_long_sum_drops_its_fixed_terms() {
         (Vec::from_iter((0..20).map(|_| random.i64(-2..3))), RELATIONS[random.usize(..6)], random.i64(-2..3))
     };
     check(Claim::Sound, &[&[0, 1][..]; 20], long, |h, x, s| h.linear(terms(x, s), s.1, s.2), adds_up);
+}
+
+#[test]
+fn a_short_sum_of_flags_may_be_a_clause() {
+    for length in [3, 4] {
+        check(
+            Claim::Domain,
+            &vec![&[0, 1][..]; length],
+            sum(length, &RELATIONS[2..]),
+            |h, x, s| h.linear(terms(x, s), s.1, s.2),
+            adds_up,
+        );
+    }
+}
+
+#[test]
+fn a_cycle_through_a_product_is_found_in_a_few_rounds() {
+    let mut h = Fd::new();
+    let [x, y, z] = ["x", "y", "z"].map(|name| Var::from(h.int(name, 0..=1000).unwrap()));
+    let factor = Var::from(h.int("factor", 0..=1).unwrap());
+    h.product_bounds(x, factor, y).unwrap();
+    h.eq(z, y, 1).unwrap();
+    h.le(z, x, 0).unwrap();
+
+    let before = propagations();
+    assert!(h.assign(factor, 1).unwrap_err().is_failure());
+    assert!(propagations() - before < 50);
+    h.assign(factor, 0).unwrap();
 }
 
 #[test]

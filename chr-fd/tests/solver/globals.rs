@@ -1,4 +1,5 @@
-use chr_fd::{Automaton, Rectangle, Task};
+use chr_fd::{Automaton, Fd, Model, Rectangle, Task};
+use chr_runtime::{Handler, Var};
 use fastrand::Rng;
 
 use crate::harness::{Claim, SIGNED, SMALL, Vars, check, nothing};
@@ -71,8 +72,19 @@ fn words() {
             |h, x, (steps, last)| h.regular(x.to_vec(), Automaton::new(0, steps.clone(), [*last])),
             accepts,
         );
+        // With more states than a word has bits.
+        let unreachable = || (100..300).map(|state| (state, 0, state));
+        let large =
+            |steps: &Vec<_>, last| Automaton::new(0, steps.iter().copied().chain(unreachable()), [last]);
+        check(
+            Claim::Domain,
+            pools,
+            steps,
+            |h, x, (steps, last)| h.regular(x.to_vec(), large(steps, *last)),
+            accepts,
+        );
     }
-    for n in [0, 1, 3] {
+    for n in [0, 1, 3, 6] {
         let in_order = |x: &[i64], &strict: &bool| x[..n] < x[n..] || !strict && x[..n] == x[n..];
         check(
             Claim::Domain,
@@ -111,6 +123,45 @@ fn permutations() {
             |h, x, ()| h.inverse(x[..n].to_vec(), x[n..].to_vec()),
             inverts,
         );
+    }
+}
+
+#[test]
+fn an_element_keeps_the_values_of_a_long_list() {
+    let mut random = Rng::with_seed(0);
+    for width in [200, 2048, 2049] {
+        let items: Vec<i64> =
+            (0..300).map(|_| random.i64(-50..width - 50)).chain([-50, width - 51]).collect();
+        let mut h = Fd::new();
+        let [index, result] = [(); 2].map(|()| h.var());
+        let constants = items.iter().map(|&item| h.define(item).unwrap().into()).collect();
+        h.element(index, constants, result).unwrap();
+        for position in (0..items.len()).step_by(7) {
+            h.exclude(index, position as i64).unwrap();
+            let left = h.domain(index).values().map(|position| items[position as usize]).collect();
+            assert_eq!(h.domain(result), left);
+            assert_eq!(h.domain(index).size() as usize, items.len() - position / 7 - 1);
+        }
+    }
+}
+
+#[test]
+fn a_long_inverse_mirrors_each_removal() {
+    for length in [33, 64, 65] {
+        let mut random = Rng::with_seed(length as u64);
+        let mut h = Fd::new();
+        let [forward, backward]: [Vec<Var<i64>>; 2] =
+            [(); 2].map(|()| (0..length).map(|_| h.var()).collect());
+        h.inverse(forward.clone(), backward.clone()).unwrap();
+        let removed: Vec<_> = (0..300).map(|_| (random.usize(..length), random.usize(..length))).collect();
+        for &(i, j) in &removed {
+            if random.bool() { h.exclude(forward[i], j as i64) } else { h.exclude(backward[j], i as i64) }
+                .unwrap();
+        }
+        for (i, j) in (0..length).flat_map(|i| (0..length).map(move |j| (i, j))) {
+            assert_eq!(h.domain(forward[i]).contains(j as i64), !removed.contains(&(i, j)));
+            assert_eq!(h.domain(backward[j]).contains(i as i64), !removed.contains(&(i, j)));
+        }
     }
 }
 
