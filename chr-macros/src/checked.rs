@@ -207,6 +207,15 @@ impl Goal {
         }
     }
 
+    /// The constraints that this goal itself posts or looks up.
+    pub fn constraints_used(&self) -> Vec<ConstraintId> {
+        let mut used: Vec<_> = self.code().into_iter().flat_map(|code| code.lookups.clone()).collect();
+        if let Self::Post { constraint, .. } = self {
+            used.push(*constraint);
+        }
+        used
+    }
+
     pub fn is_choice(&self) -> bool {
         matches!(self, Self::Choose { .. } | Self::Either { .. })
     }
@@ -284,24 +293,6 @@ impl Rule {
     /// Whether its heads alone decide that it fires.
     pub fn is_unconditional(&self) -> bool {
         self.guard.is_empty() && self.absences.is_empty()
-    }
-
-    /// The expressions of its guard and its body.
-    pub fn code(&self) -> impl Iterator<Item = &Code> {
-        all_code(&self.guard).chain(all_code(&self.body))
-    }
-
-    /// The constraints that it posts or looks up, in a choice too.
-    pub fn constraints_used(&self) -> Vec<ConstraintId> {
-        let mut used: Vec<_> = self.code().flat_map(|code| code.lookups.clone()).collect();
-        for goal in all_goals(&self.body) {
-            if let Goal::Post { constraint, .. } = goal {
-                used.push(*constraint);
-            }
-        }
-        used.sort_unstable();
-        used.dedup();
-        used
     }
 
     /// The variable that is a whole argument.

@@ -212,3 +212,24 @@ fn bases_may_come_in_another_order_than_in_a_base() {
     h.go(1).and(h.go(-1)).unwrap();
     assert_eq!(answer(&h), "pa(1), pb(-1)");
 }
+
+/// `Fd` has so many rules that its engine is compiled in several units.
+#[test]
+fn a_large_engine_may_be_generic_and_borrow() {
+    use chr::fd::Model;
+
+    chr! {
+        handler labels<'a, T> extends chr::fd::fd {
+            constraint label(Var<i64>, &'a str, T);
+            constraint known(&'a str, i64, T);
+            rules { if bound(X) { label(X, Name, Tag) } <=> { known(Name, value(X), Tag) }; }
+        }
+    }
+    let name = String::from("y");
+    let mut h = Labels::<char>::new();
+    let [x, y] = ["x", "y"].map(|name| h.int(name, 0..=9).unwrap());
+    h.label(y, &name, '!').unwrap();
+    h.eq(y, x, 2).unwrap();
+    h.assign(x, 3).unwrap();
+    assert_eq!(Vec::from_iter(h.store().known()), [(&"y", &5, &'!')]);
+}

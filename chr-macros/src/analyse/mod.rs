@@ -8,7 +8,8 @@ pub mod waking;
 use crate::checked::{self, Goal, Handler, all_code, immediate_goals};
 use crate::diagnostics::text;
 use crate::outline::{
-    self, Absence, Argument, Body, ConstraintId, Guard, Head, HeadSet, Post, Program, Shape, Site, Wake,
+    self, Absence, Argument, Body, ConstraintId, Guard, Head, HeadSet, Post, Program, Shape, Site,
+    VariableId, Wake,
 };
 use crate::syntax::patterns;
 use joins::{Functions, Planner, UniqueKeys};
@@ -129,7 +130,10 @@ fn body(rule: &checked::Rule, program: &Program) -> Body {
         }
     }
     let moved = rule.needed_by_body().into_iter().filter_map(|id| rule.moved_from(id));
+    let is_large_copy =
+        |id: VariableId| rule.moved_from(id).is_none() && !rule.variables[id].spelling().is_small();
     Body {
+        copies_large_values: rule.needed_by_body().into_iter().any(is_large_copy),
         is_empty: rule.body.is_empty(),
         posts,
         last_posts: last_posts(&rule.body, program),

@@ -18,13 +18,15 @@ mod generics;
 mod names;
 mod own;
 
+use std::cell::RefCell;
+
 use proc_macro2::{Ident, Span, TokenStream};
 use quote::{format_ident, quote};
 
 use crate::ast;
 use crate::checked::Handler;
 use crate::outline::{ConstraintId, PartId, Program};
-use crate::plan::{Plan, View};
+use crate::plan::{IndexColumn, Plan, View};
 use generics::Generics;
 
 pub fn handler(handler: &Handler, program: &Program, plan: &Plan, runtime: &TokenStream) -> TokenStream {
@@ -37,9 +39,11 @@ pub fn handler(handler: &Handler, program: &Program, plan: &Plan, runtime: &Toke
         name: ast::struct_name(&handler.header.name),
         visibility: &handler.header.visibility,
         generics: Generics::new(&handler.header.generics),
+        shared_keys: RefCell::default(),
     };
     let rt = &emitter.rt;
     let declaration = emitter.declaration();
+    let unit_modules = emitter.unit_modules();
     let allowed = allowances(&handler.header.attributes.forwarded);
     let imports = &handler.header.imports;
     let rows = emitter.rows();
@@ -48,6 +52,7 @@ pub fn handler(handler: &Handler, program: &Program, plan: &Plan, runtime: &Toke
     let api = emitter.api();
     quote! {
         #declaration
+        #unit_modules
         #[allow(
             dead_code, irrefutable_let_patterns, non_snake_case, private_bounds, private_interfaces, unreachable_code,
             unreachable_patterns, unreachable_pub, unused_assignments, unused_braces, unused_labels, unused_mut,
@@ -79,6 +84,8 @@ struct Emitter<'a> {
     name: Ident,
     visibility: &'a syn::Visibility,
     generics: Generics,
+    /// The keys that the engine has needed so far. Each gets a function.
+    shared_keys: RefCell<Vec<Vec<IndexColumn>>>,
 }
 
 impl Emitter<'_> {

@@ -1,7 +1,7 @@
 //! Names that are not used, or that may not mean what the user thinks.
 
 use crate::ast::struct_name;
-use crate::checked::{Declaration, Handler, Origin, Rule, Variable};
+use crate::checked::{Declaration, Goal, Handler, Origin, Rule, Variable, all_goals};
 use crate::diagnostics::{Diagnostics, Lint};
 use crate::syntax::surroundings::Surroundings;
 
@@ -49,7 +49,8 @@ pub fn constraints(handler: &Handler, diagnostics: &mut Diagnostics) {
     let mut used = Vec::new();
     for rule in handler.all_rules() {
         used.extend(rule.heads.iter().map(|head| head.constraint));
-        used.extend(rule.constraints_used());
+        let goals = all_goals(&rule.guard).into_iter().chain(all_goals(&rule.body));
+        used.extend(goals.flat_map(Goal::constraints_used));
     }
     for Declaration { id, name, attributes, .. } in &handler.declarations {
         let allowed = [&attributes.allowed[..], &handler.header.attributes.allowed].concat();

@@ -116,6 +116,8 @@ pub struct Body {
     pub tries: bool,
     /// The removed heads whose rows it takes over.
     pub consumed: HeadSet,
+    /// Making it ready to run may cost more than testing the guard.
+    pub copies_large_values: bool,
 }
 
 #[derive(Clone, DeBin, SerBin)]
@@ -164,6 +166,11 @@ impl Argument {
 }
 
 impl Rule {
+    /// Whether the function for the whole rule can stand in for the filter of these heads.
+    pub fn is_own_filter(&self, heads: HeadSet) -> bool {
+        heads == HeadSet::all(self.heads.len()) && !self.body.copies_large_values
+    }
+
     pub fn is_propagation(&self) -> bool {
         self.heads.iter().all(|head| !head.is_removed)
     }

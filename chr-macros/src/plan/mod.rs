@@ -14,6 +14,7 @@ mod occurrences;
 mod reuse;
 mod sharing;
 mod types;
+mod units;
 mod watches;
 
 use crate::outline::Program;
@@ -60,5 +61,6 @@ pub fn plan(program: &Program) -> Plan {
         let absences = absences::plan(program, &indexes, id);
         rules.push(RulePlan { repetition, vacated, absences, retry: absences::retry(program, id) });
     }
-    Plan { constraints, rules, loops, wakes_both_sides: watches::wakes_both_sides(program) }
+    let further_units = units::further_units(&constraints, &loops);
+    Plan { constraints, rules, loops, further_units, wakes_both_sides: watches::wakes_both_sides(program) }
 }

@@ -13,6 +13,8 @@ pub struct Plan {
     pub rules: Vec<RulePlan>,
     /// Constraints that post each other last, and so share one loop.
     pub loops: Vec<Vec<ConstraintId>>,
+    /// In a large program, constraints whose code is compiled apart from the rest.
+    pub further_units: Vec<Vec<ConstraintId>>,
     /// When two variables become one, the constraints on both must be woken.
     pub wakes_both_sides: bool,
 }
@@ -252,6 +254,11 @@ impl Lookup {
 }
 
 impl ConstraintPlan {
+    /// An absent head or a look-up may search a store that stays empty.
+    pub fn has_store(&self) -> bool {
+        self.is_stored || !self.indexes.all.is_empty()
+    }
+
     /// Whether an equation may activate it again.
     pub fn may_wake(&self) -> bool {
         self.watches.iter().any(|watch| watch.on_value)

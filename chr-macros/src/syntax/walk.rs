@@ -53,7 +53,7 @@ pub trait Visitor {
     fn lookup(&mut self, call: Call<'_>) -> Option<TokenStream>;
 }
 
-pub fn walk(expr: &mut Expr, visitor: &mut impl Visitor) {
+pub fn walk(expr: &mut Expr, visitor: &mut dyn Visitor) {
     Walker { visitor, locals: Vec::new(), local_uses: 0, closures: 0, is_in_place: false }
         .visit_expr_mut(expr);
 }
@@ -94,8 +94,8 @@ impl Visitor for Names {
     }
 }
 
-struct Walker<'a, V> {
-    visitor: &'a mut V,
+struct Walker<'a> {
+    visitor: &'a mut dyn Visitor,
     locals: Vec<Ident>,
     local_uses: usize,
     closures: usize,
@@ -103,7 +103,7 @@ struct Walker<'a, V> {
     is_in_place: bool,
 }
 
-impl<V: Visitor> Walker<'_, V> {
+impl Walker<'_> {
     fn scoped(&mut self, visit: impl FnOnce(&mut Self)) {
         let outer = self.locals.len();
         visit(self);
@@ -243,7 +243,7 @@ impl<V: Visitor> Walker<'_, V> {
     }
 }
 
-impl<V: Visitor> VisitMut for Walker<'_, V> {
+impl VisitMut for Walker<'_> {
     fn visit_expr_mut(&mut self, expr: &mut Expr) {
         let list = |arguments: &Punctuated<Expr, Token![,]>| arguments.iter().cloned().collect::<Vec<_>>();
         let replacement = match &*expr {

@@ -126,9 +126,11 @@ pub trait Equality: Sized {
         Field(get)
     }
 
-    /// Never calls `test`, which only tells Rust how the type of a probe is bound up with this one.
+    /// For code that never runs, and only tells Rust how the type of a probe is bound up with this one.
     #[inline(always)]
-    fn infer_by<T>(&self, _test: impl FnOnce(&Self::Value) -> T) {}
+    fn no_value(&self) -> Option<&Self::Value> {
+        None
+    }
 }
 
 impl<T: Structure> Equality for ByStructure<T> {

@@ -38,8 +38,8 @@ pub use crate::machine::{
     Stored, Witness, Wraps,
 };
 pub use crate::stores::{
-    AnyStore, Clock, Freed, Handle, History, Interest, NO_ROWS, Ordered, Priority, Row, Rows, SortedStore,
-    Store, Tuples, Watcher,
+    AnyStore, Clock, Freed, Handle, History, Interest, NO_ROWS, NoRows, Ordered, Priority, Row, Rows,
+    SortedStore, Store, Tuples, Watcher,
 };
 pub use crate::terms::{
     Bindings, Depth, IfShared, IntoArgument, Key, Pairs, RawVar, Roots, Sharing, Side, Structure, Threads,

@@ -8,23 +8,24 @@
 const HEAD_START: u32 = 2;
 
 /// A partner that could be taken in place of the one that a join is trying.
-#[derive(Default)]
 pub struct Rival {
-    waited: u32,
-    cursor: u32,
+    /// The candidates of the join so far.
+    tried: u32,
+    pub cursor: u32,
 }
 
 impl Rival {
-    /// Counts off one of its candidates, and returns whether there was none left.
+    pub const WAITING: Self = Self { tried: 0, cursor: 0 };
+
+    /// Counts a candidate of the join, and returns whether it is now time to set the cursor.
     #[inline(always)]
-    pub fn has_run_out(&mut self, first: impl FnOnce() -> u32, next: impl FnOnce(&mut u32) -> bool) -> bool {
-        if self.waited <= HEAD_START {
-            self.waited += 1;
-            if self.waited <= HEAD_START {
-                return false;
-            }
-            self.cursor = first();
-        }
-        !next(&mut self.cursor)
+    pub fn starts(&mut self) -> bool {
+        self.tried += 1;
+        self.tried == HEAD_START + 1
+    }
+
+    #[inline(always)]
+    pub fn has_started(&self) -> bool {
+        self.tried > HEAD_START
     }
 }

@@ -7,6 +7,10 @@ use crate::error::Error;
 use crate::rule::Rule;
 use crate::terms::{Bindings, FOREIGN, IntoArgument, RawVar, Side, Term};
 
+/// A handler with more than this shares one copy of the code of a call, which is a little slower to
+/// run and quicker to compile.
+const FEW_CONSTRAINTS: usize = 16;
+
 /// A call under way. Dropping it, as an error or a panic does, takes it back.
 struct Call<'a, S: Rules> {
     machine: &'a mut Machine<S>,
@@ -24,6 +28,19 @@ impl<S: Rules> Drop for Call<'_, S> {
 impl<S: Rules> Machine<S> {
     #[inline]
     pub fn call(&mut self, run: impl FnOnce(&mut Self) -> Step) -> Result<(), Error> {
+        if const { S::CONSTRAINTS.len() <= FEW_CONSTRAINTS } {
+            return self.run_atomically(run);
+        }
+        let mut run = Some(run);
+        self.call_dynamically(&mut |machine| run.take().map_or(Ok(()), |run| run(machine)))
+    }
+
+    fn call_dynamically(&mut self, run: &mut dyn FnMut(&mut Self) -> Step) -> Result<(), Error> {
+        self.run_atomically(run)
+    }
+
+    #[inline]
+    fn run_atomically(&mut self, run: impl FnOnce(&mut Self) -> Step) -> Result<(), Error> {
         self.stack.enter();
         let own_level;
         let level = if self.is_at_checkpoint() {

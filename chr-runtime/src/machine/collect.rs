@@ -13,7 +13,7 @@ impl<S: Rules> Machine<S> {
         roots.add_term(keep);
 
         if self.checkpoints.is_empty() {
-            (0..S::CONSTRAINTS.len()).for_each(|store| self.rules.store(store as u32).compact());
+            self.rules.compact();
         }
         self.follow_rows();
         if !roots.are_unknown {

@@ -53,6 +53,9 @@ pub trait Rules: Clone {
 
     fn store(&mut self, number: u32) -> &mut dyn AnyStore;
 
+    /// Gives back the memory of removed constraints. The others change their slots.
+    fn compact(&mut self);
+
     fn row(&self, store: u32, handle: Handle) -> Option<&dyn Row>;
 
     fn holds(&self, store: u32, handle: Handle) -> bool;

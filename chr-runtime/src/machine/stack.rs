@@ -57,19 +57,15 @@ impl Stack {
 }
 
 impl<S: Rules> Machine<S> {
+    /// Runs something here if the stack allows it, and otherwise on a new segment.
     #[cold]
     #[inline(never)]
-    pub fn on_new_stack<T>(&mut self, input: T, run: fn(&mut Self, T) -> Step) -> Step {
-        let mut input = Some(input);
-        self.grow(&mut |machine| input.take().map_or(Ok(()), |input| run(machine, input)))
-    }
-
-    fn grow(&mut self, run: &mut dyn FnMut(&mut Self) -> Step) -> Step {
-        if !self.stack.is_measured {
+    pub(super) fn with_enough_stack(&mut self, run: &mut dyn FnMut(&mut Self) -> Step) -> Step {
+        if self.stack.is_low() && !self.stack.is_measured {
             self.stack.measure(0);
-            if !self.stack.is_low() {
-                return run(self);
-            }
+        }
+        if !self.stack.is_low() {
+            return run(self);
         }
         let outer = self.stack;
         let size = outer.used.clamp(FIRST_SEGMENT, LARGEST_SEGMENT);

@@ -43,16 +43,20 @@ impl<S: Rules> Machine<S> {
         }
     }
 
-    /// Posts a constraint.
+    /// Makes a new constraint active, where there is a trace or the stack is low.
     #[cold]
-    pub fn traced_post<R: Row>(
+    #[inline(never)]
+    pub fn post_slowly<R: Row>(
         &mut self,
         constraint: usize,
         row: R,
         activate: fn(&mut Self, R, Handle) -> Step,
     ) -> Step {
         let interrupted = self.trace_post(constraint, &row);
-        let step = activate(self, row, Handle::UNSTORED);
+        let mut row = Some(row);
+        let step = self.with_enough_stack(&mut |machine| {
+            row.take().map_or(Ok(()), |row| activate(machine, row, Handle::UNSTORED))
+        });
         self.trace_done(interrupted, step)
     }
 

@@ -130,7 +130,7 @@ impl<S: Rules> Machine<S> {
     pub(super) fn is_at_checkpoint(&self) -> bool {
         let has_same_variables =
             |open: &OpenCheckpoint| self.bindings.has_no_variable_since(&open.level.bindings);
-        self.is_at_checkpoint && !self.is_traced() && self.checkpoints.last().is_some_and(has_same_variables)
+        self.is_at_checkpoint && self.checkpoints.last().is_some_and(has_same_variables) && !self.is_traced()
     }
 
     #[inline]

@@ -91,10 +91,15 @@ impl<S: Rules> Machine<S> {
     }
 
     /// Wakes the constraints on the variables that have changed since `start`.
+    #[inline]
     fn wake(&mut self, start: usize) -> Step {
         if self.stack.is_low() {
-            return self.on_new_stack(start, Self::wake);
+            return self.with_enough_stack(&mut |machine| machine.wake_here(start));
         }
+        self.wake_here(start)
+    }
+
+    fn wake_here(&mut self, start: usize) -> Step {
         let base = self.woken.len();
         let mut needs_arranging = self.bindings.changed.len() > start + 1;
         for position in start..self.bindings.changed.len() {

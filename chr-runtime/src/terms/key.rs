@@ -5,7 +5,6 @@
 
 use std::hash::{BuildHasher, Hash, Hasher};
 
-use foldhash::fast::FoldHasher;
 use hashbrown::HashMap;
 use smallvec::{SmallVec, smallvec};
 
@@ -19,7 +18,8 @@ const HASHED: u32 = 1 << 30;
 /// Hashes the columns of a key.
 pub struct Key<'a> {
     bindings: &'a Bindings,
-    hasher: FoldHasher<'a>,
+    /// The one word that has been added, or else the hash of them all.
+    state: u64,
     shape: Shape,
     /// The digests of the open compounds that a walk from the bottom has finished.
     digests: Option<&'a HashMap<u32, u32>>,
@@ -29,10 +29,10 @@ pub struct Key<'a> {
     is_usable: bool,
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 enum Shape {
     Empty,
-    OneWord(u64),
+    OneWord,
     Longer,
 }
 
@@ -46,14 +46,7 @@ enum Layers {
 impl<'a> Key<'a> {
     #[inline(always)]
     pub fn new(bindings: &'a Bindings) -> Self {
-        Self {
-            bindings,
-            hasher: bindings.hashing.build_hasher(),
-            shape: Shape::Empty,
-            digests: None,
-            layers: Layers::All,
-            is_usable: true,
-        }
+        Self { bindings, state: 0, shape: Shape::Empty, digests: None, layers: Layers::All, is_usable: true }
     }
 
     #[inline(always)]
@@ -126,11 +119,8 @@ impl<'a> Key<'a> {
 
     #[inline(always)]
     pub fn code(&self) -> u32 {
-        match self.shape {
-            Shape::Empty => 0,
-            Shape::OneWord(word) if word < u64::from(HASHED) => word as u32,
-            _ => HASHED | self.digest(),
-        }
+        let is_own_code = self.shape != Shape::Longer && self.state < u64::from(HASHED);
+        if is_own_code { self.state as u32 } else { HASHED | self.digest() }
     }
 
     /// `None` if a part of the key could not be hashed.
@@ -141,19 +131,25 @@ impl<'a> Key<'a> {
 
     #[inline(always)]
     fn digest(&self) -> u32 {
-        (self.hasher.finish() >> 34) as u32
+        (self.finish() >> 34) as u32
     }
 
     #[inline(always)]
-    fn count_word(&mut self, word: u64) {
-        self.shape = match self.shape {
-            Shape::Empty => Shape::OneWord(word),
-            _ => Shape::Longer,
+    fn add_word(&mut self, word: u64) {
+        (self.shape, self.state) = match self.shape {
+            Shape::Empty => (Shape::OneWord, word),
+            _ => (Shape::Longer, self.bindings.mix(self.state, word)),
         };
     }
 }
 
 impl Bindings {
+    /// It is left to the optimiser to inline, so that each look-up starts as little code.
+    #[inline]
+    fn mix(&self, a: u64, b: u64) -> u64 {
+        self.hashing.hash_one((a, b))
+    }
+
     /// Thirty bits that stand for the whole of a compound, made from those of its parts. A ground
     /// compound keeps its digest, so a list costs only what is new in it.
     fn digest(&self, top: u32, finished: Option<&HashMap<u32, u32>>) -> u32 {
@@ -209,8 +205,7 @@ macro_rules! words {
     ($($method:ident($type:ty)),*) => {$(
         #[inline(always)]
         fn $method(&mut self, word: $type) {
-            self.count_word(word as u64);
-            self.hasher.$method(word);
+            self.add_word(word as u64);
         }
     )*};
 }
@@ -221,10 +216,11 @@ impl Hasher for Key<'_> {
     #[inline]
     fn write(&mut self, bytes: &[u8]) {
         self.shape = Shape::Longer;
-        self.hasher.write(bytes);
+        self.state = self.bindings.hashing.hash_one((self.state, bytes));
     }
 
+    #[inline(always)]
     fn finish(&self) -> u64 {
-        self.hasher.finish()
+        if self.shape == Shape::Longer { self.state } else { self.bindings.mix(self.state, 0) }
     }
 }

@@ -54,7 +54,7 @@ impl Emitter<'_> {
         let is_entry = chunk == 0 && plan.in_loop.is_none();
         let name = if is_entry { names::activate(id) } else { try_function(id, chunk) };
         // Only what has one caller is offered for inlining, or each user would compile it all again.
-        let inline = if is_entry { self.inline() } else { Some(quote!(#[inline])) };
+        let inline = if is_entry { self.inline_for(id) } else { Some(quote!(#[inline])) };
         let parameters = self.activation_parameters(id);
         let result = match plan.in_loop.map(|position| self.own_type(&names::loop_type(position))) {
             Some(next) => quote!(#rt::Result<#rt::Option<#next>, #rt::Halt>),
@@ -150,16 +150,16 @@ impl Emitter<'_> {
         let activate = names::activate(id);
         let parameters = self.activation_parameters(id);
         let run = loop_function(position);
+        let inline = self.inline_for(id);
         if self.plan.loops[position].len() == 1 {
             let ty = names::loop_type(position);
             let variant = names::variant(id);
-            let inline = self.inline();
             return quote!(#inline fn #activate(#parameters) -> #rt::Step { Self::#run(machine, #ty::#variant(row, active)) });
         }
         // A loop of several is often not entered at all, so the first turn does without it.
         let first = try_function(id, 0);
         quote! {
-            #[inline]
+            #inline
             fn #activate(#parameters) -> #rt::Step {
                 match Self::#first(machine, row, active) {
                     #rt::Ok(#rt::Some(next)) => Self::#run(machine, next),
@@ -179,7 +179,8 @@ impl Emitter<'_> {
         let variants = members.iter().map(|&id| names::variant(id));
         let functions = members.iter().map(|&id| try_function(id, 0));
         // Within its one caller, the state of the loop can stay in registers.
-        let inline = if members.len() == 1 { Some(quote!(#[inline(always)])) } else { self.inline() };
+        let inline =
+            if members.len() == 1 { Some(quote!(#[inline(always)])) } else { self.inline_for(members[0]) };
         quote! {
             #inline
             fn #run(machine: &mut #rt::Machine<Self>, first: #next) -> #rt::Step {

@@ -103,7 +103,12 @@ impl<'a> Joiner<'a> {
     }
 
     fn filter(&self, heads: Option<HeadSet>) -> Option<TokenStream> {
-        let call = self.call(&names::filter(self.rule.number, heads?), heads?, &quote!());
+        let heads = heads?;
+        let function = match self.rule.is_own_filter(heads) {
+            true => names::rule(self.rule.number),
+            false => names::filter(self.rule.number, heads),
+        };
+        let call = self.call(&function, heads, &quote!());
         Some(quote!(#call.is_some()))
     }
 
@@ -177,9 +182,12 @@ impl<'a> Joiner<'a> {
         let rt = &self.emitter.rt;
         let rival = format_ident!("rival{}", lookup.head);
         let first = self.first(lookup);
-        let next = self.advance(lookup, &quote!(cursor));
-        let declaration = quote!(let mut #rival = <#rt::Rival as ::core::default::Default>::default(););
-        (declaration, quote!(#rival.has_run_out(|| #first, |cursor| #next.is_some())))
+        let next = self.advance(lookup, &quote!(&mut #rival.cursor));
+        let has_run_out = quote!(({
+            if #rival.starts() { #rival.cursor = #first; }
+            #rival.has_started() && #next.is_none()
+        }));
+        (quote!(let mut #rival = #rt::Rival::WAITING;), has_run_out)
     }
 
     /// Fires for every match, beginning with one of these partners.

@@ -5,8 +5,8 @@ use quote::quote;
 
 use super::join::Joiner;
 use crate::emit::names::{self, number};
-use crate::outline::{KeyPart, KeySource};
-use crate::plan::{Lookup, View};
+use crate::outline::{Comparison, KeyPart, KeySource, Site};
+use crate::plan::{IndexColumn, Lookup, View};
 
 /// Whether its key may turn out to have no code, so that every row is a candidate.
 fn may_give_up(lookup: &Lookup) -> bool {
@@ -14,21 +14,31 @@ fn may_give_up(lookup: &Lookup) -> bool {
 }
 
 impl Joiner<'_> {
+    /// An argument of a matched head, as a part of a key.
+    fn twin(&self, site: Site) -> IndexColumn {
+        let constraint = self.rule.heads[site.head].constraint;
+        let view = View::new(self.emitter.program, constraint, site.column, self.rule.part);
+        IndexColumn { view, comparison: Comparison::Equal }
+    }
+
+    /// The code of a key that is all arguments of matched heads.
+    fn code_of_twins(&self, lookup: &Lookup) -> TokenStream {
+        let mut columns = Vec::new();
+        let mut rows = Vec::new();
+        for part in &lookup.key {
+            if let KeySource::Twin(site) = part.source {
+                columns.push(self.twin(site));
+                rows.push(self.row(site.head));
+            }
+        }
+        self.emitter.code_of(&columns, &rows)
+    }
+
     /// Adds a part of a key to `key`.
     fn hash(&self, part: &KeyPart) -> TokenStream {
         let rt = &self.emitter.rt;
         match part.source {
-            KeySource::Twin(site) => {
-                let constraint = self.rule.heads[site.head].constraint;
-                let column = self.emitter.column(View::new(
-                    self.emitter.program,
-                    constraint,
-                    site.column,
-                    self.rule.part,
-                ));
-                let row = self.row(site.head);
-                quote!(#column.hash(#row, &mut key);)
-            }
+            KeySource::Twin(site) => self.emitter.add_column(self.twin(site), &self.row(site.head)),
             KeySource::Function(key) => {
                 let call = self.call(
                     &names::key(self.rule.number, key),
@@ -69,18 +79,20 @@ impl Joiner<'_> {
         let rt = &self.emitter.rt;
         let store = self.store(lookup.head);
         let index = number(lookup.index);
-        if lookup.key.is_empty() {
-            return quote!(#store.first(#index, 0));
-        }
-        let parts = lookup.key.iter().map(|part| self.hash(part));
-        let find = if may_give_up(lookup) {
-            quote!(#store.first_or_any(#index, key.usable_code()))
-        } else if lookup.shortcuts.is_predicted {
-            quote!(let code = key.code(); #store.predict_first(#index, code))
+        let first = if may_give_up(lookup) {
+            let parts = lookup.key.iter().map(|part| self.hash(part));
+            quote!('key: {
+                let mut key = #rt::Key::new(&machine.bindings);
+                #(#parts)*
+                #store.first_or_any(#index, key.usable_code())
+            })
         } else {
-            quote!(#store.first(#index, key.code()))
+            let code = self.code_of_twins(lookup);
+            match lookup.shortcuts.is_predicted {
+                true => quote!({ let code = #code; #store.predict_first(#index, code) }),
+                false => quote!(#store.first(#index, #code)),
+            }
         };
-        let first = quote!('key: { let mut key = #rt::Key::new(&machine.bindings); #(#parts)* #find });
         match lookup.shortcuts.shared.map(names::shared_lookup) {
             Some(shared) => {
                 quote!(match #shared { #rt::Some(first) => first, #rt::None => *#shared.insert(#first) })

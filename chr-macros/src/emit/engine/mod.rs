@@ -11,11 +11,13 @@
 mod absence;
 mod activation;
 mod audit;
+mod codes;
 mod firing;
 mod join;
 mod lookup;
 mod posting;
 mod storing;
+mod units;
 mod waking;
 
 use proc_macro2::{Ident, TokenStream};
@@ -26,8 +28,10 @@ use super::{Emitter, Generics};
 use crate::outline::{Comparison, ConstraintId};
 use crate::plan::{Condition, History, IndexColumn, RuleId, describe};
 
-/// A field of `__Rules`. Its place among the fields is the number by which the trail knows it.
+/// A field of `__Rules`.
 struct Field {
+    /// The trail knows it by this. That of a constraint's store is the constraint's own.
+    number: usize,
     name: Ident,
     ty: TokenStream,
     /// The way from the field to its `Store`.
@@ -58,12 +62,15 @@ impl Emitter<'_> {
 
         let holds = self.program.constraint_ids().map(|id| self.holds_impl(id));
         let includes = self.includes_impls();
+        let units = self.units();
         let offers = self.offers_impl();
         let inherent = generics.implement(rules);
-        let activations = self.program.constraint_ids().map(|id| self.activation(id));
-        let insertions = self.stored().map(|id| self.insertion(id));
+        let activations: TokenStream = self.program.constraint_ids().map(|id| self.activation(id)).collect();
+        let insertions: TokenStream = self.stored().map(|id| self.insertion(id)).collect();
         let loops = (0..self.plan.loops.len()).map(|position| self.loop_function(position));
         let absences = self.absence_functions();
+        // It comes last, since the others say which are needed.
+        let codes = self.code_functions();
         let base_checks = self.base_checks();
         quote! {
             #[derive(::core::clone::Clone)]
@@ -86,11 +93,13 @@ impl Emitter<'_> {
             #(#holds)*
             #includes
             #offers
+            #units
             #inherent {
-                #(#activations)*
-                #(#insertions)*
+                #activations
+                #insertions
                 #(#loops)*
                 #absences
+                #codes
                 #base_checks
             }
         }
@@ -113,22 +122,27 @@ impl Emitter<'_> {
     fn fields(&self) -> Vec<Field> {
         let rt = &self.rt;
         let mut fields = Vec::new();
-        for id in self.program.constraint_ids() {
-            fields.push(Field { name: names::store(id), ty: self.store_type(id), path: quote!() });
+        for id in self.program.constraint_ids().filter(|&id| self.plan.constraints[id].has_store()) {
+            fields.push(Field {
+                number: id,
+                name: names::store(id),
+                ty: self.store_type(id),
+                path: quote!(),
+            });
         }
+        let mut of_tuples = Vec::new();
         for (id, rule) in self.program.rules.iter().enumerate() {
             if self.plan.rules[id].repetition.history != History::Never {
                 let heads = number(rule.heads.len());
-                fields.push(Field {
-                    name: names::history(id),
-                    ty: quote!(#rt::History<#heads>),
-                    path: quote!(.tuples),
-                });
+                of_tuples.push((names::history(id), quote!(#rt::History<#heads>)));
             }
         }
         let freed = self.freeable_rules().map(|id| (names::freed(id), self.program.rules[id].heads.len()));
         for (name, heads) in freed.chain(self.lapsing_constraints().map(|id| (names::lapsed(id), 1))) {
-            fields.push(Field { name, ty: quote!(#rt::Freed<#heads>), path: quote!(.tuples) });
+            of_tuples.push((name, quote!(#rt::Freed<#heads>)));
+        }
+        for (number, (name, ty)) in (self.program.constraints.len()..).zip(of_tuples) {
+            fields.push(Field { number, name, ty, path: quote!(.tuples) });
         }
         fields
     }
@@ -236,11 +250,11 @@ impl Emitter<'_> {
     /// The functions through which the runtime reaches a store by its number.
     fn store_access(&self, fields: &[Field]) -> TokenStream {
         let rt = &self.rt;
-        let numbers: Vec<_> = (0..fields.len()).map(number).collect();
+        let numbers: Vec<_> = fields.iter().map(|field| number(field.number)).collect();
         let names: Vec<_> = fields.iter().map(|field| &field.name).collect();
         let types = fields.iter().map(|field| &field.ty);
         let paths = fields.iter().map(|field| &field.path);
-        let of_tuples = &names[self.program.constraints.len()..];
+        let of_tuples = fields.iter().filter(|field| !field.path.is_empty()).map(|field| &field.name);
         let stored_numbers: Vec<_> = self.stored().map(number).collect();
         let stored: Vec<_> = self.stored().map(names::store).collect();
         let unordered = || self.stored().filter(|&id| self.program.constraints[id].order.is_none());
@@ -259,6 +273,8 @@ impl Emitter<'_> {
                     _ => ::core::unreachable!("a store has the number that it was made with"),
                 }
             }
+            #[inline]
+            fn compact(&mut self) { #(self.#stored.compact();)* }
             #[inline(always)]
             fn holds(&self, store: u32, handle: #rt::Handle) -> bool {
                 match store { #(#stored_numbers => self.#stored.holds(handle),)* _ => false }

@@ -13,11 +13,14 @@ impl Emitter<'_> {
         let rules = self.rules_type();
         let implementation = self.generics.implement(quote!(#holds for #rules));
         let row = self.row_type(id);
-        let store = self.store_type(id);
         let field = names::store(id);
+        let (store, rows) = match self.plan.constraints[id].has_store() {
+            true => (self.store_type(id), quote!(self.#field)),
+            false => (quote!(#rt::NoRows), quote!(#rt::NoRows)),
+        };
         let (inline, post) = match self.program.constraints[id].deferral {
             Some(deferral) => (quote!(#[inline(always)]), self.defer(id, deferral)),
-            None => (quote!(#[inline]), self.post_now(id)),
+            None => (quote!(#[inline]), self.activate_new(id, self.plan.constraints[id].checks_stack)),
         };
         let variables = self.hidden_variables(id);
         quote! {
@@ -25,7 +28,7 @@ impl Emitter<'_> {
                 type Row = #row;
                 type Rows = #store;
                 #[inline]
-                fn rows(&self) -> &Self::Rows { &self.#field }
+                fn rows(&self) -> &Self::Rows { &#rows }
                 #inline
                 fn post(machine: &mut #rt::Machine<Self>, row: Self::Row) -> #rt::Step { #post }
                 #variables
@@ -33,24 +36,16 @@ impl Emitter<'_> {
         }
     }
 
-    fn post_now(&self, id: ConstraintId) -> TokenStream {
-        let holds = self.holds(id);
-        let stack_check = self.plan.constraints[id].checks_stack.then(|| {
-            quote!(if machine.stack.is_low() { return machine.on_new_stack(row, <Self as #holds>::post); })
-        });
-        let activate = self.activate_new(id);
-        quote!(#stack_check #activate)
-    }
-
     /// Makes the new constraint `row` active.
-    fn activate_new(&self, id: ConstraintId) -> TokenStream {
+    fn activate_new(&self, id: ConstraintId, checks_stack: bool) -> TokenStream {
         let rt = &self.rt;
-        let activate = names::activate(id);
+        let activate = self.activator(id);
+        let is_low = checks_stack.then(|| quote!(|| machine.stack.is_low()));
         quote! {
-            if machine.is_traced() {
-                machine.traced_post(#id, row, Self::#activate)
+            if machine.is_traced() #is_low {
+                machine.post_slowly(#id, row, #activate)
             } else {
-                Self::#activate(machine, row, #rt::Handle::UNSTORED)
+                #activate(machine, row, #rt::Handle::UNSTORED)
             }
         }
     }
@@ -102,7 +97,7 @@ impl Emitter<'_> {
         let rt = &self.rt;
         let deferred = self.deferred();
         let variants: Vec<_> = deferred.iter().map(|&id| names::variant(id)).collect();
-        let activations = deferred.iter().map(|&id| self.activate_new(id));
+        let activations = deferred.iter().map(|&id| self.activate_new(id, false));
         quote! {
             #[inline]
             fn deferred_row(deferred: &Self::Deferred) -> &dyn #rt::Row {

@@ -15,8 +15,8 @@ use quote::{format_ident, quote};
 
 use crate::emit::Emitter;
 use crate::emit::names::{self, number};
-use crate::outline::{Comparison, ConstraintId};
-use crate::plan::{IndexColumn, Watch};
+use crate::outline::ConstraintId;
+use crate::plan::Watch;
 
 impl Emitter<'_> {
     pub(super) fn insertion(&self, id: ConstraintId) -> TokenStream {
@@ -43,8 +43,9 @@ impl Emitter<'_> {
             reads.extend(quote!(let #variables = #column.variables(&row);));
             watches.extend(register);
         }
+        let inline = self.inline_for(id);
         quote! {
-            #[inline]
+            #inline
             fn #name(machine: &mut #rt::Machine<Self>, row: #row) -> #rt::Handle {
                 #reads
                 let codes = [#(#codes),*];
@@ -54,24 +55,6 @@ impl Emitter<'_> {
                 handle
             }
         }
-    }
-
-    /// The code of a row in an index.
-    pub(super) fn index_code(&self, index: &[IndexColumn], row: &TokenStream) -> TokenStream {
-        let rt = &self.rt;
-        if index.is_empty() {
-            return quote!(0);
-        }
-        let parts = index.iter().map(|IndexColumn { view, comparison }| {
-            let column = self.column(*view);
-            let method = match comparison {
-                Comparison::Equal => quote!(hash),
-                Comparison::Operator => quote!(hash_for_operator),
-                Comparison::Constant => quote!(hash_for_constants),
-            };
-            quote!(#column.#method(#row, &mut key);)
-        });
-        quote!({ let mut key = #rt::Key::new(&machine.bindings); #(#parts)* key.code() })
     }
 
     /// The `Watcher` for the constraint at `handle`.

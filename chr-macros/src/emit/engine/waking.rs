@@ -119,14 +119,14 @@ impl Emitter<'_> {
         let rt = &self.rt;
         let number = number(id);
         let store = names::store(id);
-        let activate = names::activate(id);
+        let activate = self.activator(id);
         let early_test = self.test_before_copying(id);
         self.plan.constraints[id].may_wake().then(|| {
             quote! {
                 #number => if let #rt::Some(row) = machine.rules.#store.get(handle) {
                     #early_test
                     let row = ::core::clone::Clone::clone(row);
-                    return Self::#activate(machine, row, handle);
+                    return #activate(machine, row, handle);
                 },
             }
         })

@@ -4,11 +4,12 @@ use std::collections::HashMap;
 
 use proc_macro2::{Ident, TokenStream};
 use quote::{format_ident, quote, quote_spanned};
+use syn::Pat;
 
 use super::expr::Scope;
 use super::pattern::{Found, MOST_WRAPPERS, Matching};
 use crate::analyse::waking::{Need, needs_of_guard, needs_within};
-use crate::checked::Rule;
+use crate::checked::{Rule, all_uses};
 use crate::emit::{Emitter, at, names, relocate};
 use crate::outline::{HeadSet, VariableId};
 
@@ -17,22 +18,52 @@ pub fn source(id: VariableId) -> Ident {
     format_ident!("source{id}")
 }
 
+/// What a function of a rule needs of the variables in the heads.
+#[derive(Default)]
+pub struct Needs {
+    /// Those that its code names.
+    pub names: Vec<VariableId>,
+    /// Those whose [`source`] it reads.
+    pub sources: Vec<VariableId>,
+    /// It is the one function that has rustc check them all.
+    pub checks: bool,
+}
+
+impl Needs {
+    /// Whether an argument's pattern neither tests nor gives anything.
+    fn can_skip(&self, rule: &Rule, heads: HeadSet, pattern: &Pat) -> bool {
+        let is_idle = |id: VariableId| {
+            let is_tested =
+                rule.variables[id].sites.iter().filter(|site| heads.contains(site.head)).count() > 1;
+            !is_tested && !self.checks && !self.names.contains(&id) && !self.sources.contains(&id)
+        };
+        match pattern {
+            Pat::Wild(_) => true,
+            Pat::Ident(name) if name.subpat.is_none() => rule.head_variable(&name.ident).is_some_and(is_idle),
+            _ => false,
+        }
+    }
+}
+
 impl Emitter<'_> {
     /// Statements that return `None` unless these heads fit their rows.
-    pub(super) fn match_heads(&self, rule: &Rule, heads: HeadSet) -> TokenStream {
-        let mut matching = Matching::new(self, quote!(&machine.bindings), inspected(rule));
+    pub(super) fn match_heads(&self, rule: &Rule, heads: HeadSet, needs: &Needs) -> TokenStream {
+        let inspected = if needs.checks { inspected(rule) } else { Vec::new() };
+        let mut matching = Matching::new(self, quote!(&machine.bindings), inspected);
         let mut bound: HashMap<VariableId, Found> = HashMap::new();
         for head in heads.iter() {
             let columns = &self.program.constraints[rule.heads[head].constraint].columns;
             for (position, (pattern, column)) in rule.heads[head].patterns.iter().zip(columns).enumerate() {
-                matching.argument(pattern, &names::argument(&names::row(head), position), column);
+                if !needs.can_skip(rule, heads, pattern) {
+                    matching.argument(pattern, &names::argument(&names::row(head), position), column);
+                }
             }
             for found in matching.finish_head() {
                 let Some(id) = rule.head_variable(&found.name) else { continue };
                 if let Some(first) = bound.get(&id) {
                     matching.require_same(first, &found);
                 } else {
-                    matching.statements.extend(self.bind(rule, id, &found));
+                    matching.statements.extend(self.bind(rule, id, &found, needs));
                     bound.insert(id, found);
                 }
             }
@@ -41,26 +72,49 @@ impl Emitter<'_> {
     }
 
     /// Likewise, unless some conjuncts of the guard hold too.
-    pub(super) fn tests(&self, rule: &Rule, heads: HeadSet, conjuncts: &[usize]) -> TokenStream {
-        let mut statements = self.match_heads(rule, heads);
+    pub(super) fn tests(
+        &self,
+        rule: &Rule,
+        heads: HeadSet,
+        conjuncts: &[usize],
+        mut needs: Needs,
+    ) -> TokenStream {
+        needs.names.extend(conjuncts.iter().flat_map(|&conjunct| all_uses(&rule.guard[conjunct..=conjunct])));
+        let mut statements = self.match_heads(rule, heads, &needs);
         let scope = Scope::guard(self, rule);
         statements.extend(conjuncts.iter().map(|&conjunct| scope.require(&rule.guard[conjunct])));
         statements
     }
 
-    fn bind(&self, rule: &Rule, id: VariableId, Found { name, part, .. }: &Found) -> TokenStream {
+    fn bind(
+        &self,
+        rule: &Rule,
+        id: VariableId,
+        Found { name, part, .. }: &Found,
+        needs: &Needs,
+    ) -> TokenStream {
         let span = at(name.span());
         let part = relocate(part, span);
-        let source = source(id);
-        let check =
-            rule.variables[id].declared.as_ref().map(|ty| quote_spanned!(span=> let _: &#ty = #part;));
-        let value = match Scope::guard(self, rule).is_reference(id) {
-            true => quote!(#part),
-            false => quote!(::core::clone::Clone::clone(#part)),
-        };
-        let warning = rule.variables[id].may_be_variant.then(|| self.variant_warning(name, &part));
-        // Rustc would refuse a name that any variant of the type has, in scope or not.
-        quote!(#check #warning let #source = #part; #[allow(bindings_with_variant_name)] let #name = #value;)
+        let variable = &rule.variables[id];
+        let mut statements = TokenStream::new();
+        if needs.checks {
+            statements
+                .extend(variable.declared.as_ref().map(|ty| quote_spanned!(span=> let _: &#ty = #part;)));
+            statements.extend(variable.may_be_variant.then(|| self.variant_warning(name, &part)));
+        }
+        if needs.sources.contains(&id) {
+            let source = source(id);
+            statements.extend(quote!(let #source = #part;));
+        }
+        if needs.names.contains(&id) {
+            let value = match Scope::guard(self, rule).is_reference(id) {
+                true => quote!(#part),
+                false => quote!(::core::clone::Clone::clone(#part)),
+            };
+            // Rustc would refuse a name that any variant of the type has, in scope or not.
+            statements.extend(quote!(#[allow(bindings_with_variant_name)] let #name = #value;));
+        }
+        statements
     }
 
     /// Lets rustc say whether a name is that of a variant of the value, and give its path.

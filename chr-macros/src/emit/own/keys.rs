@@ -1,21 +1,23 @@
 //! The functions that work out a value to seek, and hash it as the column in which it is sought.
 //!
 //! ```text
-//! let equality = Type::of_column(|row: &__Row1| &row.arguments.0).equality();
+//! let equality = match None::<&__Row1> { Some(row) => Type::of(&row.arguments.0), None => Type::NEW }.equality();
 //! let probe = &(N + 1);
-//! equality.infer_by(|column| *column == *probe);
+//! if let Some(column) = equality.no_value() { let _ = *column == *probe; }
 //! Probe(equality, probe).hash_for_operator(key);
 //! ```
+//!
+//! What never runs there only tells rustc the types. Closures would do too, but are slower to compile.
 
 use proc_macro2::{Span, TokenStream};
 use quote::{format_ident, quote};
 use syn::{Lit, Pat};
 
 use super::expr::Scope;
-use super::heads::source;
+use super::heads::{Needs, source};
 use super::pattern::Matching;
 use crate::analyse::equality;
-use crate::checked::{Goal, Rule};
+use crate::checked::{Goal, Rule, all_uses};
 use crate::emit::{Emitter, names};
 use crate::outline::{KeyFunction, KeyValue, Site};
 use crate::syntax::bare_name;
@@ -35,7 +37,13 @@ impl Emitter<'_> {
     /// Statements that add the value to `key`, or return `None` if no row can match.
     pub(super) fn add_to_key(&self, rule: &Rule, function: &KeyFunction) -> TokenStream {
         let rt = &self.rt;
-        let tests = self.tests(rule, function.heads, &function.conjuncts);
+        let mut needs = Needs::default();
+        match function.value {
+            KeyValue::Constant => {}
+            KeyValue::Variable(id) => needs.sources.push(id),
+            KeyValue::Side { conjunct, .. } => needs.names.extend(all_uses(&rule.guard[conjunct..=conjunct])),
+        }
+        let tests = self.tests(rule, function.heads, &function.conjuncts, needs);
         let row = self.row_type(rule.heads[function.target.head].constraint);
         let column = names::argument(&quote!(row), function.target.column);
         let Probe { value, relation, method } = match function.value {
@@ -48,10 +56,11 @@ impl Emitter<'_> {
                 self.side_probe(rule, &rule.guard[conjunct], is_right, through_value)
             }
         };
-        let inference = relation.map(|relation| quote!(equality.infer_by(|column| { #relation });));
+        let inference = relation
+            .map(|relation| quote!(if let #rt::Some(column) = equality.no_value() { let _ = #relation; }));
         quote! {
             #tests
-            let equality = #rt::Type::of_column(|row: &#row| &#column).equality();
+            let equality = match #rt::None::<&#row> { #rt::Some(row) => #rt::Type::of(&#column), #rt::None => #rt::Type::NEW }.equality();
             let probe = #value;
             #inference
             #rt::Probe(equality, probe).#method(key);
@@ -59,7 +68,6 @@ impl Emitter<'_> {
     }
 
     fn constant_probe(&self, rule: &Rule, target: Site) -> Probe {
-        let rt = &self.rt;
         let head = &rule.heads[target.head];
         let pattern = &head.patterns[target.column];
         let method = quote!(hash_for_constants);
@@ -69,11 +77,7 @@ impl Emitter<'_> {
         let spelling = self.program.constraints[head.constraint].columns[target.column].ty.spelling;
         let matching = Matching::new(self, quote!(&machine.bindings), Vec::new());
         let seen = matching.look_through(&format_ident!("column"), spelling, Span::call_site());
-        Probe {
-            value: quote!(&#pattern),
-            relation: Some(quote!(let _ = [#seen, probe]; #rt::Some(()))),
-            method,
-        }
+        Probe { value: quote!(&#pattern), relation: Some(quote!([#seen, probe])), method }
     }
 
     fn side_probe(&self, rule: &Rule, conjunct: &Goal, is_right: bool, through_value: bool) -> Probe {
@@ -88,8 +92,11 @@ impl Emitter<'_> {
                 (test, if through_value { quote!(hash_for_value) } else { quote!(hash_for_operator) })
             }
         };
-        let relation =
-            if through_value { quote!(machine.bindings.value(column).map(|column| #test)) } else { test };
+        let relation = if through_value {
+            quote!({ let column = machine.bindings.value(column)?; #test })
+        } else {
+            test
+        };
         let is_variable = bare_name(side.expr).is_some_and(|name| rule.head_variable(name).is_some());
         Probe { value: quote!(&(#value)), relation: (!is_variable).then_some(relation), method }
     }

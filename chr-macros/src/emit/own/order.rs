@@ -12,6 +12,7 @@ use quote::{format_ident, quote, quote_spanned};
 use syn::spanned::Spanned;
 
 use super::expr::Scope;
+use super::heads::Needs;
 use crate::analyse::inequality;
 use crate::checked::{Declaration, Rule};
 use crate::emit::{Emitter, at, names};
@@ -67,7 +68,8 @@ impl Emitter<'_> {
         let (sides, operator) = inequality(&rule.guard[limit.conjunct])?;
         let side = sides[usize::from(limit.is_right)];
         let known = Scope::guard(self, rule).part(side.expr, side.code, None);
-        let tests = self.tests(rule, limit.heads, &limit.conjuncts);
+        let needs = Needs { names: side.code.uses.clone(), ..Needs::default() };
+        let tests = self.tests(rule, limit.heads, &limit.conjuncts, needs);
         let comparison =
             if limit.is_right { quote!(#column #operator *known) } else { quote!(*known #operator #column) };
         if !limit.is_start {

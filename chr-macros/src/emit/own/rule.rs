@@ -11,14 +11,16 @@
 //! }
 //! ```
 
+use std::collections::BTreeSet;
+
 use proc_macro2::{Ident, TokenStream};
 use quote::{quote, quote_spanned};
 use syn::ext::IdentExt;
 
 use super::body::Body;
 use super::expr::Scope;
-use super::heads::source;
-use crate::checked::{Goal, Origin, Rule, all_goals};
+use super::heads::{Needs, source};
+use crate::checked::{Goal, Origin, Rule, all_goals, all_uses};
 use crate::emit::{Emitter, allowances, at, names, relocate};
 use crate::outline::{self, ConstraintId, HeadSet, VariableId};
 
@@ -26,9 +28,9 @@ impl Emitter<'_> {
     pub(super) fn rule(&self, rule: &Rule, outline: &outline::Rule) -> TokenStream {
         let rt = &self.rt;
         let mut items = self.info(rule, "rule");
-        for (heads, conjuncts) in &outline.filters {
+        for (heads, conjuncts) in outline.filters.iter().filter(|(heads, _)| !outline.is_own_filter(*heads)) {
             let signature = self.signature(rule, &names::filter(rule.number, *heads), *heads, &quote!());
-            let tests = self.tests(rule, *heads, conjuncts);
+            let tests = self.tests(rule, *heads, conjuncts, Needs::default());
             items.extend(quote!(#signature -> #rt::Option<()> { #tests #rt::Some(()) }));
         }
         for (position, function) in outline.keys.iter().enumerate() {
@@ -61,7 +63,7 @@ impl Emitter<'_> {
         let constant = self.info(goal, "goal");
         let allowed = allowances(&goal.forwarded);
         let name = names::goal(goal.number);
-        let bounds = self.host_bounds(goal);
+        let bounds = self.host_bounds(&[&goal.body]);
         let body = self.body(goal, &[]);
         let info = names::info(goal.number);
         quote! {
@@ -82,19 +84,22 @@ impl Emitter<'_> {
         quote!(pub const #constant: &'static #chr::Rule = &#chr::Rule::new([#kind, #name, #source, ::core::file!()], #line);)
     }
 
-    /// What the handler that runs a rule must have.
-    fn host_bounds(&self, rule: &Rule) -> TokenStream {
+    /// What the handler that runs these conjunctions must have.
+    fn host_bounds(&self, conjunctions: &[&[Goal]]) -> TokenStream {
         let rt = &self.rt;
+        let goals: Vec<_> = conjunctions.iter().flat_map(|goals| all_goals(goals)).collect();
         let context = self.context_type();
-        let context = rule.code().any(|code| code.uses_context).then(|| quote!(<Context = #context>));
-        let holds = rule.constraints_used().into_iter().map(|id| self.holds_row(id, &self.row_type(id)));
+        let uses_context = goals.iter().flat_map(|goal| goal.code()).any(|code| code.uses_context);
+        let context = uses_context.then(|| quote!(<Context = #context>));
+        let used: BTreeSet<_> = goals.iter().flat_map(|goal| goal.constraints_used()).collect();
+        let holds = used.into_iter().map(|id| self.holds_row(id, &self.row_type(id)));
         let lifetime = &self.generics.lifetime;
-        let has_choice = all_goals(&rule.body).into_iter().any(Goal::is_choice);
+        let has_choice = goals.iter().any(|goal| goal.is_choice());
         let offers = has_choice.then(|| quote!(+ #rt::Offers<#lifetime>));
         quote!(#rt::Rules #context #(+ #holds)* #offers)
     }
 
-    /// The start of a function that takes the rows of some heads, and then `more`.
+    /// The start of a function that may run the guard. It takes the rows of some heads, and then `more`.
     pub(super) fn signature(
         &self,
         rule: &Rule,
@@ -102,10 +107,20 @@ impl Emitter<'_> {
         heads: HeadSet,
         more: &TokenStream,
     ) -> TokenStream {
+        self.signature_with(rule, name, heads, more, &self.host_bounds(&[&rule.guard]))
+    }
+
+    fn signature_with(
+        &self,
+        rule: &Rule,
+        name: &Ident,
+        heads: HeadSet,
+        more: &TokenStream,
+        bounds: &TokenStream,
+    ) -> TokenStream {
         let rt = &self.rt;
         let allowed = allowances(&rule.forwarded);
         let inline = more.is_empty().then(|| quote!(#[inline]));
-        let bounds = self.host_bounds(rule);
         let rows = heads.iter().map(names::row);
         let types = heads.iter().map(|head| self.row_type(rule.heads[head].constraint));
         quote!(#allowed #inline pub fn #name<__S: #bounds>(machine: &#rt::Machine<__S>, #(#rows: &#types,)* #more))
@@ -115,13 +130,16 @@ impl Emitter<'_> {
         let rt = &self.rt;
         let arguments = &self.generics.arguments;
         let all_heads = HeadSet::all(rule.heads.len());
-        let signature = self.signature(rule, &names::rule(rule.number), all_heads, &quote!());
+        let bounds = self.host_bounds(&[&rule.guard, &rule.body]);
+        let signature = self.signature_with(rule, &names::rule(rule.number), all_heads, &quote!(), &bounds);
         let consumed = outline.consumed.iter().map(names::row);
         let consumed_types: Vec<_> =
             outline.consumed.iter().map(|head| self.row_type(rule.heads[head].constraint)).collect();
         let result = self.result_type(&outline.last_posts);
 
-        let heads = self.match_heads(rule, all_heads);
+        let needs =
+            Needs { names: all_uses(&rule.guard).collect(), sources: rule.needed_by_body(), checks: true };
+        let heads = self.match_heads(rule, all_heads, &needs);
         let Handover { guard, copies, rebindings } = Handover::new(self, rule);
         let body = self.body(rule, &outline.last_posts);
         quote! {

@@ -4,6 +4,11 @@ use super::{Code, Content, END, Handle, Link, NONE, Predictions, Store, empty_bu
 use crate::stores::Clock;
 
 impl<R: Clone, const N: usize, C: Code> Store<R, N, C> {
+    /// Gives back the memory of removed rows. The others change their slots.
+    pub fn compact(&mut self) {
+        self.close_gaps();
+    }
+
     /// Closes the gaps between the rows, and returns the new slot for each old one.
     pub(super) fn close_gaps(&mut self) -> Vec<u32> {
         let vacant = std::mem::replace(&mut self.vacant, NONE);
@@ -23,28 +28,17 @@ impl<R: Clone, const N: usize, C: Code> Store<R, N, C> {
         for slot in 0..end {
             renumber(&mut self.slots[slot].links, &new_slots);
         }
-        self.forget_gaps();
-        for slot in 0..self.length {
-            self.enter_if_head(slot, end);
-        }
-        new_slots
-    }
-
-    /// After a burst. Nothing needs to move, so this needs no collection.
-    #[cold]
-    pub(super) fn start_afresh(&mut self) {
-        self.slots.clear();
-        self.length = 0;
-        self.vacant = NONE;
-        self.forget_gaps();
-    }
-
-    fn forget_gaps(&mut self) {
         self.slots.shrink_to_fit();
         self.free = NONE;
         self.buckets = empty_buckets();
         self.predictions = Predictions::new();
         self.log.shrink();
+        for index in 0..N {
+            for slot in 0..self.length {
+                self.enter_if_head(index, slot, end);
+            }
+        }
+        new_slots
     }
 }
 

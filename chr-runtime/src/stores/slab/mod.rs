@@ -506,5 +506,24 @@ impl<R: Clone, const N: usize> Rows<R> for Store<R, N> {
     }
 }
 
+/// Stands in for the store of a constraint that is never stored.
+pub struct NoRows;
+
+impl<R> Rows<R> for NoRows {
+    fn rows<'a>(&'a self) -> impl Iterator<Item = &'a R>
+    where
+        R: 'a,
+    {
+        std::iter::empty()
+    }
+
+    fn keyed<'a>(&'a self, _: usize, _: u32) -> impl Iterator<Item = &'a R>
+    where
+        R: 'a,
+    {
+        std::iter::empty()
+    }
+}
+
 #[cfg(test)]
 mod tests;

@@ -107,6 +107,13 @@ impl<R: Ordered, const N: usize> SortedStore<R, N> {
         }
     }
 
+    pub fn compact(&mut self) {
+        let new_slots = self.store.close_gaps();
+        for slot in self.boundaries.iter_mut().flat_map(BTreeMap::values_mut) {
+            *slot = new_slots[*slot as usize];
+        }
+    }
+
     /// Moves the cursor at the start of a chain past the rows before a value, and if the limit
     /// `is_strict`, past those that equal it.
     pub fn seek(&self, index: usize, first: u32, value: Option<R::Value>, is_strict: bool) -> u32 {
@@ -276,13 +283,6 @@ impl<R: Ordered, const N: usize> AnyStore for SortedStore<R, N> {
             if let Some(place) = self.boundary(index, slot) {
                 self.boundaries[index].insert(place, slot);
             }
-        }
-    }
-
-    fn compact(&mut self) {
-        let new_slots = self.store.close_gaps();
-        for slot in self.boundaries.iter_mut().flat_map(BTreeMap::values_mut) {
-            *slot = new_slots[*slot as usize];
         }
     }
 

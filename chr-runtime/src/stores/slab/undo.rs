@@ -3,7 +3,7 @@
 
 use std::num::NonZeroU64;
 
-use super::{Code, Content, Link, NONE, Slot, Store};
+use super::{Code, Content, Link, NONE, Predictions, Slot, Store, empty_buckets};
 use crate::stores::Clock;
 use crate::vec::push_with;
 
@@ -147,6 +147,17 @@ impl<R: Clone, const N: usize, C: Code> Store<R, N, C> {
         entry
     }
 
+    #[cold]
+    fn start_afresh(&mut self) {
+        self.slots = Vec::new();
+        self.log.rows = Vec::new();
+        self.log.links = Vec::new();
+        self.log.parked = Vec::new();
+        self.buckets = empty_buckets();
+        self.predictions = Predictions::new();
+        (self.length, self.free, self.vacant) = (0, NONE, NONE);
+    }
+
     /// The slots whose links undoing the newest level would change.
     pub(super) fn edited_slots(&self) -> Vec<u32> {
         let Some(snapshot) = self.log.snapshots.last() else { return Vec::new() };
@@ -156,11 +167,14 @@ impl<R: Clone, const N: usize, C: Code> Store<R, N, C> {
 
     fn restore_links(&mut self, snapshot: Snapshot) {
         let saved = std::mem::take(&mut self.log.links);
-        for saved in &saved[snapshot.links..] {
-            self.withdraw_if_head(saved.slot);
-        }
-        for slot in snapshot.slots..self.slots.len() as u32 {
-            self.withdraw_if_head(slot);
+        // With the index outermost, the optimiser makes no copy of these loops for each.
+        for index in 0..N {
+            for saved in &saved[snapshot.links..] {
+                self.withdraw_if_head(index, saved.slot);
+            }
+            for slot in snapshot.slots..self.slots.len() as u32 {
+                self.withdraw_if_head(index, slot);
+            }
         }
         for saved in &saved[snapshot.links..] {
             let entry = &mut self.slots[saved.slot as usize];
@@ -170,30 +184,28 @@ impl<R: Clone, const N: usize, C: Code> Store<R, N, C> {
             }
         }
         self.slots.truncate(snapshot.slots as usize);
-        for saved in &saved[snapshot.links..] {
-            self.enter_if_head(saved.slot, 0);
+        for index in 0..N {
+            for saved in &saved[snapshot.links..] {
+                self.enter_if_head(index, saved.slot, 0);
+            }
         }
         self.log.links = saved;
         self.log.links.truncate(snapshot.links);
     }
 
-    /// Takes a slot out of the buckets of the chains that it heads.
+    /// Takes a slot out of the buckets of an index, if it heads a chain.
     #[inline(always)]
-    fn withdraw_if_head(&mut self, slot: u32) {
-        for index in 0..N {
-            if let Some(code) = self.code_if_head(index, slot) {
-                self.buckets[index].remove(code);
-            }
+    fn withdraw_if_head(&mut self, index: usize, slot: u32) {
+        if let Some(code) = self.code_if_head(index, slot) {
+            self.buckets[index].remove(code);
         }
     }
 
     /// Puts it there. `slots` is as for `Buckets::entry`.
     #[inline(always)]
-    pub(super) fn enter_if_head(&mut self, slot: u32, slots: usize) {
-        for index in 0..N {
-            if let Some(code) = self.code_if_head(index, slot) {
-                *self.buckets[index].entry(code, slots) = slot;
-            }
+    pub(super) fn enter_if_head(&mut self, index: usize, slot: u32, slots: usize) {
+        if let Some(code) = self.code_if_head(index, slot) {
+            *self.buckets[index].entry(code, slots) = slot;
         }
     }
 }
@@ -206,9 +218,6 @@ pub trait AnyStore {
     /// Makes that level part of the one with the mark `outer`, which is 0 for none. Returns
     /// whether this is the store's first change in that one.
     fn merge(&mut self, outer: u64) -> bool;
-
-    /// Gives back the memory of removed rows. The others change their slots.
-    fn compact(&mut self);
 }
 
 impl<R: Clone, const N: usize, C: Code> AnyStore for Store<R, N, C> {
@@ -229,10 +238,6 @@ impl<R: Clone, const N: usize, C: Code> AnyStore for Store<R, N, C> {
         self.vacant = snapshot.vacant;
     }
 
-    fn compact(&mut self) {
-        self.close_gaps();
-    }
-
     fn merge(&mut self, outer: u64) -> bool {
         let log = &mut self.log;
         log.mark = outer;
@@ -241,6 +246,7 @@ impl<R: Clone, const N: usize, C: Code> AnyStore for Store<R, N, C> {
             log.rows.clear();
             log.links.clear();
             self.release_parked(0);
+            // After a burst, nothing needs to move, so this needs no collection.
             if self.slots.len() > LARGE && self.is_empty() {
                 self.start_afresh();
             }
