@@ -119,12 +119,16 @@ impl LongSum {
         let (up, down) = (u128::try_from(slack.up).ok()?, u128::try_from(slack.down).ok()?);
         let room = up.min(down);
         let mut widest = 0;
+        // The widths of all the terms add up to no more than this.
+        let mut unseen = up + down;
         for term in self.terms.iter() {
-            if term.width <= room {
-                widest = widest.max(term.width);
+            let widest_ahead = term.width.min(unseen);
+            if widest_ahead <= room {
+                widest = widest.max(widest_ahead);
                 break;
             }
             let mut values = view(term.var).span();
+            unseen = unseen.saturating_sub(width(term.factor, values));
             if width(term.factor, values) > room {
                 let (above, below) = if term.factor > 0 { (up, down) } else { (down, up) };
                 let min = values.max.wrapping_sub_unsigned(steps(below, term.factor, values));
