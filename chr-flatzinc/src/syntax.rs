@@ -236,8 +236,10 @@ impl<'a> Parser<'a> {
         }
     }
 
+    /// `test` must treat all that is not ASCII alike, since it sees the bytes of that one by one.
     fn take(&mut self, mut test: impl FnMut(char) -> bool) -> &'a str {
-        let (taken, rest) = self.rest.split_at(self.rest.find(|c| !test(c)).unwrap_or(self.rest.len()));
+        let end = self.rest.bytes().position(|byte| !test(byte.into()));
+        let (taken, rest) = self.rest.split_at(end.unwrap_or(self.rest.len()));
         self.rest = rest;
         taken
     }
