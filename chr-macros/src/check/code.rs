@@ -113,7 +113,7 @@ struct Resolver<'a, 'b> {
     code: Code,
     /// A built-in has been given a name of the expression's own, which may stand for any variable.
     inspects_all: bool,
-    /// Likewise a comparison.
+    /// A comparison has been given a name of the expression's own.
     compares_all: bool,
 }
 

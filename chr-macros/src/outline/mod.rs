@@ -32,7 +32,7 @@ pub struct Program {
 /// One handler among those that make up a program.
 #[derive(Clone, DeBin, SerBin)]
 pub struct Part {
-    /// Finds it in any handler that extends it.
+    /// A hash of its name and origin, by which code finds it in any handler that extends it.
     pub number: u64,
     pub name: String,
     /// The name of its context.
@@ -44,7 +44,7 @@ pub struct Part {
 #[derive(Clone, DeBin, SerBin)]
 pub struct Constraint {
     pub part: PartId,
-    /// Finds it in any handler that has it.
+    /// A hash of its name and origin, by which code finds it in any handler that has it.
     pub number: u64,
     /// Without `r#`.
     pub name: String,
@@ -177,7 +177,7 @@ impl Constraint {
 }
 
 impl Column {
-    /// If so, generated code asks rustc whether it does.
+    /// Whether its spelling allows a variable. If so, generated code asks rustc whether it holds one.
     pub fn may_hold_variables(&self) -> bool {
         !self.is_plain && self.ty.spelling != Spelling::Primitive
     }

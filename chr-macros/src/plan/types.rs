@@ -85,9 +85,9 @@ pub struct Watch {
     pub view: View,
     /// The constraint is woken when one gets a value.
     pub on_value: bool,
-    /// And when one becomes equal to another.
+    /// The constraint is woken when one becomes equal to another.
     pub on_alias: bool,
-    /// That may make a match in which it is passive.
+    /// Two variables that become equal may make a match in which the constraint is passive.
     pub as_passive: bool,
     /// The column is in an index.
     pub moves: bool,
