@@ -54,10 +54,14 @@ impl<R: Clone, const N: usize, C: Code> Store<R, N, C> {
     }
 
     /// Frees the slots that were parked from `start` on, where their rows came in the present level.
+    #[inline(always)]
     pub(super) fn release_parked(&mut self, start: usize) {
-        if !Self::PARKS {
-            return;
+        if Self::PARKS && self.log.parked.len() > start {
+            self.release_any_parked(start);
         }
+    }
+
+    fn release_any_parked(&mut self, start: usize) {
         let mut end = start;
         for position in start..self.log.parked.len() {
             let slot = self.log.parked[position];
