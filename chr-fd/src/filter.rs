@@ -21,7 +21,7 @@ pub(crate) struct Filter {
     variables: Arc<[Var<i64>]>,
     pub propagator: Arc<dyn Propagator>,
     /// Backtracking leaves this alone.
-    streak: Arc<Streak>,
+    pub streak: Arc<Streak>,
 }
 
 #[derive(Clone)]
@@ -128,21 +128,22 @@ impl Filter {
         if let Shortcut::Long(sum) = &self.shortcut { sum.terms().collect() } else { Vec::new() }
     }
 
-    /// Each `(y, offset)` for which it implies that x ≤ y + offset, where `is_x` tells x.
+    /// Each `(y, offset)` for which it implies that x ≤ y + offset, with variables by their numbers. One
+    /// that cannot be on a cycle just now gives none.
     pub fn differences<'a>(
         &self,
-        is_x: &dyn Fn(Var<i64>) -> bool,
+        x: u32,
+        number: &dyn Fn(Var<i64>) -> Option<u32>,
         view: &dyn Fn(Var<i64>) -> View<'a>,
-    ) -> Vec<(Var<i64>, i128)> {
-        if matches!(self.shortcut, Shortcut::Selection { .. } | Shortcut::Words) || self.cost() > Cost::Linear
-        {
+    ) -> Vec<(u32, i128)> {
+        if !self.streak.may_be_on_cycle() {
             return Vec::new();
         }
         let variables = self.variables();
         let domains = Domains::of(variables.iter().map(|&var| (var, view(var).to_domain())));
-        let positions = (0..variables.len()).filter(|&position| is_x(variables[position]));
+        let positions = (0..variables.len()).filter(|&position| number(variables[position]) == Some(x));
         let differences = positions.flat_map(|position| self.propagator.differences(position, &domains));
-        differences.map(|(other, offset)| (variables[other], offset)).collect()
+        differences.filter_map(|(other, offset)| Some((number(variables[other])?, offset))).collect()
     }
 
     #[inline(always)]
@@ -267,8 +268,8 @@ impl Filter {
     #[inline(always)]
     fn ask(&self, var: Var<i64>, values: Span, why: Why, cuts: &mut CutList) {
         cuts.add(var, Cut::Between(values.min, values.max), why);
-        if let Some(length) = self.streak.extend(values) {
-            cuts.suspect = Some((var, length));
+        if self.streak.extend(values) {
+            cuts.suspect = Some(var);
         }
     }
 
@@ -316,8 +317,9 @@ impl Filter {
                 Narrowing::Cut(Cut::Without(_)) => continue,
                 Narrowing::To(values) => Span::of(values),
             };
-            findings.suspect =
-                self.streak.extend(values).map(|length| (request.var, length)).or(findings.suspect);
+            if self.streak.extend(values) {
+                findings.suspect = Some(request.var);
+            }
         }
         Outcome::Found(run)
     }

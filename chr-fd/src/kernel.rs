@@ -11,7 +11,7 @@ use std::sync::Arc;
 use chr_runtime::{Error, Var, chr};
 
 use crate::clause::{Clause, Literal, trigger};
-use crate::cycle::FalseAlarms;
+use crate::cycle::Allowance;
 use crate::events::{Change, Events, Followers, Gate, Span, Why};
 use crate::fact::Cut;
 use crate::filter::{Filter, Installation};
@@ -19,7 +19,7 @@ use crate::learn::{self, Note};
 use crate::run::{Cuts, Narrowing, Next, Outcome};
 use crate::shortcuts::{Loss, Slack};
 use crate::view::View;
-use crate::{Cost, Domain, Fact, Propagator, cycle, filters};
+use crate::{Cost, Domain, Fact, Propagator, filters};
 pub(crate) use queries::{
     clauses_from, degree, filter_of, journal_length, number_of, propagator_count, view,
 };
@@ -95,8 +95,8 @@ chr! {
         #[private] constraint retire(u32, Next);
         #[private] constraint refuted(u32);
         #[private] constraint filter(u32);
-        #[private] constraint suspect(Var<i64>, streak: u32);
-        #[private] constraint false_alarms(#[plain] FalseAlarms);
+        #[private] constraint suspect(Var<i64>, propagator: u32);
+        #[private] constraint allowance(#[plain] Allowance);
         #[private]
         #[deferred(priority = turn)]
         constraint start(propagator: u32, turn: i32);
@@ -418,7 +418,7 @@ chr! {
             } install;
 
             { propagate(Xs, Algorithm) } <=> {
-                propagators((), 0) && false_alarms(FalseAlarms::default()) && propagate(Xs, Algorithm)
+                propagators((), 0) && allowance(Allowance::default()) && propagate(Xs, Algorithm)
             } first_propagator;
 
             { start(P, _) } <=> { filter(P) } start;
@@ -437,7 +437,7 @@ chr! {
                     Outcome::Cuts(cuts) => {
                         if cuts.is_last { retire(P, Next::Nothing) }
                         && for &(x, cut, why) in &cuts.list { narrow(x, cut, why) }
-                        && if let Some((x, streak)) = cuts.suspect { suspect(x, streak) }
+                        && if let Some(x) = cuts.suspect { suspect(x, P) }
                     }
                     Outcome::Found(found) => {
                         if matches!(found.next, Next::Nothing | Next::Other(_)) { retire(P, found.next.clone()) }
@@ -448,7 +448,7 @@ chr! {
                             }
                         }
                         && if matches!(found.next, Next::Failure) { refuted(P) }
-                        && if let Some((x, streak)) = found.suspect { suspect(x, streak) }
+                        && if let Some(x) = found.suspect { suspect(x, P) }
                     }
                 }
             } filter;
@@ -512,7 +512,7 @@ chr! {
                     Some((left, cuts)) => {
                         slack(P, left)
                         && for &(x, cut, why) in &cuts.list { narrow(x, cut, why) }
-                        && if let Some((x, streak)) = cuts.suspect { suspect(x, streak) }
+                        && if let Some(x) = cuts.suspect { suspect(x, P) }
                     }
                 }
             } tighten;
@@ -522,20 +522,17 @@ chr! {
 
         // A domain that is narrowed again and again may be on a cycle, such as x < y < x.
         rules {
-            if let Some(Steps): Option<u32> = cycle::steps_for(Streak, &Alarms)
-            { number(X, Start, _) && false_alarms(Alarms) &/& suspect(X, Streak) } <=> {
+            if Budget.grants(&F.streak)
+            { number(X, Start, _) && dom(X, D) && propagator(P, F) && allowance(Budget) &/& suspect(X, P) } <=> {
                 let Number = |x: Var<i64>| lookup().number(x).next().map(|(_, number, _)| *number)
                 && let Look = |x| if bound(x) { View::Fixed(value(x)) } else { View::open(lookup().dom(x).next()) }
-                && let IsOnCycle = cycle::is_below_itself(Start, Steps, |n| {
+                && !Budget.finds_cycle(Start, D.size(), &F.streak, |n| {
                     let waiting = lookup().waits(n).map(|(_, _, propagator, ..)| *propagator);
                     let terms = lookup().counted(n).flat_map(|(_, account, _)| lookup().term(*account));
                     let all = waiting.chain(terms.map(|(_, sum, _)| *sum));
                     let filters = all.filter_map(|p| lookup().propagator(p).next());
-                    let limits = filters.flat_map(|(_, f)| f.differences(&|x| Number(x) == Some(n), &Look));
-                    limits.filter_map(|(y, offset)| Some((Number(y)?, offset))).collect()
+                    filters.map(|(_, f)| f.differences(n, &Number, &Look)).collect()
                 })
-                && Alarms.record(IsOnCycle)
-                && !IsOnCycle
             } no_cycle;
 
             { suspect(_, _) } <=> { true } unsuspected;

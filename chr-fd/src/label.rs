@@ -250,7 +250,7 @@ impl Decision {
 
     #[inline]
     pub(crate) fn apply<M: Model>(&self, model: &mut M) -> Result<(), Error> {
-        cycle::count_decision();
+        cycle::begin_decision();
         match self.fact.into() {
             Cut::Between(low, high) => M::between(model, self.var, low, high),
             Cut::Without(value) => M::exclude(model, self.var, value),

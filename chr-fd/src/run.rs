@@ -49,8 +49,8 @@ pub(crate) struct Findings {
     pub next: Next,
     /// Its own changes need not wake it.
     pub is_stable: bool,
-    /// A variable that may be on a cycle, and the length of the [`Streak`](crate::cycle::Streak) that suggests so.
-    pub suspect: Option<(Var<i64>, u32)>,
+    /// A variable that may be on a cycle, going by the [`Streak`](crate::cycle::Streak).
+    pub suspect: Option<Var<i64>>,
 }
 
 /// What becomes of a propagator.
@@ -116,7 +116,7 @@ pub(crate) struct CutList {
     /// After them, the propagator that has found them is entailed.
     pub is_last: bool,
     /// As in [`Findings`].
-    pub suspect: Option<(Var<i64>, u32)>,
+    pub suspect: Option<Var<i64>>,
 }
 
 pub(crate) type Cuts = Pooled<CutList>;

@@ -73,6 +73,19 @@ fn a_cycle_of_inequalities_fails_however_wide_the_domains() {
 }
 
 #[test]
+fn threads_that_all_meet_a_cycle_all_leave_it() {
+    let flags: String = (0..8).map(|flag| format!("var bool: p{flag} :: output_var; ")).collect();
+    let model = format!(
+        "{flags} var 0..1000000000: a; var 0..1000000000: b; var 0..1000000000: c; var bool: q;
+        constraint array_bool_xor([p0, p1, p2, p3, p4, p5, p6, p7, q]);
+        constraint int_lt_reif(a, b, q); constraint int_lt_reif(b, c, q); constraint int_lin_le_reif([1, -1], [c, a], 0, q);
+        solve satisfy;"
+    );
+    // Either way round, a cycle follows from the value of `q`.
+    assert_eq!(solve_soon(&model, &["-p", "2", "--no-learning"]), UNSATISFIABLE);
+}
+
+#[test]
 fn a_bound_that_climbs_by_small_steps_takes_larger_ones() {
     for (limit, best) in [
         ("", 2_000_000_000),
