@@ -3,6 +3,7 @@
 
 use std::cell::Cell;
 use std::collections::VecDeque;
+use std::fmt;
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicI64, AtomicU32, AtomicU64, AtomicUsize};
@@ -41,7 +42,7 @@ pub(crate) fn begin_decision() {
 
 /// The steps that a solver may spend on searches. Streaks earn a few, a search costs those that it takes,
 /// and a cycle that is found earns what going round it would have cost.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Default)]
 pub(crate) struct Allowance(Arc<AtomicI64>);
 
 impl Allowance {
@@ -87,6 +88,13 @@ impl Allowance {
         let false_alarms = if loss_per_round.is_some() { 0 } else { streak.false_alarms.load(Relaxed) + 1 };
         streak.false_alarms.store(false_alarms, Relaxed);
         loss_per_round.is_some()
+    }
+}
+
+/// Backtracking does not restore the balance, so the text of a store leaves it out.
+impl fmt::Debug for Allowance {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("Allowance")
     }
 }
 
