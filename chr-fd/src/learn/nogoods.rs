@@ -16,6 +16,8 @@ const GLUED: u32 = 3;
 struct Nogood {
     /// The first two are watched. A free place has none.
     literals: Box<[Literal]>,
+    /// Where among the others a literal to watch was last found. Those before it are likely still true.
+    last_found: u32,
     /// The number of levels that its atoms had, or 0 if it is part of the model.
     levels: u32,
     /// The number of the conflict in which it last took part.
@@ -58,7 +60,7 @@ impl NogoodStore {
             self.all.push(Nogood::default());
             self.all.len() as u32 - 1
         });
-        self.all[place as usize] = Nogood { literals, levels, last_used: conflict };
+        self.all[place as usize] = Nogood { literals, last_found: 0, levels, last_used: conflict };
         if levels > 0 {
             self.learnt += 1;
             self.learnt_atoms += atoms.len();
@@ -119,30 +121,45 @@ impl NogoodStore {
 
     /// Moves the watches off a literal that has become true.
     fn visit(&mut self, literal: Literal) {
+        if self.watches[literal.index()].is_empty() {
+            return;
+        }
         let mut watches = std::mem::take(&mut self.watches[literal.index()]);
-        watches.retain_mut(|watch| {
-            if self.literals.is_false(watch.blocker) {
-                return true;
+        let mut kept = 0;
+        for position in 0..watches.len() {
+            let mut watch = watches[position];
+            if self.literals.is_false(watch.blocker) || !self.move_on(&mut watch, literal) {
+                watches[kept] = watch;
+                kept += 1;
             }
-            let [first, second, rest @ ..] = &mut self.all[watch.nogood as usize].literals[..] else {
-                return false;
-            };
-            if *first == literal {
-                std::mem::swap(first, second);
-            }
-            watch.blocker = *first;
-            if self.literals.is_false(*first) {
-                return true;
-            }
-            let Some(open) = rest.iter_mut().find(|other| !self.literals.is_true(**other)) else {
-                self.refuted.push((*first, watch.nogood));
-                return true;
-            };
-            std::mem::swap(second, open);
-            self.watches[second.index()].push(*watch);
-            false
-        });
+        }
+        watches.truncate(kept);
         self.watches[literal.index()] = watches;
+    }
+
+    /// Returns whether the watch has left the literal. If it stays, the nogood is idle or refutes another.
+    #[inline(always)]
+    fn move_on(&mut self, watch: &mut Watch, literal: Literal) -> bool {
+        let Nogood { literals, last_found, .. } = &mut self.all[watch.nogood as usize];
+        let [first, second, rest @ ..] = &mut literals[..] else { return true };
+        if *first == literal {
+            std::mem::swap(first, second);
+        }
+        watch.blocker = *first;
+        if self.literals.is_false(*first) {
+            return false;
+        }
+        let is_open = |&other: &Literal| !self.literals.is_true(other);
+        let (before, after) = rest.split_at(*last_found as usize);
+        let found_after = after.iter().position(is_open).map(|position| before.len() + position);
+        let Some(open) = found_after.or_else(|| before.iter().position(is_open)) else {
+            self.refuted.push((*first, watch.nogood));
+            return false;
+        };
+        *last_found = open as u32;
+        std::mem::swap(second, &mut rest[open]);
+        self.watches[second.index()].push(*watch);
+        true
     }
 
     fn forget_news(&mut self) {
