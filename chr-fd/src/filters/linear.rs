@@ -240,37 +240,45 @@ impl Linear {
     /// as the excess allows.
     fn blame_excess(&self, sign: i128, limit: i128, reason: &mut Reason<'_>) -> bool {
         let factor = |position: usize| sign * i128::from(self.factors[position]);
-        let least = |position: usize, (min, max): (i128, i128)| if factor(position) > 0 { min } else { max };
-        let bounds: SmallVec<[i128; 16]> =
-            (0..self.factors.len()).map(|it| least(it, reason.bounds(it))).collect();
-        let sum: i128 = bounds.iter().enumerate().map(|(position, bound)| factor(position) * bound).sum();
-        let mut spare = sum - limit - 1;
+        let mut spare = -limit - 1;
+        // Only a bound that has moved since the root can be to blame.
+        let mut moved = SmallVec::<[(usize, i128, i128); 16]>::new();
+        for position in 0..self.factors.len() {
+            let (root_min, root_max) = reason.root_bounds(position);
+            let (bound, at_root) = match factor(position) {
+                1.. => (reason.min(position), root_min),
+                _ => (reason.max(position), root_max),
+            };
+            spare += factor(position) * bound;
+            if bound != at_root {
+                moved.push((position, bound, factor(position) * (bound - at_root)));
+            }
+        }
         if spare < 0 {
             return false;
         }
-        let mut blamed = SmallVec::<[usize; 16]>::new();
-        for (position, bound) in bounds.iter().enumerate() {
+        let mut blamed = SmallVec::<[(usize, i128); 16]>::new();
+        for &(position, bound, share) in &moved {
             let is_supposed = if factor(position) > 0 {
                 reason.is_min_supposed(position)
             } else {
                 reason.is_max_supposed(position)
             };
-            let share = factor(position) * (bound - least(position, reason.root_bounds(position)));
             match share {
                 ..=0 => {}
                 _ if share <= spare && !is_supposed => spare -= share,
-                _ => blamed.push(position),
+                _ => blamed.push((position, bound)),
             }
         }
-        for position in blamed {
+        for &(position, bound) in &blamed {
             let size = factor(position).abs();
             let is_supposed = reason.is_min_supposed(position) || reason.is_max_supposed(position);
             let steps = if is_supposed || spare < size { 0 } else { floor(spare, size) };
             spare -= steps * size;
             if factor(position) > 0 {
-                reason.at_least(position, bounds[position] - steps);
+                reason.at_least(position, bound - steps);
             } else {
-                reason.at_most(position, bounds[position] + steps);
+                reason.at_most(position, bound + steps);
             }
         }
         true

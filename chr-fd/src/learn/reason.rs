@@ -72,6 +72,19 @@ impl<'a> Reason<'a> {
         self.supposing(position, (min.into(), max.into()))
     }
 
+    /// One of the bounds, for half the work.
+    #[inline(always)]
+    pub(crate) fn min(&self, position: usize) -> i128 {
+        let min = self.trail.min_before(self.variables[position], self.time);
+        self.supposing(position, (min.into(), i128::MAX)).0
+    }
+
+    #[inline(always)]
+    pub(crate) fn max(&self, position: usize) -> i128 {
+        let max = self.trail.max_before(self.variables[position], self.time);
+        self.supposing(position, (i128::MIN, max.into())).1
+    }
+
     /// The bounds that are left if nothing about the variable is blamed.
     #[inline]
     pub(crate) fn free_bounds(&self, position: usize) -> (i128, i128) {

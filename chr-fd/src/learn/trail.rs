@@ -87,6 +87,35 @@ struct History {
     narrow_holes: Vec<Time>,
 }
 
+/// The value that a bound had been moved to before this time.
+#[inline(always)]
+fn last_step_before(steps: &[(i64, Time)], time: Time) -> Option<i64> {
+    match *steps.last()? {
+        (value, at) if at < time => Some(value),
+        _ => steps[..steps.partition_point(|step| step.1 < time)].last().map(|step| step.0),
+    }
+}
+
+impl History {
+    #[inline(always)]
+    fn since_at_least(&self, low: i64) -> Option<Since> {
+        if low <= self.first.min() {
+            return Some(Since::Always);
+        }
+        let &(_, time) = self.rises.get(self.rises.partition_point(|step| step.0 < low))?;
+        Some(Since::Entry(time, Fact::AtLeast(low)))
+    }
+
+    #[inline(always)]
+    fn since_at_most(&self, high: i64) -> Option<Since> {
+        if high >= self.first.max() {
+            return Some(Since::Always);
+        }
+        let &(_, time) = self.falls.get(self.falls.partition_point(|step| step.0 > high))?;
+        Some(Since::Entry(time, Fact::AtMost(high)))
+    }
+}
+
 #[derive(Default)]
 pub struct Trail {
     pub entries: Vec<Entry>,
@@ -147,15 +176,19 @@ impl Trail {
 
     #[inline]
     pub fn bounds_before(&self, variable: u32, time: Time) -> (i64, i64) {
+        (self.min_before(variable, time), self.max_before(variable, time))
+    }
+
+    #[inline(always)]
+    pub fn min_before(&self, variable: u32, time: Time) -> i64 {
         let history = &self.histories[variable as usize];
-        let before = |steps: &[(i64, Time)], first: i64| match steps.last() {
-            None => first,
-            Some(&(value, at)) if at < time => value,
-            Some(_) => {
-                steps[..steps.partition_point(|step| step.1 < time)].last().map_or(first, |step| step.0)
-            }
-        };
-        (before(&history.rises, history.first.min()), before(&history.falls, history.first.max()))
+        last_step_before(&history.rises, time).unwrap_or(history.first.min())
+    }
+
+    #[inline(always)]
+    pub fn max_before(&self, variable: u32, time: Time) -> i64 {
+        let history = &self.histories[variable as usize];
+        last_step_before(&history.falls, time).unwrap_or(history.first.max())
     }
 
     /// Whether a value was missing for some other reason than the bounds.
@@ -212,28 +245,29 @@ impl Trail {
     }
 
     /// `None` if it is not true.
-    #[inline]
+    #[inline(always)]
     pub fn since(&self, atom: Atom) -> Option<Since> {
         let history = &self.histories[atom.variable as usize];
+        match atom.fact {
+            Fact::AtLeast(low) => history.since_at_least(low),
+            Fact::AtMost(high) => history.since_at_most(high),
+            Fact::Is(_) | Fact::IsNot(_) => self.since_of_value(atom),
+        }
+    }
+
+    fn since_of_value(&self, atom: Atom) -> Option<Since> {
+        let history = &self.histories[atom.variable as usize];
         let (min, max) = self.bounds(atom.variable);
-        let at_least = |low: i64| match history.rises.partition_point(|step| step.0 < low) {
-            _ if low <= history.first.min() => Some(Since::Always),
-            position => history.rises.get(position).map(|step| Since::Entry(step.1, Fact::AtLeast(low))),
-        };
-        let at_most = |high: i64| match history.falls.partition_point(|step| step.0 > high) {
-            _ if high >= history.first.max() => Some(Since::Always),
-            position => history.falls.get(position).map(|step| Since::Entry(step.1, Fact::AtMost(high))),
-        };
         match self.normal(atom).fact {
-            Fact::AtLeast(low) => at_least(low),
-            Fact::AtMost(high) => at_most(high),
+            Fact::AtLeast(low) => history.since_at_least(low),
+            Fact::AtMost(high) => history.since_at_most(high),
             Fact::Is(value) if (min, max) != (value, value) => None,
             Fact::Is(_) if history.fixed_at == NEVER => Some(Since::Always),
             Fact::Is(value) => Some(Since::Entry(history.fixed_at, Fact::Is(value))),
             Fact::IsNot(value) if !history.first.contains(value) => Some(Since::Always),
             Fact::IsNot(value) => match self.time_of_hole(atom.variable, value) {
-                NEVER if value < min => at_least(value + 1),
-                NEVER if value > max => at_most(value - 1),
+                NEVER if value < min => history.since_at_least(value + 1),
+                NEVER if value > max => history.since_at_most(value - 1),
                 NEVER => None,
                 time => Some(Since::Entry(time, Fact::IsNot(value))),
             },
