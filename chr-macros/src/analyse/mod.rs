@@ -129,11 +129,12 @@ fn body(rule: &checked::Rule, program: &Program) -> Body {
             posts.push(Post { constraint: *constraint, arguments });
         }
     }
-    let moved = rule.needed_by_body().into_iter().filter_map(|id| rule.moved_from(id));
+    let needed = rule.needed_by_body();
+    let moved = needed.iter().filter_map(|&id| rule.moved_from(id));
     let is_large_copy =
         |id: VariableId| rule.moved_from(id).is_none() && !rule.variables[id].spelling().is_small();
     Body {
-        copies_large_values: rule.needed_by_body().into_iter().any(is_large_copy),
+        copies_large_values: needed.iter().copied().any(is_large_copy),
         is_empty: rule.body.is_empty(),
         posts,
         last_posts: last_posts(&rule.body, program),
