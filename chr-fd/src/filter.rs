@@ -149,14 +149,10 @@ impl Filter {
     #[inline(always)]
     pub fn run<'a>(&self, number: u32, view: impl Fn(Var<i64>) -> View<'a> + Copy) -> Outcome {
         run::count(number);
+        let works_on_bounds =
+            matches!(self.shortcut, Shortcut::Short(_) | Shortcut::Offset(_) | Shortcut::Function(_));
         let by_bounds = match self.variables.len() {
-            _ if !matches!(
-                self.shortcut,
-                Shortcut::Short(_) | Shortcut::Offset(_) | Shortcut::Function(_)
-            ) =>
-            {
-                None
-            }
+            _ if !works_on_bounds => None,
             2 => self.run_on_few::<2>(number, view),
             3 => self.run_on_few::<3>(number, view),
             4 => self.run_on_few::<4>(number, view),

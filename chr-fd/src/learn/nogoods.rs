@@ -125,6 +125,7 @@ impl NogoodStore {
             return;
         }
         let mut watches = std::mem::take(&mut self.watches[literal.index()]);
+        // `retain_mut` would call its closure for each watch, and not inline it.
         let mut kept = 0;
         for position in 0..watches.len() {
             let mut watch = watches[position];
