@@ -205,7 +205,7 @@ impl<'a, S: Backtrack> Search<'a, S> {
         learning.decisions.clear();
         learning.pinned = 0;
         self.walker.rewind();
-        self.reach(self.top.clone().as_ref(), number)?;
+        self.reach(self.top.clone().as_mut(), number)?;
         learning.wanted = self.walker.wanted.clone();
         self.raise_floor().map_err(Blocked::Error)?;
         learning.learner.start(self.walker.state).map_err(|error| Blocked::Failed.or_error(error))

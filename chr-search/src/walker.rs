@@ -139,6 +139,20 @@ impl<'a, S: Backtrack> Walker<'a, S> {
         self.apply(node, &arrival).map(|()| arrival)
     }
 
+    /// Likewise. If the node is a branch of a choice and fails, it may become one of the next
+    /// `spare` siblings, all those before which have failed too.
+    #[inline]
+    pub fn decide_or_sibling(&mut self, node: &mut Node, spare: usize) -> Result<Arrival, Blocked> {
+        if node.fork.cases.decisions.is_some() {
+            return self.decide(node);
+        }
+        let arrival = |case| Arrival::after(node.fork.arrival.seed, case, &self.wanted);
+        let last = node.case + spare;
+        let taken = S::take_first_branch(self.state, &mut node.case, last, |case| arrival(case).seed);
+        let arrival = arrival(node.case);
+        self.conclude(taken).map(|()| arrival)
+    }
+
     fn is_on_path(&self, fork: &Arc<Fork>) -> bool {
         self.path.get(fork.depth).is_some_and(|stage| Arc::ptr_eq(&stage.fork, fork))
     }
@@ -191,6 +205,11 @@ impl<'a, S: Backtrack> Walker<'a, S> {
     fn apply(&mut self, node: &Node, arrival: &Arrival) -> Result<(), Blocked> {
         S::begin_decision(self.state, arrival.seed);
         let applied = self.branchings.apply(self.state, &node.fork.cases, node.case);
+        self.conclude(applied)
+    }
+
+    #[inline(always)]
+    fn conclude(&mut self, applied: Result<(), Error>) -> Result<(), Blocked> {
         applied
             .and_then(|()| S::end_decision(self.state))
             .map_err(|error| Blocked::Failed.or_error(error))?;
@@ -198,6 +217,7 @@ impl<'a, S: Backtrack> Walker<'a, S> {
     }
 
     /// An objective may only test its bound, and not keep it.
+    #[inline]
     pub fn check_cost(&self) -> Result<(), Blocked> {
         if let Some(cost) = &self.cost {
             let range = cost.range(self.state).map_err(Blocked::Error)?;

@@ -16,9 +16,16 @@ pub trait Searchable: Handler {
         handler.machine.pending_branches()
     }
 
-    /// Takes one of them, as one call.
-    fn take_branch(handler: &mut Self, branch: usize) -> Result<(), Error> {
-        Self::machine(handler).take_choice(branch)
+    /// Takes one of them, as one call. If it fails, this may count `branch` up to `last` and try
+    /// those. `seed_of` gives each its [seed](Self::seed_variables).
+    #[inline]
+    fn take_branch(
+        handler: &mut Self,
+        branch: &mut usize,
+        last: usize,
+        seed_of: impl Fn(usize) -> Option<u64>,
+    ) -> Result<(), Error> {
+        Self::machine(handler).take_choice(branch, last, seed_of)
     }
 
     /// Runs the deferred constraints that a batch holds back.

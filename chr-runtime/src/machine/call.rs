@@ -79,6 +79,24 @@ impl<S: Rules> Machine<S> {
         self.save_agenda();
     }
 
+    /// Whether a call that started now would have no level of its own, and a budget of its own.
+    #[inline]
+    pub(super) fn can_repeat_call(&self) -> bool {
+        self.is_at_checkpoint() && self.batch.is_none()
+    }
+
+    /// Takes back all that such a call has done, and starts it again.
+    #[inline(always)]
+    pub(super) fn repeat_call(&mut self) -> Step {
+        self.undo_to_checkpoint();
+        self.is_at_checkpoint = false;
+        self.partners.clear();
+        self.woken.clear();
+        self.blame.forget();
+        self.start_afresh();
+        self.interrupts.poll_now_and_then()
+    }
+
     #[inline(never)]
     fn abandon(&mut self, level: Option<&Level>) {
         match level {

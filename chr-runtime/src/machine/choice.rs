@@ -3,7 +3,7 @@
 use super::{Halt, Machine, Rules, Step};
 use crate::error::Error;
 use crate::rule::Rule;
-use crate::terms::Roots;
+use crate::terms::{Roots, Tags};
 
 /// The branches of a choice.
 pub trait Branches<S: Rules>: Send + Sync {
@@ -127,15 +127,34 @@ impl<S: Rules> Machine<S> {
     }
 
     /// Takes a branch of the pending choice, as one call.
-    pub(crate) fn take_choice(&mut self, branch: usize) -> Result<(), Error> {
-        let choice = self.pending_choice().filter(|choice| branch < choice.branches).cloned();
+    ///
+    /// Most branches fail at once, and to start and end a call would cost more than they do. So a
+    /// call that starts at a checkpoint goes on to the next `branch`, as far as `last`.
+    pub(crate) fn take_choice(
+        &mut self,
+        branch: &mut usize,
+        last: usize,
+        seed_of: impl Fn(usize) -> Option<u64>,
+    ) -> Result<(), Error> {
+        let choice = self.pending_choice().filter(|choice| last < choice.branches).cloned();
         let choice = choice.ok_or_else(|| Error::invalid("no pending choice has such a branch"))?;
+        let last = if self.can_repeat_call() { last } else { *branch };
         self.call(|machine| {
             machine.choices.taken += 1;
             if let Some(recorder) = &mut machine.recorder {
                 recorder.take_branch(choice.cause);
             }
-            choice.run.take(machine, branch).map_err(|halt| machine.blame.on(choice.rule, halt))
+            loop {
+                if let Some(seed) = seed_of(*branch) {
+                    machine.bindings.tags = Tags::starting_at(seed);
+                }
+                match choice.run.take(machine, *branch) {
+                    Err(Halt::Failure) if *branch < last => machine.repeat_call()?,
+                    step => return step.map_err(|halt| machine.blame.on(choice.rule, halt)),
+                }
+                machine.choices.taken += 1;
+                *branch += 1;
+            }
         })
     }
 }

@@ -39,6 +39,12 @@ impl Blame {
         Halt::Raised
     }
 
+    /// The halt is over, and nobody will ask about it.
+    #[inline]
+    pub(crate) fn forget(&mut self) {
+        self.rule = None;
+    }
+
     pub(crate) fn is_failure(&self, halt: Halt) -> bool {
         match halt {
             Halt::Raised => self.raised.as_ref().is_some_and(Error::is_failure),
