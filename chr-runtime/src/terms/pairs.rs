@@ -9,31 +9,44 @@ pub(super) type OpenPairs = SmallVec<[(u32, u32); 8]>;
 
 /// Collects the variables that must be equal for two terms to be.
 ///
-/// A pair that is equal already is left out, and two values that differ at a glance end the
-/// comparison. So most equations that fail do so before they have bound anything.
+/// Two values that differ at a glance end the comparison. So most equations that fail do so before
+/// they have bound anything.
 pub struct Pairs<'a> {
     bindings: &'a Bindings,
     open: &'a mut OpenPairs,
+    /// The terms are values of variables, so their own variables are known to be the handler's.
+    are_stored: bool,
 }
 
 impl<'a> Pairs<'a> {
     #[inline(always)]
     pub(super) fn new(bindings: &'a Bindings, open: &'a mut OpenPairs) -> Self {
-        Self { bindings, open }
+        Self { bindings, open, are_stored: false }
+    }
+
+    #[inline(always)]
+    pub(super) fn of_stored(bindings: &'a Bindings, open: &'a mut OpenPairs) -> Self {
+        Self { bindings, open, are_stored: true }
     }
 
     /// Returns `false` if the two can never be equal.
     #[inline(always)]
     pub(super) fn add<T: Term>(&mut self, a: &Var<T>, b: &Var<T>) -> bool {
         let bindings = self.bindings;
-        let (a, left) = bindings.root(a.raw);
-        let (b, right) = bindings.root(b.raw);
-        match (left, right) {
-            _ if a == b => return true,
-            (Value::Unbound, _) | (_, Value::Unbound) => {}
-            (Value::Unit(left), Value::Unit(right)) => return left.position == right.position,
-            _ if holds_variables::<T>() => {}
-            _ => return self.zip_flat::<T>(left, right),
+        if !self.are_stored {
+            bindings.assert_owned(a.raw);
+            bindings.assert_owned(b.raw);
+        }
+        let (a, left) = bindings.root_at(a.raw.index());
+        let b = b.raw.index();
+        if !matches!(left, Value::Unbound) {
+            let (b, right) = bindings.root_at(b);
+            match (left, right) {
+                (Value::Unit(left), Value::Unit(right)) => return left.position == right.position,
+                (_, Value::Unbound) => {}
+                _ if holds_variables::<T>() => {}
+                _ => return a == b || self.zip_flat::<T>(left, right),
+            }
         }
         self.open.push((a, b));
         true

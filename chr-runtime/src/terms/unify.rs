@@ -51,7 +51,7 @@ impl Bindings {
         while let Some((a, b)) = open.pop() {
             let (a, left) = self.root_at(a);
             let (b, right) = self.root_at(b);
-            if a != b && seen.is_new((a, b)) && !left.zip(right, &self.heap, &mut Pairs::new(self, open)) {
+            if a != b && seen.is_new((a, b)) && !left.zip(right, &self.heap, &mut Pairs::of_stored(self, open)) {
                 return false;
             }
         }
@@ -85,7 +85,7 @@ impl Bindings {
         match (T::unwrap(left, &self.heap), T::unwrap(right, &self.heap)) {
             _ if a == b => return true,
             (Some(left), Some(right)) => {
-                if !left.zip(right, &mut Pairs::new(self, &mut open)) {
+                if !left.zip(right, &mut Pairs::of_stored(self, &mut open)) {
                     return false;
                 }
             }
@@ -125,24 +125,35 @@ impl Bindings {
         !is_cyclic
     }
 
+    /// Goes layer by layer, so that terms which differ near the top are not followed to the bottom.
     fn unify_pairs(&mut self, open: &mut OpenPairs) -> bool {
         let mut seen = Seen::default();
-        while let Some((a, b)) = open.pop() {
-            match (self.root_at(a), self.root_at(b)) {
-                ((a, _), (b, _)) if a == b => {}
-                ((a, Value::Unbound), (b, Value::Unbound)) => self.join(a, b),
-                ((free, Value::Unbound), (bound, &value)) | ((bound, &value), (free, Value::Unbound)) => {
-                    match value {
-                        Value::Compound(_) if self.occurs(free, bound) => return false,
-                        Value::Compound(_) => self.link(free, bound),
-                        _ => self.bind(free, value),
-                    }
-                }
-                ((a, left), (b, right)) => {
-                    if seen.is_new((a, b)) && !left.zip(right, &self.heap, &mut Pairs::new(self, open)) {
-                        return false;
-                    }
-                }
+        let mut layer = open;
+        let mut below = &mut OpenPairs::new();
+        loop {
+            if !layer.iter().all(|&(a, b)| self.unify_pair(a, b, &mut seen, below)) {
+                return false;
+            }
+            if below.is_empty() {
+                return true;
+            }
+            layer.clear();
+            std::mem::swap(&mut layer, &mut below);
+        }
+    }
+
+    #[inline(always)]
+    fn unify_pair(&mut self, a: u32, b: u32, seen: &mut Seen<(u32, u32)>, below: &mut OpenPairs) -> bool {
+        match (self.root_at(a), self.root_at(b)) {
+            ((a, _), (b, _)) if a == b => {}
+            ((a, Value::Unbound), (b, Value::Unbound)) => self.join(a, b),
+            ((free, Value::Unbound), (bound, &value)) | ((bound, &value), (free, Value::Unbound)) => match value {
+                Value::Compound(_) if self.occurs(free, bound) => return false,
+                Value::Compound(_) => self.link(free, bound),
+                _ => self.bind(free, value),
+            },
+            ((a, left), (b, right)) => {
+                return !seen.is_new((a, b)) || left.zip(right, &self.heap, &mut Pairs::of_stored(self, below));
             }
         }
         true

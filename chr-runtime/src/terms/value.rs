@@ -20,7 +20,9 @@ impl Debug for Unit {
 macro_rules! value {
     ($($variant:ident($type:ty)),*) => {
         /// The common scalars sit in the cell, so that binding one allocates nothing.
+        // With a tag of a whole word, a value is copied as two words and not in overlapping pieces.
         #[derive(Clone, Copy)]
+        #[repr(u64)]
         pub enum Value {
             Unbound,
             /// The variable is equal to the one with this index.

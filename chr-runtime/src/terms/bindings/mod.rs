@@ -187,10 +187,15 @@ impl Bindings {
         self.cells.get(var.index() as usize).is_some_and(|cell| cell.tag == var.tag())
     }
 
+    #[inline(always)]
+    pub(in crate::terms) fn assert_owned(&self, var: RawVar) {
+        assert!(self.owns(var), "{FOREIGN}");
+    }
+
     /// The representative of the variable's class, and what it holds.
     #[inline]
     pub(crate) fn root(&self, var: RawVar) -> (u32, &Value) {
-        assert!(self.owns(var), "{FOREIGN}");
+        self.assert_owned(var);
         self.root_at(var.index())
     }
 
@@ -309,18 +314,18 @@ impl Bindings {
     }
 
     fn undo_changes(&mut self, extent: &Extent) {
-        while self.changed.len() > extent.changed as usize
-            && let Some(index) = self.changed.pop()
-        {
-            let cell = &mut self.cells[index as usize];
+        let cells = self.cells.as_mut_slice();
+        for &index in self.changed.get(extent.changed as usize..).unwrap_or_default().iter().rev() {
+            let cell = &mut cells[index as usize];
             if let Value::Link(parent) = std::mem::replace(&mut cell.value, Value::Unbound) {
                 let members = cell.size & !NESTED;
-                self.cells[parent as usize].lose(members);
+                cells[parent as usize].lose(members);
                 if !self.names.is_empty() {
                     self.names.unlink(index, parent);
                 }
             }
         }
+        self.changed.truncate(extent.changed as usize);
         if self.recycling.is_some() {
             self.undo_recycled(extent.age);
         } else {
