@@ -11,14 +11,23 @@ use smallvec::{SmallVec, smallvec};
 use super::heap::Summary;
 use super::{Bindings, Term, Value, Var, holds_variables};
 
-/// Set in every code but that of a lone small integer or a lone unbound variable. Each of those
-/// is its own code, so that dense keys index an array.
+/// Set in every code but those of one or two small integers or unbound variables. Their codes are
+/// small too, so that dense keys index an array.
 const HASHED: u32 = 1 << 30;
+/// Two numbers below this have a [`pair_code`] below `HASHED`.
+const PAIRED: u64 = 1 << 15;
+
+/// Numbers the cells of a grid square by square, so that those of an n by n grid are the first n².
+#[inline(always)]
+fn pair_code(row: u32, column: u32) -> u32 {
+    let side = row.max(column);
+    side * side + side + row - column
+}
 
 /// Hashes the columns of a key.
 pub struct Key<'a> {
     bindings: &'a Bindings,
-    /// The one word that has been added, or else the hash of them all.
+    /// The first word that has been added, or in a longer key the hash of them all.
     state: u64,
     shape: Shape,
     /// The digests of the open compounds that a walk from the bottom has finished.
@@ -33,6 +42,8 @@ pub struct Key<'a> {
 enum Shape {
     Empty,
     OneWord,
+    /// With the second.
+    TwoWords(u64),
     Longer,
 }
 
@@ -108,6 +119,7 @@ impl<'a> Key<'a> {
     pub(crate) fn bound_to_flat(&mut self, add: impl FnOnce(&mut Self)) {
         // This keeps a value from being taken for the index of an unbound variable.
         self.write_u8(0);
+        self.lengthen();
         add(self);
     }
 
@@ -119,8 +131,11 @@ impl<'a> Key<'a> {
 
     #[inline(always)]
     pub fn code(&self) -> u32 {
-        let is_own_code = self.shape != Shape::Longer && self.state < u64::from(HASHED);
-        if is_own_code { self.state as u32 } else { HASHED | self.digest() }
+        match self.shape {
+            Shape::Empty | Shape::OneWord if self.state < u64::from(HASHED) => self.state as u32,
+            Shape::TwoWords(second) if self.state | second < PAIRED => pair_code(self.state as u32, second as u32),
+            _ => HASHED | self.digest(),
+        }
     }
 
     /// `None` if a part of the key could not be hashed.
@@ -136,10 +151,23 @@ impl<'a> Key<'a> {
 
     #[inline(always)]
     fn add_word(&mut self, word: u64) {
-        (self.shape, self.state) = match self.shape {
-            Shape::Empty => (Shape::OneWord, word),
-            _ => (Shape::Longer, self.bindings.mix(self.state, word)),
-        };
+        match self.shape {
+            Shape::Empty => (self.shape, self.state) = (Shape::OneWord, word),
+            Shape::OneWord => self.shape = Shape::TwoWords(word),
+            _ => {
+                self.lengthen();
+                self.state = self.bindings.mix(self.state, word);
+            }
+        }
+    }
+
+    /// From now on the key is hashed, however small its words.
+    #[inline(always)]
+    fn lengthen(&mut self) {
+        if let Shape::TwoWords(second) = self.shape {
+            self.state = self.bindings.mix(self.state, second);
+        }
+        self.shape = Shape::Longer;
     }
 }
 
@@ -215,12 +243,32 @@ impl Hasher for Key<'_> {
 
     #[inline]
     fn write(&mut self, bytes: &[u8]) {
-        self.shape = Shape::Longer;
+        self.lengthen();
         self.state = self.bindings.hashing.hash_one((self.state, bytes));
     }
 
     #[inline(always)]
     fn finish(&self) -> u64 {
-        if self.shape == Shape::Longer { self.state } else { self.bindings.mix(self.state, 0) }
+        match self.shape {
+            Shape::Empty | Shape::OneWord => self.bindings.mix(self.state, 0),
+            Shape::TwoWords(second) => self.bindings.mix(self.state, second),
+            Shape::Longer => self.state,
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::{HASHED, PAIRED, pair_code};
+
+    #[test]
+    fn the_cells_of_a_square_have_the_first_codes() {
+        for side in [1, 2, 7, 40] {
+            let cells = (0..side).flat_map(|row| (0..side).map(move |column| (row, column)));
+            let mut codes: Vec<_> = cells.map(|(row, column)| pair_code(row, column)).collect();
+            codes.sort_unstable();
+            assert!(codes.into_iter().eq(0..side * side));
+        }
+        assert_eq!(pair_code(PAIRED as u32 - 1, 0), HASHED - 1);
     }
 }

@@ -67,8 +67,10 @@ struct Reached {
 }
 
 impl Bindings {
+    /// A new unbound variable.
     #[inline(never)]
-    pub(super) fn push_recycled(&mut self, value: Value) -> RawVar {
+    pub(super) fn push_recycled(&mut self) -> RawVar {
+        let value = Value::Unbound;
         let var = match self.recycling.as_mut().and_then(|recycling| recycling.free.pop()) {
             Some(Reverse(index)) => {
                 let var = RawVar::new(index, self.tags.next() as u32);

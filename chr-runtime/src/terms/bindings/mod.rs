@@ -94,7 +94,9 @@ impl Bindings {
     #[inline(always)]
     fn push<T>(&mut self, value: Value) -> Var<T> {
         if self.recycling.is_some() {
-            return Var::new(self.push_recycled(value));
+            let raw = self.push_recycled();
+            self.cells[raw.index() as usize].value = value;
+            return Var::new(raw);
         }
         Var::new(self.push_cell(value))
     }
