@@ -133,7 +133,9 @@ impl<'a> Key<'a> {
     pub fn code(&self) -> u32 {
         match self.shape {
             Shape::Empty | Shape::OneWord if self.state < u64::from(HASHED) => self.state as u32,
-            Shape::TwoWords(second) if self.state | second < PAIRED => pair_code(self.state as u32, second as u32),
+            Shape::TwoWords(second) if self.state | second < PAIRED => {
+                pair_code(self.state as u32, second as u32)
+            }
             _ => HASHED | self.digest(),
         }
     }

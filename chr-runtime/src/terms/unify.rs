@@ -51,7 +51,10 @@ impl Bindings {
         while let Some((a, b)) = open.pop() {
             let (a, left) = self.root_at(a);
             let (b, right) = self.root_at(b);
-            if a != b && seen.is_new((a, b)) && !left.zip(right, &self.heap, &mut Pairs::of_stored(self, open)) {
+            if a != b
+                && seen.is_new((a, b))
+                && !left.zip(right, &self.heap, &mut Pairs::of_stored(self, open))
+            {
                 return false;
             }
         }
@@ -147,13 +150,16 @@ impl Bindings {
         match (self.root_at(a), self.root_at(b)) {
             ((a, _), (b, _)) if a == b => {}
             ((a, Value::Unbound), (b, Value::Unbound)) => self.join(a, b),
-            ((free, Value::Unbound), (bound, &value)) | ((bound, &value), (free, Value::Unbound)) => match value {
-                Value::Compound(_) if self.occurs(free, bound) => return false,
-                Value::Compound(_) => self.link(free, bound),
-                _ => self.bind(free, value),
-            },
+            ((free, Value::Unbound), (bound, &value)) | ((bound, &value), (free, Value::Unbound)) => {
+                match value {
+                    Value::Compound(_) if self.occurs(free, bound) => return false,
+                    Value::Compound(_) => self.link(free, bound),
+                    _ => self.bind(free, value),
+                }
+            }
             ((a, left), (b, right)) => {
-                return !seen.is_new((a, b)) || left.zip(right, &self.heap, &mut Pairs::of_stored(self, below));
+                return !seen.is_new((a, b))
+                    || left.zip(right, &self.heap, &mut Pairs::of_stored(self, below));
             }
         }
         true
