@@ -74,7 +74,7 @@ impl Outcome {
     ) -> Vec<(&'static str, String)> {
         let Statistics { nodes, failures, restarts, depth, .. } = self.statistics;
         let on_other_threads =
-            if options.parallel == 1 { Vec::new() } else { rayon::broadcast(|_| propagations()) };
+            if options.parallel == 1 { Vec::new() } else { rayon_core::broadcast(|_| propagations()) };
         let mut lines = vec![
             ("initTime", format!("{:.6}", loading.as_secs_f64())),
             ("solveTime", format!("{:.6}", solving.as_secs_f64())),
@@ -112,7 +112,7 @@ fn search(
     let restarts =
         instance.plan.restarts.filter(|_| !options.free_search).or(is_free.then_some(FREE_RESTARTS));
     if options.parallel != 1 {
-        rayon::ThreadPoolBuilder::new().num_threads(options.parallel.into()).build_global()?;
+        rayon_core::ThreadPoolBuilder::new().num_threads(options.parallel.into()).build_global()?;
     }
     let (stop, statistics) =
         explore(search, options, restarts, |solution| reporter.report(solution)).map_err(problem_of)?;

@@ -125,7 +125,7 @@ impl<'a, S: Backtrack + Clone + Send + Sync> Parallel<'a, S> {
         let mut tally = lock(&self.tally);
         let mut tops: Vec<Option<Node>> = vec![None];
         for _ in 0..DEEPEST_CUT {
-            if tops.len() >= each * rayon::current_num_threads() {
+            if tops.len() >= each * rayon_core::current_num_threads() {
                 break;
             }
             for top in std::mem::take(&mut tops) {

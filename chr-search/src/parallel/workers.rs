@@ -7,7 +7,7 @@ use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
 use std::time::Instant;
 
 use chr_runtime::Error;
-use rayon::Scope;
+use rayon_core::Scope;
 
 use crate::branching::Branchings;
 use crate::explore::Node;
@@ -53,8 +53,8 @@ pub struct Workers<'run, 'a, S> {
 
 impl<S: Backtrack + Clone + Send + Sync> Workers<'_, '_, S> {
     pub fn run(self, state: &S) -> Result<(), Error> {
-        rayon::scope(|scope| {
-            for _ in 0..rayon::current_num_threads() {
+        rayon_core::scope(|scope| {
+            for _ in 0..rayon_core::current_num_threads() {
                 scope.spawn(|scope| self.work(state.clone(), scope));
             }
         });
