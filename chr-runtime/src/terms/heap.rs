@@ -23,6 +23,8 @@ pub struct Heap {
 struct Compound {
     term: Arc<dyn Erased>,
     summary: AtomicU32,
+    /// No variable stands in it, as none does in `Term::Atom("red")`.
+    is_leaf: bool,
 }
 
 /// What is known of a compound, which spares walking it again.
@@ -76,13 +78,15 @@ impl Heap {
     /// term is stored as its [`Term::Shared`] where that is the same type, and is otherwise tied
     /// to this thread.
     pub(super) fn add<T: Term>(&mut self, term: T) -> u32 {
+        let mut is_leaf = true;
+        term.visit(&mut |_| is_leaf = false);
         let mut local = Some(term);
         let shared = (&mut local as &mut dyn Any).downcast_mut().and_then(Option::take);
         let term: Arc<dyn Erased> = match shared {
             Some(shared) => Arc::new(Shared::<T>(shared, PhantomData)),
             None => Arc::new(Local(local.map(SendWrapper::new))),
         };
-        self.compounds.push(Compound { term, summary: AtomicU32::new(Summary::Unknown.pack()) });
+        self.compounds.push(Compound { term, summary: AtomicU32::new(Summary::Unknown.pack()), is_leaf });
         self.compounds.len() as u32 - 1
     }
 
@@ -113,6 +117,11 @@ impl Heap {
     #[inline]
     pub(super) fn summary(&self, compound: u32) -> Summary {
         Summary::unpack(self.compounds[compound as usize].summary.load(Ordering::Relaxed))
+    }
+
+    #[inline]
+    pub(super) fn is_leaf(&self, compound: u32) -> bool {
+        self.compounds[compound as usize].is_leaf
     }
 
     /// Notes that a new compound is ground, which then holds for as long as it exists.
@@ -183,6 +192,7 @@ impl Clone for Heap {
         let copy = |compound: &Compound| Compound {
             term: compound.term.clone(),
             summary: AtomicU32::new(compound.summary.load(Ordering::Relaxed)),
+            is_leaf: compound.is_leaf,
         };
         Self {
             compounds: self.compounds.iter().map(copy).collect(),

@@ -40,19 +40,24 @@ impl<'a> Pairs<'a> {
         let (a, left) = bindings.root_at(a.raw.index());
         let b = b.raw.index();
         if !matches!(left, Value::Unbound) {
-            let (b, right) = bindings.root_at(b);
+            let (_, right) = bindings.root_at(b);
             match (left, right) {
                 (Value::Unit(left), Value::Unit(right)) => return left.position == right.position,
                 (_, Value::Unbound) => {}
-                _ if holds_variables::<T>() => {}
-                _ => return a == b || self.zip_flat::<T>(left, right),
+                (Value::Compound(left), Value::Compound(right)) if left == right => return true,
+                (&Value::Compound(left), &Value::Compound(right))
+                    if holds_variables::<T>()
+                        && !bindings.heap.is_leaf(left)
+                        && !bindings.heap.is_leaf(right) => {}
+                _ => return self.zip_flat::<T>(left, right),
             }
         }
         self.open.push((a, b));
         true
     }
 
-    /// Two values that hold no variables. It is apart, so that a term with many fields stays small.
+    /// Two values of which one holds no variables, so that this goes no deeper. It is apart, so that
+    /// a term with many fields stays small.
     fn zip_flat<T: Term>(&mut self, left: &Value, right: &Value) -> bool {
         let heap = &self.bindings.heap;
         let values = T::unwrap(left, heap).zip(T::unwrap(right, heap));

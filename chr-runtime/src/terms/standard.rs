@@ -153,6 +153,7 @@ impl<T: Term> Structure for Var<T> {
     }
 }
 
+#[inline]
 fn zip_items<'a, T: Structure + 'a>(
     left: impl ExactSizeIterator<Item = &'a T>,
     right: impl ExactSizeIterator<Item = &'a T>,
@@ -199,6 +200,7 @@ macro_rules! sequences {
         impl<T: Structure, $($generics)*> Structure for $type {
             made_of!(T);
 
+            #[inline]
             fn zip(&self, other: &Self, pairs: &mut Pairs<'_>) -> bool {
                 zip_items(self.iter(), other.iter(), pairs)
             }

@@ -84,9 +84,11 @@ impl Bindings {
     fn unify_nested<T: Term>(&mut self, a: RawVar, b: RawVar) -> bool {
         let (a, left) = self.root(a);
         let (b, right) = self.root(b);
+        if matches!((left, right), (Value::Compound(left), Value::Compound(right)) if left == right) {
+            return true;
+        }
         let mut open = OpenPairs::new();
         match (T::unwrap(left, &self.heap), T::unwrap(right, &self.heap)) {
-            _ if a == b => return true,
             (Some(left), Some(right)) => {
                 if !left.zip(right, &mut Pairs::of_stored(self, &mut open)) {
                     return false;
@@ -152,9 +154,9 @@ impl Bindings {
             ((a, Value::Unbound), (b, Value::Unbound)) => self.join(a, b),
             ((free, Value::Unbound), (bound, &value)) | ((bound, &value), (free, Value::Unbound)) => {
                 match value {
-                    Value::Compound(_) if self.occurs(free, bound) => return false,
-                    Value::Compound(_) => self.link(free, bound),
-                    _ => self.bind(free, value),
+                    _ if self.is_known_ground(&value) => self.bind(free, value),
+                    _ if self.occurs(free, bound) => return false,
+                    _ => self.link(free, bound),
                 }
             }
             ((a, left), (b, right)) => {

@@ -23,7 +23,8 @@ impl Bindings {
         if self.constants.0.len() <= entry {
             self.constants.0.resize(entry + 1, RawVar::STRANGER);
         }
-        self.constants.0[entry] = self.push::<()>(value).raw;
-        self.constants.0[entry]
+        let var = self.push::<()>(value).raw;
+        self.constants.0[entry] = var;
+        var
     }
 }
