@@ -136,6 +136,7 @@ fn body(rule: &checked::Rule, program: &Program) -> Body {
     Body {
         copies_large_values: needed.iter().copied().any(is_large_copy),
         is_empty: rule.body.is_empty(),
+        is_failure: matches!(&rule.body[..], [Goal::Test(code)] if is_false(&code.expr)),
         posts,
         last_posts: last_posts(&rule.body, program),
         lookups: goals.iter().flat_map(|goal| goal.code()).flat_map(|code| code.lookups.clone()).collect(),
@@ -144,6 +145,10 @@ fn body(rule: &checked::Rule, program: &Program) -> Body {
         tries: goals.iter().any(|goal| matches!(goal, Goal::Try { .. })),
         consumed: moved.map(|site| site.head).collect(),
     }
+}
+
+fn is_false(expr: &syn::Expr) -> bool {
+    matches!(expr, syn::Expr::Lit(syn::ExprLit { lit: syn::Lit::Bool(truth), .. }) if !truth.value)
 }
 
 /// The constraints that a body may post last, deferred ones aside.

@@ -105,6 +105,8 @@ pub struct Guard {
 #[derive(Clone, DeBin, SerBin)]
 pub struct Body {
     pub is_empty: bool,
+    /// It is just `false`.
+    pub is_failure: bool,
     pub posts: Vec<Post>,
     /// The posts that it hands back if they come last, in the order of its result's variants.
     pub last_posts: Vec<ConstraintId>,

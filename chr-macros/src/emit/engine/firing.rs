@@ -31,7 +31,9 @@ impl Joiner<'_> {
     pub fn fire(&self, source: Source) -> TokenStream {
         let count = self.count_firing();
         let heads = self.rule.heads.iter().enumerate();
-        let removals = heads.filter(|(_, head)| head.is_removed).map(|(head, _)| self.remove(head));
+        // A failure would only put them back.
+        let removed = heads.filter(|(_, head)| head.is_removed && !self.rule.body.is_failure);
+        let removals = removed.map(|(head, _)| self.remove(head));
         // After the removals, so that it can take the place of a partner.
         let store = (self.attempt.storing() == Storing::BeforeBody).then(|| self.store_active());
         let body = self.run_body(source);
