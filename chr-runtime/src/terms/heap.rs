@@ -1,30 +1,63 @@
 //! The values of variables that are too large for a cell, and what has been learnt about each.
 
-use std::any::Any;
+use std::any::TypeId;
 use std::fmt::Debug;
-use std::marker::PhantomData;
 use std::sync::atomic::{AtomicU32, Ordering};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Mutex, PoisonError};
 
 use hashbrown::HashMap;
-use send_wrapper::SendWrapper;
 
-use super::{Key, Pairs, RawVar, Structure, Term};
+use super::arena::Arena;
+use super::{Key, Pairs, RawVar, Term};
+use crate::vec::push_with;
 
 /// A stack of terms, so that undoing is popping.
 #[derive(Default)]
 pub struct Heap {
     compounds: Vec<Compound>,
+    /// One for each type of term that there has been.
+    arenas: Vec<(TypeId, Box<dyn Arena>)>,
     /// The compounds whose [`Summary`] rests on bindings that came after them, and so must be
     /// forgotten on backtracking. Guards learn such things too, and they only have a `&`.
     learnt: Box<Mutex<Vec<u32>>>,
 }
 
 struct Compound {
-    term: Arc<dyn Erased>,
+    /// No program has so many types that this is too small.
+    arena: u16,
+    /// Its place in that arena.
+    position: u32,
     summary: AtomicU32,
     /// No variable stands in it, as none does in `Term::Atom("red")`.
     is_leaf: bool,
+}
+
+/// A term of any type.
+#[derive(Clone, Copy)]
+pub(super) struct AnyTerm<'a> {
+    arena: &'a dyn Arena,
+    position: u32,
+}
+
+impl<'a> AnyTerm<'a> {
+    pub fn debug(self) -> &'a dyn Debug {
+        self.arena.debug(self.position)
+    }
+
+    #[inline]
+    pub fn visit(self, visit: &mut dyn FnMut(RawVar)) {
+        self.arena.visit(self.position, visit);
+    }
+
+    #[inline]
+    pub fn hash_into(self, key: &mut Key<'_>) {
+        self.arena.hash_into(self.position, key);
+    }
+
+    #[inline]
+    pub fn is_indirect(self) -> bool {
+        self.arena.is_indirect()
+    }
 }
 
 /// What is known of a compound, which spares walking it again.
@@ -74,43 +107,51 @@ pub(super) struct Extent {
 }
 
 impl Heap {
-    /// A handler must be `Send` when its arguments are, yet hold an `Rc` when they are not. So a
-    /// term is stored as its [`Term::Shared`] where that is the same type, and is otherwise tied
-    /// to this thread.
+    #[inline]
     pub(super) fn add<T: Term>(&mut self, term: T) -> u32 {
         let mut is_leaf = true;
         term.visit(&mut |_| is_leaf = false);
-        let mut local = Some(term);
-        let shared = (&mut local as &mut dyn Any).downcast_mut().and_then(Option::take);
-        let term: Arc<dyn Erased> = match shared {
-            Some(shared) => Arc::new(Shared::<T>(shared, PhantomData)),
-            None => Arc::new(Local(local.map(SendWrapper::new))),
-        };
-        self.compounds.push(Compound { term, summary: AtomicU32::new(Summary::Unknown.pack()), is_leaf });
+        let known = self.arenas.iter().position(|(of, _)| *of == TypeId::of::<T>());
+        let arena = known.unwrap_or_else(|| self.add_arena(TypeId::of::<T>(), <dyn Arena>::empty::<T>()));
+        let position = self.arenas[arena].1.push(term);
+        push_with(&mut self.compounds, || Compound {
+            arena: arena as u16,
+            position,
+            summary: AtomicU32::new(Summary::Unknown.pack()),
+            is_leaf,
+        });
         self.compounds.len() as u32 - 1
     }
 
-    #[inline]
-    pub(super) fn term(&self, compound: u32) -> &dyn Erased {
-        &*self.compounds[compound as usize].term
+    #[cold]
+    fn add_arena(&mut self, of: TypeId, arena: Box<dyn Arena>) -> usize {
+        self.arenas.push((of, arena));
+        self.arenas.len() - 1
+    }
+
+    #[inline(always)]
+    pub(super) fn term(&self, compound: u32) -> AnyTerm<'_> {
+        let Compound { arena, position, .. } = self.compounds[compound as usize];
+        AnyTerm { arena: &*self.arenas[usize::from(arena)].1, position }
     }
 
     /// `None` if it has another type, or belongs to another thread.
     #[inline(always)]
     pub(super) fn term_of_type<T: Term>(&self, compound: u32) -> Option<&T> {
-        let holder: &dyn Any = self.term(compound);
-        match holder.downcast_ref::<Shared<T>>() {
-            Some(shared) => shared.term(),
-            None => holder.downcast_ref::<Local<T>>()?.term(),
-        }
+        let AnyTerm { arena, position } = self.term(compound);
+        arena.get(position)
     }
 
-    /// [`Structure::zip`] for two compounds.
+    /// [`Structure::zip`](super::Structure::zip) for two compounds.
+    #[inline]
     pub(super) fn zip(&self, a: u32, b: u32, pairs: &mut Pairs<'_>) -> bool {
+        let left = &self.compounds[a as usize];
+        let right = &self.compounds[b as usize];
         match (self.summary(a), self.summary(b)) {
             _ if a == b => true,
+            _ if left.arena != right.arena => false,
             (Summary::Hashed(left), Summary::Hashed(right)) if left != right => false,
-            _ => self.term(a).zip(self.term(b), pairs),
+            _ => self.term(a).arena.zip(left.position, right.position, pairs),
         }
     }
 
@@ -160,16 +201,30 @@ impl Heap {
         {
             *self.compounds[compound as usize].summary.get_mut() = Summary::Unknown.pack();
         }
-        self.compounds.truncate(extent.compounds as usize);
+        while self.compounds.len() > extent.compounds as usize
+            && let Some(Compound { arena, position, .. }) = self.compounds.pop()
+        {
+            self.arenas[usize::from(arena)].1.truncate(position);
+        }
     }
 
     /// Drops those compounds made since `start` that fail a test. Returns where the others now are.
     pub(super) fn retain(&mut self, start: Extent, keep: impl Fn(u32) -> bool) -> HashMap<u32, u32> {
         let mut new_places = HashMap::new();
         let young = self.compounds.split_off(start.compounds as usize);
-        for (place, compound) in (start.compounds..).zip(young).filter(|(place, _)| keep(*place)) {
-            new_places.insert(place, self.compounds.len() as u32);
-            self.compounds.push(compound);
+        let mut dropped = vec![Vec::new(); self.arenas.len()];
+        for (place, compound) in (start.compounds..).zip(young) {
+            let dropped = &mut dropped[usize::from(compound.arena)];
+            if keep(place) {
+                new_places.insert(place, self.compounds.len() as u32);
+                self.compounds
+                    .push(Compound { position: compound.position - dropped.len() as u32, ..compound });
+            } else {
+                dropped.push(compound.position);
+            }
+        }
+        for ((_, arena), positions) in self.arenas.iter_mut().zip(dropped) {
+            arena.remove(&positions);
         }
         // Undoing drops the young compounds altogether.
         self.learnt().retain(|&compound| compound < start.compounds);
@@ -190,101 +245,13 @@ impl Clone for Heap {
         // Another thread may be learning. A summary is copied only if its entry in `learnt` is too.
         let learnt = self.learnt.lock().unwrap_or_else(PoisonError::into_inner);
         let copy = |compound: &Compound| Compound {
-            term: compound.term.clone(),
             summary: AtomicU32::new(compound.summary.load(Ordering::Relaxed)),
-            is_leaf: compound.is_leaf,
+            ..*compound
         };
         Self {
             compounds: self.compounds.iter().map(copy).collect(),
+            arenas: self.arenas.iter().map(|(of, arena)| (*of, arena.duplicate())).collect(),
             learnt: Box::new(Mutex::new(learnt.clone())),
         }
-    }
-}
-
-/// A term that may cross threads.
-struct Shared<T: Term>(T::Shared, PhantomData<fn() -> T>);
-
-/// A term that is tied to its thread. Its `Var` is not `Send`, and neither is a handler with a
-/// constraint that could hold one. So on another thread no rule can reach it.
-struct Local<T>(Option<SendWrapper<T>>);
-
-impl<T> Drop for Local<T> {
-    fn drop(&mut self) {
-        // Only its own thread may drop it.
-        std::mem::forget(self.0.take_if(|term| !term.valid()));
-    }
-}
-
-trait Holder: Any + Send + Sync {
-    type Term: Term;
-
-    /// `None` if it belongs to another thread.
-    fn term(&self) -> Option<&Self::Term>;
-}
-
-impl<T: Term> Holder for Shared<T> {
-    type Term = T;
-
-    #[inline]
-    fn term(&self) -> Option<&T> {
-        (&self.0 as &dyn Any).downcast_ref()
-    }
-}
-
-impl<T: Term> Holder for Local<T> {
-    type Term = T;
-
-    fn term(&self) -> Option<&T> {
-        self.0.as_ref().filter(|term| term.valid()).map(|term| &**term)
-    }
-}
-
-/// [`Term`], as a trait object.
-pub(super) trait Erased: Any + Send + Sync {
-    fn debug(&self) -> &dyn Debug;
-    fn zip(&self, other: &dyn Any, pairs: &mut Pairs<'_>) -> bool;
-    fn visit(&self, visit: &mut dyn FnMut(RawVar));
-    fn hash_into(&self, key: &mut Key<'_>);
-    fn is_indirect(&self) -> bool;
-}
-
-/// Stands in for a term of another thread.
-struct OfAnotherThread;
-
-impl Debug for OfAnotherThread {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.write_str("<a value of another thread>")
-    }
-}
-
-impl<H: Holder> Erased for H {
-    fn debug(&self) -> &dyn Debug {
-        match self.term() {
-            Some(term) => term,
-            None => &OfAnotherThread,
-        }
-    }
-
-    fn zip(&self, other: &dyn Any, pairs: &mut Pairs<'_>) -> bool {
-        match (self.term(), other.downcast_ref().and_then(Self::term)) {
-            (Some(term), Some(other)) => term.zip(other, pairs),
-            _ => false,
-        }
-    }
-
-    fn visit(&self, visit: &mut dyn FnMut(RawVar)) {
-        if let Some(term) = self.term() {
-            term.visit(visit);
-        }
-    }
-
-    fn hash_into(&self, key: &mut Key<'_>) {
-        if let Some(term) = self.term() {
-            term.hash_into(key);
-        }
-    }
-
-    fn is_indirect(&self) -> bool {
-        H::Term::is_indirect()
     }
 }

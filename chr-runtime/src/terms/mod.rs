@@ -1,5 +1,6 @@
 //! Terms and logical variables: how they unify, hash and print. Nothing here knows of constraints.
 
+mod arena;
 mod bindings;
 mod heap;
 mod key;

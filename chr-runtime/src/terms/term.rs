@@ -45,7 +45,7 @@ use super::{Bindings, Heap, Key, Pairs, RawVar, Unit, Value};
     note = "write `#[derive(Term)]` on the type, or wrap a foreign type as `chr::Atom<{Self}>`"
 )]
 pub trait Term: Structure + Clone + Debug + 'static {
-    /// `Self` if it may cross threads, and otherwise any other type. See `Heap::add`.
+    /// `Self` if it may cross threads, and otherwise any other type. See `terms/arena.rs`.
     #[doc(hidden)]
     type Shared: Send + Sync + 'static;
 
