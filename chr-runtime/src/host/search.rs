@@ -16,16 +16,21 @@ pub trait Searchable: Handler {
         handler.machine.pending_branches()
     }
 
-    /// Takes one of them, as one call. If it fails, this may count `branch` up to `last` and try
-    /// those. `seed_of` gives each its [seed](Self::seed_variables).
+    /// Takes one of them, as one call.
+    fn take_branch(handler: &mut Self, branch: usize) -> Result<(), Error> {
+        Self::machine(handler).take_choice(&mut { branch }, branch, |_| None)
+    }
+
+    /// Likewise. If it fails, this may count `branch` up to `last` and try those. `seed_of` gives
+    /// each its [seed](Self::seed_variables).
     #[inline]
-    fn take_branch(
+    fn take_first_branch(
         handler: &mut Self,
         branch: &mut usize,
         last: usize,
-        seed_of: impl Fn(usize) -> Option<u64>,
+        seed_of: impl Fn(usize) -> u64,
     ) -> Result<(), Error> {
-        Self::machine(handler).take_choice(branch, last, seed_of)
+        Self::machine(handler).take_choice(branch, last, |branch| Some(seed_of(branch)))
     }
 
     /// Runs the deferred constraints that a batch holds back.
