@@ -13,13 +13,13 @@ use syn::{Expr, Lifetime, Pat};
 
 use super::expr::{Scope, oriented};
 use crate::checked::{Arm, Code, Goal, Origin, all_goals, all_uses};
-use crate::emit::{at, names};
+use crate::emit::at;
 use crate::outline::{ConstraintId, Spelling, VariableId};
 use crate::syntax::patterns::is_irrefutable;
 
 #[derive(Clone)]
 pub struct Body<'a> {
-    scope: Scope<'a>,
+    pub(super) scope: Scope<'a>,
     /// The posts to hand back if they come last; empty where more of the body follows.
     last_posts: &'a [ConstraintId],
     /// The variables that cannot be moved here, since something later may use or borrow them.
@@ -27,7 +27,7 @@ pub struct Body<'a> {
     /// The number of `if`s and `try`s around, which keeps their labels apart.
     depth: usize,
     /// The depth of the `try` whose first block this is in.
-    catcher: Option<usize>,
+    pub(super) catcher: Option<usize>,
 }
 
 fn label(name: &str, depth: usize) -> Lifetime {
@@ -50,7 +50,7 @@ impl<'a> Body<'a> {
         Self { needed: self.needed.iter().copied().chain(more).collect(), ..*self }
     }
 
-    fn not_last(&self) -> Self {
+    pub(super) fn not_last(&self) -> Self {
         Self { last_posts: &[], ..self.clone() }
     }
 
@@ -100,7 +100,7 @@ impl<'a> Body<'a> {
     }
 
     /// A statement that stops unless a `Step` is `Ok`.
-    fn run(&self, step: &TokenStream, span: Span) -> TokenStream {
+    pub(super) fn run(&self, step: &TokenStream, span: Span) -> TokenStream {
         let rt = &self.scope.emitter.rt;
         if self.catcher.is_none() {
             return quote_spanned!(span=> #step?;);
@@ -194,11 +194,6 @@ impl<'a> Body<'a> {
         })
     }
 
-    /// For the branch of a choice, which runs in a later call.
-    fn branch(&self) -> Self {
-        Self { catcher: None, ..self.not_last() }
-    }
-
     fn conditional(&self, condition: &[Goal], then: &[Goal], otherwise: &[Goal]) -> TokenStream {
         let both = label("branches", self.depth);
         let first = label("then", self.depth);
@@ -225,64 +220,5 @@ impl<'a> Body<'a> {
         let items = self.scope.lasting(items, &mut declarations);
         let body = self.followed_by(all_uses(body)).not_last().goals(body);
         quote!(#declarations for #pattern in #items { #body })
-    }
-
-    fn either(&self, goal: &Goal, keyword: Span, branches: &[Vec<Goal>]) -> TokenStream {
-        let count = branches.len();
-        let numbers = 0..count;
-        let bodies = branches.iter().map(|branch| self.branch().goals(branch));
-        let offer =
-            self.choice(goal, keyword, &quote!(match __branch { #(#numbers => { #bodies })* _ => {} }));
-        quote!({ let __items = [(); #count]; #offer })
-    }
-
-    fn choose(&self, goal: &Goal, keyword: Span, pattern: &Pat, items: &Code, body: &[Goal]) -> TokenStream {
-        let span = at(items.expr.span());
-        let items = self.scope.code(items);
-        let items = quote_spanned!(span=> ::std::vec::Vec::from_iter(#items));
-        let body = self.branch().goals(body);
-        let branch = quote!(let #pattern = ::core::clone::Clone::clone(&__items[__branch]); #body);
-        let offer = self.choice(goal, keyword, &branch);
-        quote!({ let __items = #items; #offer })
-    }
-
-    /// Offers a branch for each of `__items`. A choice outlives the firing, so it takes copies of
-    /// the variables in its branches.
-    fn choice(&self, goal: &Goal, keyword: Span, branch: &TokenStream) -> TokenStream {
-        let Scope { emitter, rule, .. } = self.scope;
-        let rt = emitter.rt_at(keyword);
-        let mut captured: Vec<_> = goal.blocks().into_iter().flat_map(all_uses).collect();
-        captured.retain(|id| !goal.locals().contains(id));
-        captured.sort_unstable();
-        captured.dedup();
-
-        let mut copies = Vec::new();
-        let mut rebindings = Vec::new();
-        for (position, &id) in captured.iter().enumerate() {
-            let name = &rule.variables[id].name;
-            let position = syn::Index::from(position);
-            if self.scope.is_reference(id) {
-                copies.push(quote!(#rt::ToOwned::to_owned(#name)));
-                rebindings
-                    .push(quote!(#[allow(bindings_with_variant_name)] let #name = &__values.#position;));
-            } else {
-                copies.push(quote!(::core::clone::Clone::clone(&#name)));
-                rebindings.push(quote!(let mut #name = ::core::clone::Clone::clone(&__values.#position);));
-            }
-        }
-        let positions = (0..captured.len()).map(syn::Index::from);
-        let reaches = positions.map(|position| emitter.reach(&quote!(&__values.#position)));
-        let reach_items = emitter.reach(&quote!(__items));
-        let info = names::info(rule.number);
-        let offer = quote_spanned! {at(keyword)=>
-            machine.offer(
-                Self::#info,
-                __items.len(),
-                (__items, (#(#copies,)*)),
-                |(__items, __values), machine, __branch| { #(#rebindings)* #branch #rt::Ok(()) },
-                |(__items, __values), roots| { #reach_items #(#reaches)* },
-            )
-        };
-        self.run(&offer, at(keyword))
     }
 }

@@ -18,24 +18,30 @@ pub struct Scope<'a> {
     pub emitter: &'a Emitter<'a>,
     pub rule: &'a Rule,
     in_body: bool,
+    /// The variables that the body owns, but this branch of a choice only borrows.
+    lent: &'a [VariableId],
 }
 
 impl<'a> Scope<'a> {
     /// In a function that returns an `Option`.
     pub fn guard(emitter: &'a Emitter<'a>, rule: &'a Rule) -> Self {
-        Self { emitter, rule, in_body: false }
+        Self { emitter, rule, in_body: false, lent: &[] }
     }
 
     /// In a closure that returns a `Result`.
     pub fn body(emitter: &'a Emitter<'a>, rule: &'a Rule) -> Self {
-        Self { emitter, rule, in_body: true }
+        Self { emitter, rule, in_body: true, lent: &[] }
+    }
+
+    pub fn lending(self, lent: &'a [VariableId]) -> Self {
+        Self { lent, ..self }
     }
 
     /// Whether the Rust variable holds a reference, though the rule variable reads as a value.
     pub fn is_reference(self, id: VariableId) -> bool {
         let variable = &self.rule.variables[id];
         let is_owned = variable.spelling().is_small() || (self.in_body && self.rule.owns(id));
-        variable.origin == Origin::Head && !is_owned
+        (variable.origin == Origin::Head && !is_owned) || self.lent.contains(&id)
     }
 
     pub fn code(self, code: &Code) -> TokenStream {

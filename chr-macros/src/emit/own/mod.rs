@@ -10,6 +10,7 @@
 //! ```
 
 mod body;
+mod choice;
 mod expr;
 mod heads;
 mod keys;
