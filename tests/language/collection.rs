@@ -139,3 +139,35 @@ fn a_variable_that_only_a_propagator_holds_survives() {
     let solutions = chr::search::Search::new(&mut h).branch(label([x, y])).all(|h| h.values([x, y]));
     assert_eq!(solutions.unwrap().found, [[0, 0], [2, 6], [3, 4], [4, 3], [6, 2]]);
 }
+
+#[test]
+fn values_of_several_types_keep_their_places_through_collecting_cloning_and_backtracking() {
+    let mut h = Forest::new();
+    let mut kept = Vec::new();
+    let mut random = Rng::with_seed(7);
+    let mut add_some = |h: &mut Forest, kept: &mut Vec<(Var<String>, Var<Vec<u32>>, u32)>| {
+        for _ in 0..40 {
+            let (text, list, number) = (h.var(), h.var(), random.u32(..));
+            h.unify(text, number.to_string()).and(h.unify(list, vec![number; 2])).unwrap();
+            kept.extend(random.bool().then_some((text, list, number)));
+        }
+    };
+    let check = |h: &Forest, kept: &[(Var<String>, Var<Vec<u32>>, u32)]| {
+        for &(text, list, number) in kept {
+            assert_eq!((h.value(text), h.value(list)), (Some(number.to_string()), Some(vec![number; 2])));
+        }
+    };
+    for _ in 0..4 {
+        add_some(&mut h, &mut kept);
+        h.collect_garbage(&kept);
+        let mark = h.checkpoint();
+        let mut more = kept.clone();
+        add_some(&mut h, &mut more);
+        h.collect_garbage(&more);
+        let copy = h.clone();
+        h.backtrack(&mark).and(h.commit(mark)).unwrap();
+        add_some(&mut h, &mut kept);
+        check(&h, &kept);
+        check(&copy, &more);
+    }
+}
