@@ -9,6 +9,7 @@ mod order_book;
 mod primes;
 mod ram;
 mod tak;
+mod typing;
 mod union_find;
 mod zebra;
 
@@ -25,7 +26,7 @@ pub struct Program {
     pub ascent: Option<fn(i64) -> Timed>,
 }
 
-pub const PROGRAMS: [Program; 11] = [
+pub const PROGRAMS: [Program; 12] = [
     Program::new("gcd", 2_000_000, gcd::rules, Some(gcd::by_hand)),
     Program::new("primes", 20_000, primes::rules, Some(primes::by_hand)),
     Program::new("tak", 1500, tak::rules, Some(tak::by_hand)),
@@ -38,6 +39,7 @@ pub const PROGRAMS: [Program; 11] = [
     },
     Program::new("union_find", 100_000, union_find::rules, Some(union_find::by_hand)),
     Program::new("adder", 50_000, adder::rules, None),
+    Program::new("typing", 50_000, typing::rules, None),
     Program::new("zebra", 100, zebra::rules, None),
     Program::new("order_book", 1_000_000, order_book::rules, Some(order_book::by_hand)),
 ];
