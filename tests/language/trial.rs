@@ -13,6 +13,7 @@ chr! {
         constraint positive(Var<i8>);
         constraint fits(Var<i8>, i8);
         constraint nested(Var<i8>);
+        constraint smash(u8);
         constraint peek(Var<i8>);
         constraint countdown(u32);
         constraint outcome(&'static str, i8);
@@ -21,6 +22,8 @@ chr! {
         rules {
             { take(K) && cell(K) }           <=> { true };
             if value(X) <= 0 { positive(X) } <=> { false };
+            { smash(K) && cell(K) }          <=> { false };
+            { smash(0) }                     <=> { try { smash(1) } else { take(1) && outcome("whole", 0) } };
             { later(Fine) }                  <=> { Fine && outcome("later", 0) };
 
             { fits(X, N) } <=> {
@@ -69,6 +72,16 @@ fn a_failure_in_then_goes_to_the_try_around() {
     let (mut h, x) = heap();
     h.nested(x).unwrap();
     assert_eq!(answer(&h), r#"cell(1), positive(X), outcome("outer", 0)"#);
+}
+
+#[test]
+fn the_heads_of_a_rule_that_only_fails_are_there_afterwards() {
+    let (mut h, _) = heap();
+    h.start_trace(100);
+    assert_eq!(h.smash(1).unwrap_err().kind(), ErrorKind::Failure);
+    assert_eq!(answer(&h), "cell(1), positive(X)");
+    h.smash(0).unwrap();
+    assert_eq!(answer(&h), r#"positive(X), outcome("whole", 0)"#);
 }
 
 #[test]
