@@ -2,6 +2,7 @@
 
 mod builds;
 mod finite;
+mod first_builds;
 mod growth;
 mod measure;
 mod public;
@@ -84,7 +85,8 @@ fn run(options: &Options) -> Outcome<()> {
     }
     let programs = PROGRAMS.iter().map(|program| program.name).chain(finite::MODELS.map(|model| model.0));
     let programs = programs.chain(growth::CASES.iter().map(|case| case.name));
-    let known: Vec<_> = programs.chain(["no_attack", "threads", "rules", "growth", "fd", "builds"]).collect();
+    let known: Vec<_> =
+        programs.chain(["no_attack", "threads", "first_builds", "rules", "growth", "fd", "builds"]).collect();
     if let Some(name) = options.names.iter().find(|name| !known.contains(&name.as_str())) {
         return Err(format!("there is no benchmark `{name}`; there are: {}", known.join(", ")).into());
     }
@@ -98,6 +100,7 @@ fn run(options: &Options) -> Outcome<()> {
         None => rules_table(&programs, options)
             .and_then(|()| growth::table(options))
             .and_then(|()| finite::tables(options))
+            .and_then(|()| first_builds::table(options))
             .and_then(|()| builds::table(options)),
     }
 }
