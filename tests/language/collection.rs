@@ -142,17 +142,18 @@ fn a_variable_that_only_a_propagator_holds_survives() {
 
 #[test]
 fn values_of_several_types_keep_their_places_through_collecting_cloning_and_backtracking() {
+    type Kept = (Var<String>, Var<Vec<u32>>, u32);
     let mut h = Forest::new();
     let mut kept = Vec::new();
     let mut random = Rng::with_seed(7);
-    let mut add_some = |h: &mut Forest, kept: &mut Vec<(Var<String>, Var<Vec<u32>>, u32)>| {
+    let mut add_some = |h: &mut Forest, kept: &mut Vec<Kept>| {
         for _ in 0..40 {
             let (text, list, number) = (h.var(), h.var(), random.u32(..));
             h.unify(text, number.to_string()).and(h.unify(list, vec![number; 2])).unwrap();
             kept.extend(random.bool().then_some((text, list, number)));
         }
     };
-    let check = |h: &Forest, kept: &[(Var<String>, Var<Vec<u32>>, u32)]| {
+    let check = |h: &Forest, kept: &[Kept]| {
         for &(text, list, number) in kept {
             assert_eq!((h.value(text), h.value(list)), (Some(number.to_string()), Some(vec![number; 2])));
         }

@@ -177,7 +177,7 @@ impl<H: Holder> Arena for Vec<H> {
     fn remove(&mut self, mut positions: &[u32]) {
         let Some(&first) = positions.first() else { return };
         let mut end = first as usize;
-        for position in end..self.len() {
+        for position in first as usize..self.len() {
             match positions {
                 [next, later @ ..] if *next as usize == position => positions = later,
                 _ => {
