@@ -12,6 +12,7 @@ mod collection;
 mod context;
 mod declarations;
 mod deferral;
+mod equations;
 mod extension;
 mod growth;
 mod guards;

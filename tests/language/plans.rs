@@ -27,8 +27,12 @@ fn only_first_has(text: &str, with: &str, without: &str) {
 
 #[test]
 fn an_equality_in_the_guard_gives_a_key_unless_it_must_wait() {
-    let waits = plan!(if Y > 0 && X == N + 1 { c(N) && #[passive] a(X, Y) } <=> { true };);
-    only_first_has("look up a(X, Y) by (#1)", plan!(if X == N + 1 { c(N) && a(X, Y) } <=> { true };), waits);
+    let waits = plan!(if Y > 0 && X == 100 / N { c(N) && #[passive] a(X, Y) } <=> { true };);
+    only_first_has(
+        "look up a(X, Y) by (#1)",
+        plan!(if X == 100 / N { c(N) && a(X, Y) } <=> { true };),
+        waits,
+    );
     assert!(waits.contains("SCAN for a(X, Y)"));
 }
 

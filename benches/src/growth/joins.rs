@@ -97,3 +97,21 @@ pub fn crafted_keys(size: i64) -> Checked {
     (0..size as u64).try_for_each(|i| h.member(i << 32 | (i * 0x7f4a_7c15) & 0xffff_ffff))?;
     Ok(h.store().member().count() as i64)
 }
+
+chr! {
+    handler readings {
+        constraint reading(i64, i64);
+        constraint rise(i64);
+
+        rules {
+            if Old < New && Now == Then + 1 { reading(Then, Old) && reading(Now, New) } ==> { rise(Now) };
+        }
+    }
+}
+
+/// The partner's key is inside a sum, which comes late in the guard.
+pub fn neighbours(size: i64) -> Checked {
+    let mut h = Readings::new();
+    (0..=size).try_for_each(|time| h.reading(time, time))?;
+    Ok(h.store().rise().count() as i64)
+}

@@ -3,6 +3,7 @@
 use syn::ext::IdentExt;
 use syn::{BinOp, Expr, Lit, Pat, UnOp};
 
+use super::equations::solve;
 use crate::checked::{Code, Goal, Origin, Rule};
 use crate::outline::{
     Column, Comparison, HeadSet, KeyFunction, KeyValue, Program, Site, Spelling, VariableId,
@@ -64,11 +65,17 @@ pub(super) fn is_total(expr: &Expr) -> bool {
 }
 
 /// The `X` of `builtin(X)`.
-fn argument_of<'a>(builtin: &str, expr: &'a Expr) -> Option<&'a Expr> {
+pub(super) fn argument_of<'a>(builtin: &str, expr: &'a Expr) -> Option<&'a Expr> {
     match plain_call(expr)? {
         (name, arguments) if name == builtin && arguments.len() == 1 => Some(arguments[0]),
         _ => None,
     }
+}
+
+/// The variable that a part of some code consists of.
+pub(super) fn variable(rule: &Rule, part: &Expr, code: &Code) -> Option<VariableId> {
+    let name = bare_name(part)?.unraw();
+    code.uses.iter().copied().find(|&id| rule.variables[id].name.unraw() == name)
 }
 
 /// A join in which some heads are matched.
@@ -121,7 +128,11 @@ impl<'a> Progress<'a> {
         let mut key = Vec::new();
         for column in 0..self.rule.heads[head].patterns.len() {
             let target = Site::whole(head, column);
-            let by_variable = |id| self.by_name(id, target).or_else(|| self.by_guard(id, target));
+            let by_variable = |id| {
+                self.by_name(id, target)
+                    .or_else(|| self.by_guard(id, target))
+                    .or_else(|| self.by_solving(id, target))
+            };
             key.extend(
                 self.rule
                     .variable_at(head, column)
@@ -173,7 +184,7 @@ impl<'a> Progress<'a> {
             let Some([left, right]) = equality(goal) else { continue };
             for (this, other, is_right) in [(left, right, true), (right, left, false)] {
                 let inside_value = argument_of("value", this.expr);
-                if self.variable(inside_value.unwrap_or(this.expr), this.code) != Some(id) {
+                if variable(self.rule, inside_value.unwrap_or(this.expr), this.code) != Some(id) {
                     continue;
                 }
                 let uses = self.variables_in(other);
@@ -190,7 +201,7 @@ impl<'a> Progress<'a> {
 
     /// The other side is a whole argument of the column's type, and needs no function.
     fn by_twin(&self, equality: &Goal, other: Side<'_>, target: Site) -> Option<Known> {
-        let known = self.by_name(self.variable(other.expr, other.code)?, target)?;
+        let known = self.by_name(variable(self.rule, other.expr, other.code)?, target)?;
         let is_equal =
             matches!(equality, Goal::Equate(..)) || self.column(target).ty.spelling == Spelling::Primitive;
         (is_equal && matches!(known.source, Source::Twin(_))).then_some(known)
@@ -210,6 +221,34 @@ impl<'a> Progress<'a> {
         let conjuncts = self.decided.iter().copied().filter(|&earlier| earlier < conjunct).collect();
         let source = Source::Function(KeyFunction { heads: self.matched, conjuncts, target, value });
         Known { column: target.column, comparison, source, argument: None, is_constant }
+    }
+
+    /// The guard has an equation over integers that can be solved for the column's variable.
+    fn by_solving(&self, id: VariableId, target: Site) -> Option<Known> {
+        let ty = &self.column(target).ty;
+        let comparison = match ty.spelling {
+            Spelling::Primitive if ty.text.starts_with(['i', 'u']) => Comparison::Equal,
+            // It may be an alias of an integer type.
+            Spelling::Other if ty.standard.is_none() => Comparison::Arithmetic,
+            _ => return None,
+        };
+        for (conjunct, goal) in self.guard.iter().enumerate() {
+            let Some(solution) = solve(self.rule, goal, id) else { continue };
+            let uses = solution.variables();
+            if !uses.iter().all(|&id| self.has_value(id)) {
+                continue;
+            }
+            let value = KeyValue::Solution { conjunct, unknown: id };
+            let function = KeyFunction { heads: self.matched, conjuncts: Vec::new(), target, value };
+            return Some(Known {
+                column: target.column,
+                comparison,
+                source: Source::Function(function),
+                argument: None,
+                is_constant: uses.is_empty(),
+            });
+        }
+        None
     }
 
     /// The column's pattern is a literal or a named constant.
@@ -242,12 +281,6 @@ impl<'a> Progress<'a> {
         let pattern = &self.rule.heads[site.head].patterns[site.column];
         matches!(pattern, Pat::Lit(literal) if matches!(literal.lit, Lit::Str(_)))
             && self.column(site).ty.standard.is_none()
-    }
-
-    /// The variable that a part of some code consists of.
-    pub fn variable(&self, part: &Expr, code: &Code) -> Option<VariableId> {
-        let name = bare_name(part)?.unraw();
-        code.uses.iter().copied().find(|&id| self.rule.variables[id].name.unraw() == name)
     }
 
     pub fn variables_in(&self, side: Side<'_>) -> Vec<VariableId> {

@@ -1,5 +1,6 @@
 //! [`checked`] → [`outline`]: all that can be said of a rule by reading it.
 
+pub mod equations;
 mod joins;
 mod keys;
 mod ranges;

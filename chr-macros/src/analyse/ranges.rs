@@ -2,7 +2,7 @@
 
 use syn::{BinOp, Expr};
 
-use super::keys::{Progress, Side, Source, is_total};
+use super::keys::{Progress, Side, Source, is_total, variable};
 use crate::checked::Goal;
 use crate::outline::{Limit, Site};
 
@@ -45,7 +45,7 @@ impl<'a> Progress<'a> {
     fn inequality(&self, conjunct: usize, target: Site) -> Option<Inequality<'a>> {
         let id = self.rule.variable_at(target.head, target.column).filter(|&id| !self.has_value(id))?;
         let ([left, right], operator) = inequality(&self.guard[conjunct])?;
-        let is_column = |side: Side<'_>| self.variable(side.expr, side.code) == Some(id);
+        let is_column = |side: Side<'_>| variable(self.rule, side.expr, side.code) == Some(id);
         let is_right = is_column(left);
         let (column, known) = if is_right { (left, right) } else { (right, left) };
         let is_known =
@@ -61,7 +61,7 @@ impl<'a> Progress<'a> {
 
     /// Whether what is known is a whole argument of the column's own type.
     pub fn is_between_twins(&self, inequality: Inequality<'_>, target: Site) -> bool {
-        let known = self.variable(inequality.known.expr, inequality.known.code);
+        let known = variable(self.rule, inequality.known.expr, inequality.known.code);
         known.and_then(|id| self.by_name(id, target)).is_some_and(|it| matches!(it.source, Source::Twin(_)))
     }
 

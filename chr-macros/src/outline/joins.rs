@@ -72,8 +72,17 @@ pub enum Comparison {
     Equal,
     /// By `==`.
     Operator,
+    /// By `==` between sums, which can be solved if the column is an integer.
+    Arithmetic,
     /// By a literal or a named constant in the head.
     Constant,
+}
+
+impl Comparison {
+    /// Whether an index has the column in its key, whatever its type.
+    pub fn suits_any_type(self) -> bool {
+        matches!(self, Self::Equal | Self::Constant)
+    }
 }
 
 #[derive(Clone, Copy, DeBin, SerBin)]
@@ -104,6 +113,11 @@ pub enum KeyValue {
         conjunct: usize,
         is_right: bool,
         through_value: bool,
+    },
+    /// What an equation in the guard makes the target's variable.
+    Solution {
+        conjunct: usize,
+        unknown: VariableId,
     },
 }
 

@@ -52,9 +52,8 @@ pub fn find(program: &Program, indexes: &Indexes, rule: &Rule, partner: &Partner
 fn useful_key(indexes: &Indexes, partner: &Partner) -> Vec<KeyPart> {
     let mut key = partner.key.clone();
     // The index for `==` may turn out to leave its column out.
-    let is_known = |&column: &usize| {
-        key.iter().any(|part| part.column == column && part.comparison != Comparison::Operator)
-    };
+    let is_known =
+        |&column: &usize| key.iter().any(|part| part.column == column && part.comparison.suits_any_type());
     if let Some(unique) = indexes.unique.as_ref().filter(|unique| unique.iter().all(is_known)) {
         key.retain(|part| unique.contains(&part.column));
     }

@@ -51,7 +51,7 @@ pub fn choose(program: &Program, reachable: &Reachable, id: ConstraintId, indexe
             let watch = watch_on(&mut watches, column.view);
             watch.moves = true;
             watch.deepen((column.comparison == Comparison::Constant).then_some(1));
-            if index.len() == 1 && column.comparison != Comparison::Operator {
+            if index.len() == 1 && column.comparison.suits_any_type() {
                 watch.index.get_or_insert(position);
             }
         }

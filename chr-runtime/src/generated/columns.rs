@@ -109,6 +109,15 @@ pub trait Equality: Sized {
         true
     }
 
+    #[inline(always)]
+    fn is_integer() -> bool {
+        false
+    }
+
+    /// Hashes the low bits of a number as a value, if that is an integer.
+    #[inline(always)]
+    fn hash_integer(_: i128, _: &mut Key<'_>) {}
+
     /// How many layers of variables a value can have.
     #[inline(always)]
     fn depth() -> Depth {
@@ -144,6 +153,18 @@ impl<T: Structure> Equality for ByStructure<T> {
     #[inline(always)]
     fn agrees_with_operator() -> bool {
         T::agrees_with_operator()
+    }
+
+    #[inline(always)]
+    fn is_integer() -> bool {
+        T::from_integer(0).is_some()
+    }
+
+    #[inline(always)]
+    fn hash_integer(number: i128, key: &mut Key<'_>) {
+        if let Some(value) = T::from_integer(number) {
+            value.hash_into(key);
+        }
     }
 
     #[inline(always)]
@@ -199,6 +220,8 @@ pub trait Column<R>: Sized {
 
     fn agrees_with_operator(&self) -> bool;
 
+    fn is_integer(&self) -> bool;
+
     fn depth(&self) -> Depth;
 
     /// For an index in which only constants are sought.
@@ -211,6 +234,14 @@ pub trait Column<R>: Sized {
     #[inline(always)]
     fn hash_for_operator(self, row: &R, key: &mut Key<'_>) {
         if self.agrees_with_operator() {
+            self.hash(row, key);
+        }
+    }
+
+    /// For an index in which the solutions of equations are sought.
+    #[inline(always)]
+    fn hash_if_integer(self, row: &R, key: &mut Key<'_>) {
+        if self.is_integer() {
             self.hash(row, key);
         }
     }
@@ -257,6 +288,11 @@ impl<R, E: Equality> Column<R> for Field<R, E> {
     #[inline(always)]
     fn agrees_with_operator(&self) -> bool {
         E::agrees_with_operator()
+    }
+
+    #[inline(always)]
+    fn is_integer(&self) -> bool {
+        E::is_integer()
     }
 
     #[inline(always)]

@@ -13,6 +13,7 @@ mod probes;
 mod reach;
 mod rivals;
 mod rows;
+mod solutions;
 mod values;
 
 pub use std::borrow::{Borrow, ToOwned};
@@ -30,6 +31,7 @@ pub use probes::Probe;
 pub use reach::Held;
 pub use rivals::Rival;
 pub use rows::{Copies, Keyed, Last, find};
+pub use solutions::{Integer, Quantity};
 pub use values::{Bare, constant, unbound_in_closure, with_values};
 
 pub use crate::host::Searchable;
@@ -60,6 +62,7 @@ pub mod fallbacks {
     pub use super::patterns::{PlainSubject as _, UnwatchedOperand as _};
     pub use super::probes::UnfitProbe as _;
     pub use super::reach::{HeldDebug as _, HeldOpaque as _, HeldPlain as _, HeldTerm as _};
+    pub use super::solutions::ForeignQuantity as _;
     pub use super::values::{Ground as _, Owned as _};
     pub use crate::terms::Unshared as _;
 }

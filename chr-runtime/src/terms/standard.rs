@@ -45,6 +45,24 @@ macro_rules! atomic {
 }
 pub(super) use atomic;
 
+/// The [`Structure`] of a primitive integer.
+macro_rules! integer {
+    () => {
+        $crate::terms::standard::atomic!();
+
+        #[inline]
+        fn as_integer(&self) -> Option<i128> {
+            Some(*self as i128)
+        }
+
+        #[inline]
+        fn from_integer(number: i128) -> Option<Self> {
+            Some(number as Self)
+        }
+    };
+}
+pub(super) use integer;
+
 /// Each line is a type that has a [`Structure`], and its [`Term::Shared`].
 macro_rules! terms {
     ($([$($generics:tt)*] $type:ty => $shared:ty;)*) => {$(
@@ -90,7 +108,15 @@ macro_rules! atoms {
     )*};
 }
 
-atoms!((), i128, u128, String, &str, Box<str>, Arc<str>, Rc<str>);
+atoms!((), String, &str, Box<str>, Arc<str>, Rc<str>);
+
+impl Structure for i128 {
+    integer!();
+}
+
+impl Structure for u128 {
+    integer!();
+}
 
 impl<T: Eq + Hash> Structure for Atom<T> {
     atomic!();

@@ -121,6 +121,18 @@ pub trait Structure: Sized {
         false
     }
 
+    /// The term as a number, if its type is a primitive integer.
+    #[inline]
+    fn as_integer(&self) -> Option<i128> {
+        None
+    }
+
+    /// The low bits of a number, if the type is a primitive integer.
+    #[inline]
+    fn from_integer(_number: i128) -> Option<Self> {
+        None
+    }
+
     /// The term as a variable, if it is one.
     #[inline]
     fn as_raw_variable(&self) -> Option<RawVar> {

@@ -18,7 +18,7 @@ impl Debug for Unit {
 }
 
 macro_rules! value {
-    ($($variant:ident($type:ty)),*) => {
+    ($($variant:ident($type:ty): $structure:ident),*) => {
         /// The common scalars sit in the cell, so that binding one allocates nothing.
         // With a tag of a whole word, a value is copied as two words and not in overlapping pieces.
         #[derive(Clone, Copy)]
@@ -85,7 +85,7 @@ macro_rules! value {
         }
 
         $(impl Structure for $type {
-            super::standard::atomic!();
+            super::standard::$structure!();
         }
 
         impl Term for $type {
@@ -108,7 +108,7 @@ macro_rules! value {
 }
 
 value! {
-    Bool(bool), Char(char),
-    I8(i8), I16(i16), I32(i32), I64(i64), Isize(isize),
-    U8(u8), U16(u16), U32(u32), U64(u64), Usize(usize)
+    Bool(bool): atomic, Char(char): atomic,
+    I8(i8): integer, I16(i16): integer, I32(i32): integer, I64(i64): integer, Isize(isize): integer,
+    U8(u8): integer, U16(u16): integer, U32(u32): integer, U64(u64): integer, Usize(usize): integer
 }

@@ -73,6 +73,7 @@ impl Emitter<'_> {
         let method = match comparison {
             Comparison::Equal => quote!(hash),
             Comparison::Operator => quote!(hash_for_operator),
+            Comparison::Arithmetic => quote!(hash_if_integer),
             Comparison::Constant => quote!(hash_for_constants),
         };
         quote!(#column.#method(#row, &mut key);)

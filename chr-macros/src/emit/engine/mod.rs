@@ -234,9 +234,11 @@ impl Emitter<'_> {
             Condition::IsKey(columns) => {
                 let tests = columns.iter().map(|IndexColumn { view, comparison }| {
                     let column = self.column(*view);
-                    let operator = (*comparison == Comparison::Operator)
-                        .then(|| quote!(&& #column.agrees_with_operator()));
-                    quote!(#column.is_key() #operator)
+                    match comparison {
+                        Comparison::Equal | Comparison::Constant => quote!(#column.is_key()),
+                        Comparison::Operator => quote!(#column.is_key() && #column.agrees_with_operator()),
+                        Comparison::Arithmetic => quote!(#column.is_integer()),
+                    }
                 });
                 quote!((#(#tests)||*))
             }

@@ -17,9 +17,10 @@ use super::expr::Scope;
 use super::heads::{Needs, source};
 use super::pattern::Matching;
 use crate::analyse::equality;
-use crate::checked::{Goal, Rule, all_uses};
+use crate::analyse::equations::{Formula, Operator, solve};
+use crate::checked::{Code, Goal, Rule, all_uses};
 use crate::emit::{Emitter, names};
-use crate::outline::{KeyFunction, KeyValue, Site};
+use crate::outline::{KeyFunction, KeyValue, Site, VariableId};
 use crate::syntax::bare_name;
 
 /// A value to seek.
@@ -41,29 +42,67 @@ impl Emitter<'_> {
         match function.value {
             KeyValue::Constant => {}
             KeyValue::Variable(id) => needs.sources.push(id),
-            KeyValue::Side { conjunct, .. } => needs.names.extend(all_uses(&rule.guard[conjunct..=conjunct])),
+            KeyValue::Side { conjunct, .. } | KeyValue::Solution { conjunct, .. } => {
+                needs.names.extend(all_uses(&rule.guard[conjunct..=conjunct]));
+            }
         }
         let tests = self.tests(rule, function.heads, &function.conjuncts, needs);
         let row = self.row_type(rule.heads[function.target.head].constraint);
         let column = names::argument(&quote!(row), function.target.column);
-        let Probe { value, relation, method } = match function.value {
-            KeyValue::Constant => self.constant_probe(rule, function.target),
+        let hashing = match function.value {
+            KeyValue::Constant => self.hash_probe(self.constant_probe(rule, function.target)),
             KeyValue::Variable(id) => {
                 let source = source(id);
-                Probe { value: quote!(#source), relation: None, method: quote!(hash) }
+                self.hash_probe(Probe { value: quote!(#source), relation: None, method: quote!(hash) })
             }
             KeyValue::Side { conjunct, is_right, through_value } => {
-                self.side_probe(rule, &rule.guard[conjunct], is_right, through_value)
+                self.hash_probe(self.side_probe(rule, &rule.guard[conjunct], is_right, through_value))
+            }
+            KeyValue::Solution { conjunct, unknown } => {
+                self.hash_solution(rule, &rule.guard[conjunct], unknown)
             }
         };
-        let inference = relation
-            .map(|relation| quote!(if let #rt::Some(column) = equality.no_value() { let _ = #relation; }));
         quote! {
             #tests
             let equality = match #rt::None::<&#row> { #rt::Some(row) => #rt::Type::of(&#column), #rt::None => #rt::Type::NEW }.equality();
+            #hashing
+        }
+    }
+
+    fn hash_probe(&self, Probe { value, relation, method }: Probe) -> TokenStream {
+        let rt = &self.rt;
+        let inference = relation
+            .map(|relation| quote!(if let #rt::Some(column) = equality.no_value() { let _ = #relation; }));
+        quote! {
             let probe = #value;
             #inference
             #rt::Probe(equality, probe).#method(key);
+        }
+    }
+
+    fn hash_solution(&self, rule: &Rule, equation: &Goal, unknown: VariableId) -> TokenStream {
+        let solution = solve(rule, equation, unknown).expect("a key is only taken from what can be solved");
+        let solution = self.formula(rule, equation.code()[0], &solution);
+        quote!(#solution.hash_as(equality, key);)
+    }
+
+    /// An expression for an `Integer`. `code` is what the formula was read from.
+    fn formula(&self, rule: &Rule, code: &Code, formula: &Formula<'_>) -> TokenStream {
+        let rt = &self.rt;
+        match formula {
+            Formula::Literal(value) => quote!(#rt::Integer::literal(#value)),
+            Formula::Variable(_, expr) | Formula::Constant(expr) => {
+                let value = Scope::guard(self, rule).part(expr, code, None);
+                quote!(#rt::Quantity(&(#value)).integer())
+            }
+            Formula::Operation(left, operator, right) => {
+                let [left, right] = [left, right].map(|operand| self.formula(rule, code, operand));
+                match operator {
+                    Operator::Plus => quote!(#left.plus(#right)),
+                    Operator::Minus => quote!(#left.minus(#right)),
+                    Operator::Times => quote!(#left.times(#right)),
+                }
+            }
         }
     }
 
