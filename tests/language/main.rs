@@ -22,6 +22,7 @@ mod keys;
 mod limits;
 mod order;
 mod plans;
+mod projections;
 mod semantics;
 mod terms;
 mod tracing;

@@ -115,3 +115,40 @@ pub fn neighbours(size: i64) -> Checked {
     (0..=size).try_for_each(|time| h.reading(time, time))?;
     Ok(h.store().rise().count() as i64)
 }
+
+#[derive(Clone, Debug)]
+struct Customer {
+    id: i64,
+    limit: i64,
+}
+
+#[derive(Clone, Debug)]
+enum Request {
+    Order { customer: i64, total: i64 },
+    Review(Customer),
+}
+
+chr! {
+    handler shop {
+        context answered: i64;
+        constraint customer(Customer);
+        constraint request(Request);
+
+        rules {
+            if Total <= C.limit && Id == C.id
+            { customer(C) &/& request(Request::Order { customer: Id, total: Total }) } <=> { answered += 1 };
+
+            if Old.id == New.id
+            { customer(Old) && request(Request::Review(New)) } <=> { answered += 1 && customer(New) };
+        }
+    }
+}
+
+/// Each key is a field of a struct, or is inside a pattern.
+pub fn records(size: i64) -> Checked {
+    let mut h = Shop::new();
+    (0..size).try_for_each(|id| h.request(Request::Order { customer: id, total: 50 }))?;
+    (0..size).try_for_each(|id| h.customer(Customer { id, limit: 10 }))?;
+    (0..size).try_for_each(|id| h.request(Request::Review(Customer { id, limit: 100 })))?;
+    Ok(*h.context())
+}

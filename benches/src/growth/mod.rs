@@ -39,6 +39,7 @@ pub const CASES: &[Case] = &[
     case("passive_elsewhere", 2000, joins::passive_elsewhere, |n| n),
     case("crafted_keys", 5000, joins::crafted_keys, |n| n),
     case("neighbours", 5000, joins::neighbours, |n| n),
+    case("records", 5000, joins::records, |n| 2 * n),
     case("withdrawal", 100_000, absence::withdrawal, |n| n),
     case("best_bid", 5000, absence::best_bid, |n| n),
     case("interval_sums", 300, solvers::interval_sums, |n| n),

@@ -3,6 +3,7 @@
 use std::cmp::Reverse;
 
 use super::keys::{Known, Progress, Source};
+use super::places::Place;
 use crate::checked::{Goal, Rule, Variable};
 use crate::outline::{
     ConstraintId, HeadSet, Join, KeyFunction, KeyPart, KeySource, Limit, Order, Partner, Program, Range, Site,
@@ -26,6 +27,7 @@ pub(super) type UniqueKeys = [(ConstraintId, Vec<usize>)];
 pub(super) struct Planner<'a> {
     program: &'a Program,
     rule: &'a Rule,
+    places: &'a [Place],
     /// What the next join may rely on.
     guard: &'a [Goal],
     unique_keys: &'a UniqueKeys,
@@ -52,7 +54,7 @@ struct Candidate {
 struct Rank {
     has_one_row_at_most: bool,
     is_fully_known: bool,
-    /// It is `#[ordered]`, and no other partner could give it a longer key.
+    /// It is `#[ordered]`, and no other partner could state more of its columns.
     leads_by_order: bool,
     joined_columns: usize,
     known_columns: usize,
@@ -60,8 +62,13 @@ struct Rank {
 }
 
 impl<'a> Planner<'a> {
-    pub fn new(program: &'a Program, rule: &'a Rule, unique_keys: &'a UniqueKeys) -> Self {
-        Self { program, rule, guard: &rule.guard, unique_keys, functions: Functions::default() }
+    pub fn new(
+        program: &'a Program,
+        rule: &'a Rule,
+        places: &'a [Place],
+        unique_keys: &'a UniqueKeys,
+    ) -> Self {
+        Self { program, rule, places, guard: &rule.guard, unique_keys, functions: Functions::default() }
     }
 
     /// For an active constraint at this head.
@@ -114,7 +121,7 @@ impl<'a> Planner<'a> {
     }
 
     fn progress(&self, matched: HeadSet) -> Progress<'a> {
-        Progress::new(self.program, self.rule, self.guard, matched)
+        Progress::new(self.program, self.rule, self.places, self.guard, matched)
     }
 
     fn order(&self, head: usize) -> Option<Order> {
@@ -149,16 +156,17 @@ impl<'a> Planner<'a> {
     }
 
     fn rank(&self, head: usize, key: &[Known], matched: HeadSet) -> Rank {
-        let is_known = |column: &usize| key.iter().any(|known| known.column == *column);
+        let is_known = |column: &usize| key.iter().any(|known| known.column == *column && known.is_whole());
+        let stated = |key: &[Known]| key.iter().filter(|known| known.is_stated()).count();
         let mut unique_keys =
             self.unique_keys.iter().filter(|(id, _)| *id == self.rule.heads[head].constraint);
         let mut others =
             (0..self.rule.heads.len()).filter(|&other| other != head && !matched.contains(other));
         Rank {
             leads_by_order: self.order(head).is_some()
-                && others.all(|other| self.progress(matched.with(other)).key(head).len() == key.len()),
+                && others.all(|other| stated(&self.progress(matched.with(other)).key(head)) == stated(key)),
             has_one_row_at_most: unique_keys.any(|(_, columns)| columns.iter().all(is_known)),
-            is_fully_known: key.len() == self.rule.heads[head].patterns.len(),
+            is_fully_known: (0..self.rule.heads[head].patterns.len()).all(|column| is_known(&column)),
             joined_columns: key.iter().filter(|known| !known.is_constant).count(),
             known_columns: key.len(),
             position: Reverse(head),
@@ -211,11 +219,18 @@ impl<'a> Planner<'a> {
     }
 
     fn key_part(&mut self, known: Known) -> KeyPart {
+        let is_whole = known.is_whole();
         let source = match known.source {
             Source::Twin(site) => KeySource::Twin(site),
             Source::Function(function) => KeySource::Function(place_of(&mut self.functions.keys, function)),
         };
-        KeyPart { column: known.column, comparison: known.comparison, source, argument: known.argument }
+        KeyPart {
+            column: known.column,
+            is_whole,
+            comparison: known.comparison,
+            source,
+            argument: known.argument,
+        }
     }
 
     /// A filter for the heads so far, if adding `head` gives it something new to test.

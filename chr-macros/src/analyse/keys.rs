@@ -1,17 +1,22 @@
 //! What is known of a partner before it is found, and so can be a key for it.
 
+use quote::quote;
 use syn::ext::IdentExt;
 use syn::{BinOp, Expr, Lit, Pat, UnOp};
 
 use super::equations::solve;
+use super::places::Place;
 use crate::checked::{Code, Goal, Origin, Rule};
+use crate::diagnostics::text;
 use crate::outline::{
-    Column, Comparison, HeadSet, KeyFunction, KeyValue, Program, Site, Spelling, VariableId,
+    Column, Comparison, HeadSet, KeyFunction, KeyValue, PlaceId, Program, Projection, Site, Spelling,
+    TypeName, VariableId,
 };
+use crate::syntax::patterns::path_to;
 use crate::syntax::walk::free_names;
 use crate::syntax::{bare_name, plain_call};
 
-/// A column of a partner whose value is known.
+/// A column of a partner whose value is known, or a value inside one.
 pub(super) struct Known {
     pub column: usize,
     pub comparison: Comparison,
@@ -25,6 +30,27 @@ pub(super) struct Known {
 pub(super) enum Source {
     Twin(Site),
     Function(KeyFunction),
+}
+
+impl Known {
+    pub fn is_whole(&self) -> bool {
+        !matches!(&self.source, Source::Function(function) if function.projection.is_some())
+    }
+
+    /// Whether the rule says outright what the whole column is.
+    pub fn is_stated(&self) -> bool {
+        let is_solved =
+            matches!(self.source, Source::Function(KeyFunction { value: KeyValue::Solution { .. }, .. }));
+        self.is_whole() && !is_solved
+    }
+}
+
+/// A value in a partner that may be known.
+struct Target {
+    site: Site,
+    place: PlaceId,
+    /// `None` for the whole argument.
+    projection: Option<Projection>,
 }
 
 /// One side of an equality, with the expression that it is a part of.
@@ -51,6 +77,7 @@ pub(super) fn is_total(expr: &Expr) -> bool {
     match expr {
         Expr::Lit(_) | Expr::Path(_) => true,
         Expr::Paren(inner) => is_total(&inner.expr),
+        Expr::Field(field) => is_total(&field.base),
         Expr::Unary(unary) => match unary.op {
             UnOp::Not(_) => is_total(&unary.expr),
             UnOp::Neg(_) => matches!(*unary.expr, Expr::Lit(_)),
@@ -82,6 +109,7 @@ pub(super) fn variable(rule: &Rule, part: &Expr, code: &Code) -> Option<Variable
 pub(super) struct Progress<'a> {
     pub program: &'a Program,
     pub rule: &'a Rule,
+    pub places: &'a [Place],
     /// The rule's guard, or nothing for a join that may not rely on that.
     pub guard: &'a [Goal],
     pub matched: HeadSet,
@@ -90,8 +118,14 @@ pub(super) struct Progress<'a> {
 }
 
 impl<'a> Progress<'a> {
-    pub fn new(program: &'a Program, rule: &'a Rule, guard: &'a [Goal], matched: HeadSet) -> Self {
-        let mut progress = Self { program, rule, guard, matched, decided: Vec::new() };
+    pub fn new(
+        program: &'a Program,
+        rule: &'a Rule,
+        places: &'a [Place],
+        guard: &'a [Goal],
+        matched: HeadSet,
+    ) -> Self {
+        let mut progress = Self { program, rule, places, guard, matched, decided: Vec::new() };
         for (position, conjunct) in guard.iter().enumerate() {
             if conjunct.code().iter().all(|code| progress.can_run(position, &code.expr, &code.uses)) {
                 progress.decided.push(position);
@@ -123,52 +157,87 @@ impl<'a> Progress<'a> {
         &self.program.constraints[self.rule.heads[site.head].constraint].columns[site.column]
     }
 
-    /// The columns of a head that are known by now.
+    /// What is known of a head by now.
     pub fn key(&self, head: usize) -> Vec<Known> {
         let mut key = Vec::new();
         for column in 0..self.rule.heads[head].patterns.len() {
-            let target = Site::whole(head, column);
-            let by_variable = |id| {
-                self.by_name(id, target)
-                    .or_else(|| self.by_guard(id, target))
-                    .or_else(|| self.by_solving(id, target))
-            };
-            key.extend(
-                self.rule
-                    .variable_at(head, column)
-                    .and_then(by_variable)
-                    .or_else(|| self.by_constant(target)),
-            );
+            let site = Site::whole(head, column);
+            let whole =
+                self.rule.variable_at(head, column).map(|place| Target { site, place, projection: None });
+            match whole.and_then(|target| self.known(&target)).or_else(|| self.by_constant(site)) {
+                Some(known) => key.push(known),
+                None => key.extend(self.inner_targets(site).iter().filter_map(|target| self.known(target))),
+            }
         }
-        // A string may turn out to be no key for the user's own type. It must not spoil the others.
+        // A string may turn out to be no key for the user's own type, and so may a constant for a field.
+        // They must not spoil the others.
         if key.iter().any(|known| !known.is_constant) {
             key.retain(|known| !self.is_doubtful_string(Site::whole(head, known.column)));
+            key.retain(|known| known.is_whole() || !known.is_constant);
         }
         key
     }
 
-    /// The column has the value of a variable that a matched head binds.
-    pub fn by_name(&self, id: VariableId, target: Site) -> Option<Known> {
+    /// The variables inside an argument's pattern, and the fields that the guard compares.
+    fn inner_targets(&self, site: Site) -> Vec<Target> {
+        let pattern = &self.rule.heads[site.head].patterns[site.column];
+        let mut targets = Vec::new();
+        for (place, Place { variable, fields }) in self.places.iter().enumerate() {
+            if self.has_value(*variable) && !fields.is_empty() {
+                continue;
+            }
+            let variable = &self.rule.variables[*variable];
+            let is_here = |other: &&Site| (other.head, other.column) == (site.head, site.column);
+            let Some(bound_at) = variable.sites.iter().find(is_here) else { continue };
+            let fields: String = fields.iter().map(|field| format!(".{}", text(field))).collect();
+            let text = match path_to(pattern, &variable.name, &Pat::Verbatim(quote!(*))) {
+                None => continue,
+                Some(_) if bound_at.is_whole && fields.is_empty() => continue,
+                Some(_) if bound_at.is_whole => fields,
+                Some(path) => format!(" as {}{fields}", text(path)),
+            };
+            targets.push(Target { site, place, projection: Some(Projection { place, text }) });
+        }
+        targets
+    }
+
+    fn known(&self, target: &Target) -> Option<Known> {
+        self.by_name(target).or_else(|| self.by_guard(target)).or_else(|| self.by_solving(target))
+    }
+
+    /// A function that needs no conjunct of the guard.
+    fn function(&self, heads: HeadSet, target: &Target, value: KeyValue) -> KeyFunction {
+        let projection = target.projection.clone();
+        KeyFunction { heads, conjuncts: Vec::new(), target: target.site, projection, value }
+    }
+
+    /// The target is a variable that a matched head binds too.
+    fn by_name(&self, target: &Target) -> Option<Known> {
+        let place = &self.places[target.place];
+        place.fields.is_empty().then(|| self.by_variable(place.variable, target))?
+    }
+
+    /// The target has the value of this variable, if a matched head binds that.
+    fn by_variable(&self, id: VariableId, target: &Target) -> Option<Known> {
         let site = self.matched_site(id)?;
-        let source = if site.is_whole && self.have_one_type(site, target) {
+        let is_whole = target.projection.is_none();
+        let source = if is_whole && self.is_twin(id, target.site) {
             Source::Twin(site)
         } else {
-            let heads = HeadSet::of(site.head);
-            Source::Function(KeyFunction {
-                heads,
-                conjuncts: Vec::new(),
-                target,
-                value: KeyValue::Variable(id),
-            })
+            Source::Function(self.function(HeadSet::of(site.head), target, KeyValue::Variable(id)))
         };
-        let argument = site.is_whole.then_some(site);
         Some(Known {
-            column: target.column,
+            column: target.site.column,
             comparison: Comparison::Equal,
             source,
-            argument,
+            argument: (is_whole && site.is_whole).then_some(site),
             is_constant: false,
         })
+    }
+
+    /// Whether a variable is a whole argument of a matched head, and has the type of this column.
+    pub fn is_twin(&self, id: VariableId, column: Site) -> bool {
+        self.matched_site(id).is_some_and(|site| site.is_whole && self.have_one_type(site, column))
     }
 
     /// The same words in the same handler are the same type.
@@ -178,13 +247,14 @@ impl<'a> Progress<'a> {
         ty.text == self.column(b).ty.text && (part(a) == part(b) || ty.spelling == Spelling::Primitive)
     }
 
-    /// The guard has an equality, one side of which is the column's variable or its value.
-    fn by_guard(&self, id: VariableId, target: Site) -> Option<Known> {
+    /// The guard has an equality, one side of which is the target or its value.
+    fn by_guard(&self, target: &Target) -> Option<Known> {
         for (conjunct, goal) in self.guard.iter().enumerate() {
             let Some([left, right]) = equality(goal) else { continue };
             for (this, other, is_right) in [(left, right, true), (right, left, false)] {
                 let inside_value = argument_of("value", this.expr);
-                if variable(self.rule, inside_value.unwrap_or(this.expr), this.code) != Some(id) {
+                let place = Place::read(self.rule, inside_value.unwrap_or(this.expr), this.code);
+                if place.as_ref() != Some(&self.places[target.place]) {
                     continue;
                 }
                 let uses = self.variables_in(other);
@@ -199,51 +269,55 @@ impl<'a> Progress<'a> {
         None
     }
 
+    /// How the target's type is written. Only that of a whole argument is.
+    fn type_of(&self, target: &Target) -> Option<&'a TypeName> {
+        target.projection.is_none().then(|| &self.column(target.site).ty)
+    }
+
     /// The other side is a whole argument of the column's type, and needs no function.
-    fn by_twin(&self, equality: &Goal, other: Side<'_>, target: Site) -> Option<Known> {
-        let known = self.by_name(variable(self.rule, other.expr, other.code)?, target)?;
+    fn by_twin(&self, equality: &Goal, other: Side<'_>, target: &Target) -> Option<Known> {
+        let known = self.by_variable(variable(self.rule, other.expr, other.code)?, target)?;
         let is_equal =
-            matches!(equality, Goal::Equate(..)) || self.column(target).ty.spelling == Spelling::Primitive;
+            matches!(equality, Goal::Equate(..)) || self.type_of(target)?.spelling == Spelling::Primitive;
         (is_equal && matches!(known.source, Source::Twin(_))).then_some(known)
     }
 
-    fn by_side(&self, conjunct: usize, value: KeyValue, target: Site, is_constant: bool) -> Known {
+    fn by_side(&self, conjunct: usize, value: KeyValue, target: &Target, is_constant: bool) -> Known {
         // For a primitive the two are one, and so can share an index.
         let primitive = match value {
             KeyValue::Side { through_value: true, .. } => Spelling::VarOfPrimitive,
             _ => Spelling::Primitive,
         };
+        let is_primitive = self.type_of(target).is_some_and(|ty| ty.spelling == primitive);
         let is_operator = matches!(self.guard[conjunct], Goal::Test(_));
-        let comparison = match is_operator && self.column(target).ty.spelling != primitive {
-            true => Comparison::Operator,
-            false => Comparison::Equal,
-        };
+        let comparison = if is_operator && !is_primitive { Comparison::Operator } else { Comparison::Equal };
         let conjuncts = self.decided.iter().copied().filter(|&earlier| earlier < conjunct).collect();
-        let source = Source::Function(KeyFunction { heads: self.matched, conjuncts, target, value });
-        Known { column: target.column, comparison, source, argument: None, is_constant }
+        let source =
+            Source::Function(KeyFunction { conjuncts, ..self.function(self.matched, target, value) });
+        Known { column: target.site.column, comparison, source, argument: None, is_constant }
     }
 
-    /// The guard has an equation over integers that can be solved for the column's variable.
-    fn by_solving(&self, id: VariableId, target: Site) -> Option<Known> {
-        let ty = &self.column(target).ty;
-        let comparison = match ty.spelling {
-            Spelling::Primitive if ty.text.starts_with(['i', 'u']) => Comparison::Equal,
-            // It may be an alias of an integer type.
-            Spelling::Other if ty.standard.is_none() => Comparison::Arithmetic,
-            _ => return None,
+    /// The guard has an equation over integers that can be solved for the target.
+    fn by_solving(&self, target: &Target) -> Option<Known> {
+        let comparison = match self.type_of(target) {
+            Some(ty) if ty.spelling == Spelling::Primitive && ty.text.starts_with(['i', 'u']) => {
+                Comparison::Equal
+            }
+            Some(ty) if ty.spelling != Spelling::Other || ty.standard.is_some() => return None,
+            // A field or an alias may be an integer.
+            _ => Comparison::Arithmetic,
         };
         for (conjunct, goal) in self.guard.iter().enumerate() {
-            let Some(solution) = solve(self.rule, goal, id) else { continue };
-            let uses = solution.variables();
-            if !uses.iter().all(|&id| self.has_value(id)) {
+            let Some(solution) = solve(self.rule, goal, &self.places[target.place]) else { continue };
+            let uses = solution.places();
+            if !uses.iter().all(|place| self.has_value(place.variable)) {
                 continue;
             }
-            let value = KeyValue::Solution { conjunct, unknown: id };
-            let function = KeyFunction { heads: self.matched, conjuncts: Vec::new(), target, value };
+            let value = KeyValue::Solution { conjunct, unknown: target.place };
             return Some(Known {
-                column: target.column,
+                column: target.site.column,
                 comparison,
-                source: Source::Function(function),
+                source: Source::Function(self.function(self.matched, target, value)),
                 argument: None,
                 is_constant: uses.is_empty(),
             });
@@ -266,6 +340,7 @@ impl<'a> Progress<'a> {
             heads: HeadSet::default(),
             conjuncts: Vec::new(),
             target,
+            projection: None,
             value: KeyValue::Constant,
         };
         Some(Known {

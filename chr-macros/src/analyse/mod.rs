@@ -3,6 +3,7 @@
 pub mod equations;
 mod joins;
 mod keys;
+pub mod places;
 mod ranges;
 pub mod waking;
 
@@ -26,7 +27,8 @@ pub fn rules(handler: &Handler, program: &Program) -> Vec<outline::Rule> {
 }
 
 fn outline(rule: &checked::Rule, program: &Program, unique_keys: &UniqueKeys) -> outline::Rule {
-    let mut planner = Planner::new(program, rule, unique_keys);
+    let places = places::places(rule);
+    let mut planner = Planner::new(program, rule, &places, unique_keys);
     let joins = (0..rule.heads.len()).map(|active| planner.join(active)).collect();
     let mut outline = outline::Rule { joins, ..without_joins(rule, program, planner.functions) };
     for written in &rule.absences {
@@ -59,7 +61,8 @@ fn absence(written: &checked::Absence, program: &Program, unique_keys: &UniqueKe
     let rule = &written.blocker;
     let head = rule.heads.len() - 1;
     let may_lapse = rule.guard.iter().any(waking::may_lapse);
-    let mut planner = Planner::new(program, rule, unique_keys);
+    let places = places::places(rule);
+    let mut planner = Planner::new(program, rule, &places, unique_keys);
     let test = planner.join_from(HeadSet::all(head));
     let outward = if written.is_passive || may_lapse { None } else { planner.join_outward() };
     let stops_early = outward.is_some();

@@ -2,7 +2,7 @@
 
 use syn::{BinOp, Expr};
 
-use super::keys::{Progress, Side, Source, is_total, variable};
+use super::keys::{Progress, Side, is_total, variable};
 use crate::checked::Goal;
 use crate::outline::{Limit, Site};
 
@@ -62,7 +62,7 @@ impl<'a> Progress<'a> {
     /// Whether what is known is a whole argument of the column's own type.
     pub fn is_between_twins(&self, inequality: Inequality<'_>, target: Site) -> bool {
         let known = variable(self.rule, inequality.known.expr, inequality.known.code);
-        known.and_then(|id| self.by_name(id, target)).is_some_and(|it| matches!(it.source, Source::Twin(_)))
+        known.is_some_and(|id| self.is_twin(id, target))
     }
 
     pub fn limit(&self, inequality: Inequality<'_>, target: Site, is_start: bool) -> Limit {

@@ -26,7 +26,7 @@ use quote::{format_ident, quote};
 use crate::ast;
 use crate::checked::Handler;
 use crate::outline::{ConstraintId, PartId, Program};
-use crate::plan::{IndexColumn, Plan, View};
+use crate::plan::{IndexColumn, Plan, ProjectionId, View};
 use generics::Generics;
 
 pub fn handler(handler: &Handler, program: &Program, plan: &Plan, runtime: &TokenStream) -> TokenStream {
@@ -159,6 +159,16 @@ impl Emitter<'_> {
         let name = names::column(&self.program.constraints[view.constraint], view.column);
         let function = self.code_item(view.part, &name);
         quote!(#function())
+    }
+
+    /// Likewise for the `KeyColumn` that hashes a value inside a column.
+    fn projection(&self, id: ProjectionId) -> TokenStream {
+        let function = self.code_item(id.part, &names::projection(id.rule, id.key));
+        quote!(#function())
+    }
+
+    fn key_column(&self, column: IndexColumn) -> TokenStream {
+        column.projection.map_or_else(|| self.column(column.view), |id| self.projection(id))
     }
 
     /// The trait of the rules that have a constraint.

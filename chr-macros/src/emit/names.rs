@@ -53,6 +53,10 @@ pub fn key(number: usize, key: usize) -> Ident {
     format_ident!("key_{number}_{key}")
 }
 
+pub fn projection(number: usize, key: usize) -> Ident {
+    format_ident!("projection_{number}_{key}")
+}
+
 pub fn depth(number: usize, head: usize, column: usize) -> Ident {
     format_ident!("depth_{number}_{head}_{column}")
 }

@@ -4,6 +4,9 @@ use nanoserde::{DeBin, SerBin};
 
 use super::{Site, VariableId};
 
+/// A variable of a rule, or a field of one. See [`places`](crate::analyse::places::places).
+pub type PlaceId = usize;
+
 /// Some of the heads of a rule.
 #[derive(Clone, Copy, Default, PartialEq, DeBin, SerBin)]
 pub struct HeadSet {
@@ -59,6 +62,8 @@ pub struct Limit {
 #[derive(Clone, Copy, DeBin, SerBin)]
 pub struct KeyPart {
     pub column: usize,
+    /// Otherwise its source is a function with a [`Projection`].
+    pub is_whole: bool,
     pub comparison: Comparison,
     pub source: KeySource,
     /// The argument of a matched head that has this value, if one has.
@@ -100,7 +105,17 @@ pub struct KeyFunction {
     /// The conjuncts of the guard that run first.
     pub conjuncts: Vec<usize>,
     pub target: Site,
+    /// What it is compared with, if that is not the whole argument.
+    pub projection: Option<Projection>,
     pub value: KeyValue,
+}
+
+/// A value inside an argument.
+#[derive(Clone, PartialEq, DeBin, SerBin)]
+pub struct Projection {
+    pub place: PlaceId,
+    /// The way to it: `.customer`, or ` as Name(*)`. In one handler, the same text is the same way.
+    pub text: String,
 }
 
 #[derive(Clone, Copy, PartialEq, DeBin, SerBin)]
@@ -108,16 +123,16 @@ pub enum KeyValue {
     /// The target's own pattern.
     Constant,
     Variable(VariableId),
-    /// One side of an equality in the guard. The other is the target's variable, or its value.
+    /// One side of an equality in the guard. The other is the target, or its value.
     Side {
         conjunct: usize,
         is_right: bool,
         through_value: bool,
     },
-    /// What an equation in the guard makes the target's variable.
+    /// What an equation in the guard makes the target.
     Solution {
         conjunct: usize,
-        unknown: VariableId,
+        unknown: PlaceId,
     },
 }
 

@@ -9,7 +9,8 @@ mod rule;
 use nanoserde::{DeBin, SerBin};
 
 pub use joins::{
-    Comparison, HeadSet, Join, KeyFunction, KeyPart, KeySource, KeyValue, Limit, Partner, Range,
+    Comparison, HeadSet, Join, KeyFunction, KeyPart, KeySource, KeyValue, Limit, Partner, PlaceId,
+    Projection, Range,
 };
 pub use rule::{Absence, Argument, Body, Guard, Head, Post, Rule, Shape, Site, Wake};
 

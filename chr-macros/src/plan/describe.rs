@@ -1,8 +1,8 @@
 //! A plan as text, for whoever asks why a rule is slow.
 
 use super::{
-    Afterwards, Attempt, History, IndexColumn, Lookup, Plan, RuleId, Skipped, Storing, Traversal, View,
-    WithoutHistory,
+    Afterwards, Attempt, History, IndexColumn, Lookup, Plan, ProjectionId, RuleId, Skipped, Storing,
+    Traversal, View, WithoutHistory,
 };
 use crate::outline::{Comparison, ConstraintId, HeadSet, Program, Rule, Spelling};
 
@@ -57,16 +57,24 @@ impl Writer<'_> {
         }
     }
 
-    fn columns(&self, views: impl IntoIterator<Item = View>) -> String {
-        let name = |view: View| {
-            let column = &self.program.constraints[view.constraint].columns[view.column];
-            column.name.clone().unwrap_or_else(|| format!("#{}", view.column + 1))
-        };
-        format!("({})", Vec::from_iter(views.into_iter().map(name)).join(", "))
+    fn name(&self, constraint: ConstraintId, column: usize) -> String {
+        let name = self.program.constraints[constraint].columns[column].name.clone();
+        name.unwrap_or_else(|| format!("#{}", column + 1))
     }
 
     fn column(&self, constraint: ConstraintId, column: usize) -> String {
-        self.columns([View::new(self.program, constraint, column, self.program.own_part())])
+        format!("({})", self.name(constraint, column))
+    }
+
+    fn columns(&self, index: &[IndexColumn]) -> String {
+        let name = |column: &IndexColumn| {
+            let inside = column.projection.and_then(|wanted| {
+                let mut all = ProjectionId::all(self.program).into_iter();
+                all.find(|(id, ..)| *id == wanted).map(|(.., projection)| projection.text.as_str())
+            });
+            self.name(column.view.constraint, column.view.column) + inside.unwrap_or_default()
+        };
+        format!("({})", Vec::from_iter(index.iter().map(name)).join(", "))
     }
 
     fn head(&self, rule: &Rule, head: usize) -> String {
@@ -77,6 +85,7 @@ impl Writer<'_> {
     fn is_unique(&self, id: ConstraintId, index: &[IndexColumn]) -> bool {
         let columns: Vec<usize> = index.iter().map(|column| column.view.column).collect();
         self.plan.constraints[id].indexes.unique == Some(columns)
+            && index.iter().all(|column| column.projection.is_none())
     }
 
     fn storage(&mut self, id: ConstraintId) {
@@ -95,7 +104,7 @@ impl Writer<'_> {
             self.line(1, &format!("in {direction} order of {}", self.column(id, order.column)));
         }
         for index in &plan.indexes.all {
-            let columns = self.columns(index.iter().map(|column| column.view));
+            let columns = self.columns(index);
             let text = match (index.is_empty(), self.is_unique(id, index)) {
                 (true, true) => "at most one".to_owned(),
                 (true, false) => "listed for scans".to_owned(),
@@ -106,7 +115,7 @@ impl Writer<'_> {
         }
         for watch in plan.watches.iter().filter(|watch| watch.on_value) {
             let when = if watch.on_alias { "bound or unified" } else { "bound" };
-            let text = format!("woken when a variable in {} is {when}", self.columns([watch.view]));
+            let text = format!("woken when a variable in {} is {when}", self.column(id, watch.view.column));
             self.line_if(Condition::HoldsVariables(watch.view), 1, &text);
         }
         if let Some(position) = plan.in_loop {
@@ -220,7 +229,7 @@ impl Writer<'_> {
                 self.is_unique(partner, index) || self.program.constraints[partner].columns.is_empty();
             return self.line(indent, &if has_one { format!("take {wanted}: {how}") } else { scan });
         }
-        let columns = self.columns(index.iter().map(|column| column.view));
+        let columns = self.columns(index);
         let shared = if lookup.shortcuts.shared.is_some() { ", shared" } else { "" };
         let predicted = if lookup.shortcuts.is_predicted { ", predicted" } else { "" };
         let text =
@@ -233,9 +242,9 @@ impl Writer<'_> {
         }
     }
 
-    fn is_surely_a_key(&self, IndexColumn { view, comparison }: &IndexColumn) -> bool {
+    fn is_surely_a_key(&self, IndexColumn { view, projection, comparison }: &IndexColumn) -> bool {
         let spelling = self.program.constraints[view.constraint].columns[view.column].ty.spelling;
-        *comparison == Comparison::Equal || spelling == Spelling::Primitive
+        *comparison == Comparison::Equal || (projection.is_none() && spelling == Spelling::Primitive)
     }
 
     fn history(&mut self, attempt: &Attempt) {

@@ -1,8 +1,8 @@
 //! The indexes of each store.
 
 use super::occurrences::Reachable;
-use super::{IndexColumn, Indexes, View};
-use crate::outline::{Comparison, ConstraintId, KeyPart, Partner, Program, Rule};
+use super::{IndexColumn, Indexes, ProjectionId, View};
+use crate::outline::{Comparison, ConstraintId, KeyPart, KeySource, Partner, Program, Rule};
 
 /// For each constraint, an index for each declared key and for each way in which it is sought.
 pub fn choose(program: &Program, reachable: &Reachable) -> Vec<Indexes> {
@@ -31,6 +31,7 @@ fn declared(program: &Program, id: ConstraintId) -> Indexes {
     let constraint = &program.constraints[id];
     let column = |&column: &usize| IndexColumn {
         view: View::new(program, id, column, constraint.part),
+        projection: None,
         comparison: Comparison::Equal,
     };
     let own_rules = program.rules.iter().filter(|rule| rule.heads[0].constraint == id);
@@ -52,8 +53,9 @@ pub fn find(program: &Program, indexes: &Indexes, rule: &Rule, partner: &Partner
 fn useful_key(indexes: &Indexes, partner: &Partner) -> Vec<KeyPart> {
     let mut key = partner.key.clone();
     // The index for `==` may turn out to leave its column out.
-    let is_known =
-        |&column: &usize| key.iter().any(|part| part.column == column && part.comparison.suits_any_type());
+    let is_known = |&column: &usize| {
+        key.iter().any(|part| part.column == column && part.is_whole && part.comparison.suits_any_type())
+    };
     if let Some(unique) = indexes.unique.as_ref().filter(|unique| unique.iter().all(is_known)) {
         key.retain(|part| unique.contains(&part.column));
     }
@@ -63,7 +65,21 @@ fn useful_key(indexes: &Indexes, partner: &Partner) -> Vec<KeyPart> {
 fn columns(program: &Program, rule: &Rule, head: usize, key: &[KeyPart]) -> Vec<IndexColumn> {
     let column = |part: &KeyPart| IndexColumn {
         view: View::new(program, rule.heads[head].constraint, part.column, rule.part),
+        projection: projection(program, rule, part),
         comparison: part.comparison,
     };
     key.iter().map(column).collect()
+}
+
+/// The rules of a part that look for the same value inside a column share one name for it, and so an index.
+fn projection(program: &Program, rule: &Rule, part: &KeyPart) -> Option<ProjectionId> {
+    let KeySource::Function(key) = part.source else { return None };
+    let function = &rule.keys[key];
+    let wanted = function.projection.as_ref()?;
+    let wanted_column = (rule.heads[function.target.head].constraint, function.target.column);
+    let mut all = ProjectionId::all(program).into_iter();
+    let first = all.find(|(id, column, other)| {
+        id.part == rule.part && *column == wanted_column && other.text == wanted.text
+    });
+    first.map(|(id, ..)| id)
 }

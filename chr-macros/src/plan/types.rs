@@ -1,6 +1,6 @@
 //! The plan, as plain data.
 
-use crate::outline::{Comparison, ConstraintId, HeadSet, KeyPart, PartId, Program, Range};
+use crate::outline::{Comparison, ConstraintId, HeadSet, KeyPart, PartId, Program, Projection, Range};
 
 /// Rustc's time grows faster than the size of a function, and so does an unoptimised stack frame.
 pub const ATTEMPTS_PER_FUNCTION: usize = 12;
@@ -77,7 +77,18 @@ pub struct Indexes {
 #[derive(Clone, Copy, PartialEq)]
 pub struct IndexColumn {
     pub view: View,
+    /// `None` for the whole column.
+    pub projection: Option<ProjectionId>,
     pub comparison: Comparison,
+}
+
+/// Names a projection by the first key function that has it.
+#[derive(Clone, Copy, PartialEq)]
+pub struct ProjectionId {
+    pub part: PartId,
+    /// The number of a rule or a blocker.
+    pub rule: usize,
+    pub key: usize,
 }
 
 /// A column whose variables concern the constraint, if its type turns out to have any.
@@ -95,6 +106,8 @@ pub struct Watch {
     pub layers: Option<u16>,
     /// The heads that need more layers than that, as many as their types have.
     pub deeper_heads: Vec<(RuleId, usize)>,
+    /// Likewise the values inside it that are in an index.
+    pub projections: Vec<ProjectionId>,
     /// An index on just this column. For a flat variable it finds the rows, with no watchers.
     pub index: Option<usize>,
 }
@@ -238,10 +251,26 @@ impl View {
     }
 }
 
+impl ProjectionId {
+    /// Each projection of the program, with the constraint and the column that it looks into.
+    pub fn all(program: &Program) -> Vec<(Self, (ConstraintId, usize), &Projection)> {
+        let blockers = program.rules.iter().flat_map(|rule| &rule.absences).map(|absence| &absence.blocker);
+        let mut all = Vec::new();
+        for rule in program.rules.iter().chain(blockers) {
+            for (key, function) in rule.keys.iter().enumerate() {
+                let id = Self { part: rule.part, rule: rule.number, key };
+                let column = (rule.heads[function.target.head].constraint, function.target.column);
+                all.extend(function.projection.as_ref().map(|projection| (id, column, projection)));
+            }
+        }
+        all
+    }
+}
+
 impl Indexes {
     /// Whether several rows can have this key.
     pub fn may_find_many(&self, key: &[KeyPart]) -> bool {
-        let is_known = |column: &usize| key.iter().any(|part| part.column == *column);
+        let is_known = |column: &usize| key.iter().any(|part| part.column == *column && part.is_whole);
         !self.unique.as_ref().is_some_and(|columns| columns.iter().all(is_known))
     }
 }

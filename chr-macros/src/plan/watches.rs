@@ -50,6 +50,10 @@ pub fn choose(program: &Program, reachable: &Reachable, id: ConstraintId, indexe
         for column in index.iter().filter(|column| column.view.may_hold_variables(program)) {
             let watch = watch_on(&mut watches, column.view);
             watch.moves = true;
+            if let Some(projection) = column.projection {
+                watch.projections.push(projection);
+                continue;
+            }
             watch.deepen((column.comparison == Comparison::Constant).then_some(1));
             if index.len() == 1 && column.comparison.suits_any_type() {
                 watch.index.get_or_insert(position);
@@ -71,6 +75,7 @@ fn watch_on(watches: &mut Vec<Watch>, view: View) -> &mut Watch {
             moves: false,
             layers: Some(0),
             deeper_heads: Vec::new(),
+            projections: Vec::new(),
             index: None,
         });
     }

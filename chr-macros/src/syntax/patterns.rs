@@ -1,7 +1,8 @@
 //! The names in a pattern, and how deep it looks.
 
 use proc_macro2::Ident;
-use syn::Pat;
+use syn::ext::IdentExt;
+use syn::{Pat, parse_quote};
 
 /// One place at which a pattern binds a name.
 pub struct Binding {
@@ -100,4 +101,41 @@ pub fn layers(pattern: &Pat) -> u16 {
         Pat::Or(alternatives) => alternatives.cases.iter().map(layers).max().unwrap_or(0),
         _ => 1 + fields(pattern).into_iter().map(layers).max().unwrap_or(0),
     }
+}
+
+/// What a pattern must look at to reach a name: for `T`, `Cons(1, T)` gives `Cons(_, end)`. `None`
+/// if the name is not in it, is the rest of a slice, or is under `&` or `|`.
+pub fn path_to(pattern: &Pat, name: &Ident, end: &Pat) -> Option<Pat> {
+    if is_named_rest(pattern) {
+        return None;
+    }
+    if own_name(pattern).is_some_and(|own| own.unraw() == name.unraw()) {
+        return Some(end.clone());
+    }
+    let mut path = pattern.clone();
+    let items = match &mut path {
+        Pat::Ident(_) | Pat::Paren(_) => return path_to(wrapped(pattern)?, name, end),
+        Pat::Struct(record) => {
+            let leads_there =
+                |field: &syn::FieldPat| Some((field.member.clone(), path_to(&field.pat, name, end)?));
+            let (member, inner) = record.fields.iter().find_map(leads_there)?;
+            let colon_token = Some(Default::default());
+            let field = syn::FieldPat { attrs: Vec::new(), member, colon_token, pat: Box::new(inner) };
+            record.fields = [field].into_iter().collect();
+            record.rest = Some(syn::PatRest { attrs: Vec::new(), dot2_token: Default::default() });
+            return Some(path);
+        }
+        Pat::Tuple(tuple) => &mut tuple.elems,
+        Pat::TupleStruct(tuple) => &mut tuple.elems,
+        Pat::Slice(slice) => &mut slice.elems,
+        _ => return None,
+    };
+    let (chosen, inner) =
+        items.iter().enumerate().find_map(|(at, item)| Some((at, path_to(item, name, end)?)))?;
+    for item in items.iter_mut() {
+        let is_rest = is_named_rest(item) || matches!(item, Pat::Rest(_));
+        *item = if is_rest { parse_quote!(..) } else { parse_quote!(_) };
+    }
+    items[chosen] = inner;
+    Some(path)
 }

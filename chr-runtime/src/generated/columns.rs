@@ -92,6 +92,8 @@ impl<T: ?Sized> NoTermType for Type<T> {}
 pub trait Equality: Sized {
     type Value: ?Sized;
 
+    const NEW: Self;
+
     /// Whether hashing tells values apart.
     const IS_KEY: bool = true;
 
@@ -144,6 +146,7 @@ pub trait Equality: Sized {
 
 impl<T: Structure> Equality for ByStructure<T> {
     type Value = T;
+    const NEW: Self = Self(PhantomData);
 
     #[inline(always)]
     fn hash(value: &T, key: &mut Key<'_>) {
@@ -194,6 +197,7 @@ impl<T: Structure> Equality for ByStructure<T> {
 
 impl<T: Eq + Hash + ?Sized> Equality for ByEq<T> {
     type Value = T;
+    const NEW: Self = Self(PhantomData);
 
     #[inline(always)]
     fn hash(value: &T, key: &mut Key<'_>) {
@@ -203,18 +207,17 @@ impl<T: Eq + Hash + ?Sized> Equality for ByEq<T> {
 
 impl<T: ?Sized> Equality for Incomparable<T> {
     type Value = T;
+    const NEW: Self = Self(PhantomData);
     const IS_KEY: bool = false;
 
     #[inline(always)]
     fn hash(_: &T, _: &mut Key<'_>) {}
 }
 
-/// A column of the row `R`, as the stores see it. Its type may be private to a base, so they do
-/// not name it.
-pub trait Column<R>: Sized {
+/// What an index hashes of the row `R`: a column, or a value inside one. Its type may be private to
+/// a base, so the stores do not name it.
+pub trait KeyColumn<R>: Sized {
     fn hash(self, row: &R, key: &mut Key<'_>);
-
-    fn variables(self, row: &R) -> Variables;
 
     fn is_key(&self) -> bool;
 
@@ -222,6 +225,7 @@ pub trait Column<R>: Sized {
 
     fn is_integer(&self) -> bool;
 
+    /// How many layers of the column's variables the hash depends on.
     fn depth(&self) -> Depth;
 
     /// For an index in which only constants are sought.
@@ -245,6 +249,11 @@ pub trait Column<R>: Sized {
             self.hash(row, key);
         }
     }
+}
+
+/// A whole column.
+pub trait Column<R>: KeyColumn<R> {
+    fn variables(self, row: &R) -> Variables;
 
     #[inline(always)]
     fn holds_variables(&self) -> bool {
@@ -271,13 +280,15 @@ pub struct Field<R, E: Equality>(fn(&R) -> &E::Value);
 
 impl<R, E: Equality> Column<R> for Field<R, E> {
     #[inline(always)]
-    fn hash(self, row: &R, key: &mut Key<'_>) {
-        E::hash(self.0(row), key);
-    }
-
-    #[inline(always)]
     fn variables(self, row: &R) -> Variables {
         E::variables(self.0(row))
+    }
+}
+
+impl<R, E: Equality> KeyColumn<R> for Field<R, E> {
+    #[inline(always)]
+    fn hash(self, row: &R, key: &mut Key<'_>) {
+        E::hash(self.0(row), key);
     }
 
     #[inline(always)]

@@ -10,6 +10,7 @@ mod equality;
 mod limits;
 mod patterns;
 mod probes;
+mod projections;
 mod reach;
 mod rivals;
 mod rows;
@@ -23,11 +24,12 @@ pub use std::result::Result::{self, Err, Ok};
 
 pub use checks::{Argument, HoldsNoVariable, SameBase, argument, is_plain, is_same_base};
 pub use chr_macros::compile;
-pub use columns::{Column, Equality, Type};
+pub use columns::{Column, Equality, KeyColumn, Type};
 pub use equality::{Comparable, LeftSide, Operand, PlainOperand};
 pub use limits::{HasOrder, Limit, order};
 pub use patterns::{IsWatched, Subject, Unwatched, UnwatchedOperand, Watched, depth_of};
 pub use probes::Probe;
+pub use projections::Projection;
 pub use reach::Held;
 pub use rivals::Rival;
 pub use rows::{Copies, Keyed, Last, find};
@@ -54,7 +56,9 @@ pub mod fallbacks {
     pub use std::iter::{FromIterator as _, Iterator as _};
 
     pub use super::checks::NoVariableType as _;
-    pub use super::columns::{Column as _, Equality as _, HashedType as _, NoTermType as _, OpaqueType as _};
+    pub use super::columns::{
+        Column as _, Equality as _, HashedType as _, KeyColumn as _, NoTermType as _, OpaqueType as _,
+    };
     pub use super::equality::{
         AskPlain as _, AskTerm as _, PlainOperand as _, TellPlain as _, TellTerm as _,
     };

@@ -22,7 +22,7 @@ impl<E: Finds<P>, P: ?Sized> Probe<'_, E, P> {
         E::hash_probe(self.1, key);
     }
 
-    /// The counterpart of [`Column::hash_for_constants`](super::Column::hash_for_constants).
+    /// The counterpart of [`KeyColumn::hash_for_constants`](super::KeyColumn::hash_for_constants).
     #[inline(always)]
     pub fn hash_for_constants(self, key: &mut Key<'_>) {
         key.shallow(|key| E::hash_probe(self.1, key));
@@ -30,7 +30,7 @@ impl<E: Finds<P>, P: ?Sized> Probe<'_, E, P> {
 }
 
 impl<E: FindsByOperator<P>, P: ?Sized> Probe<'_, E, P> {
-    /// The counterpart of [`Column::hash_for_operator`](super::Column::hash_for_operator), for
+    /// The counterpart of [`KeyColumn::hash_for_operator`](super::KeyColumn::hash_for_operator), for
     /// `X == probe`.
     #[inline(always)]
     pub fn hash_for_operator(self, key: &mut Key<'_>) {

@@ -39,7 +39,7 @@ impl Integer {
         }
     }
 
-    /// The counterpart of [`Column::hash_if_integer`](super::Column::hash_if_integer).
+    /// The counterpart of [`KeyColumn::hash_if_integer`](super::KeyColumn::hash_if_integer).
     #[inline(always)]
     pub fn hash_as<E: Equality>(self, _column: E, key: &mut Key<'_>) {
         match self.0 {

@@ -7,7 +7,7 @@ use smallvec::SmallVec;
 
 use super::{Halt, Machine, Rules, Step};
 use crate::stores::Watcher;
-use crate::terms::{RawVar, Side, Term, Value};
+use crate::terms::{Depth, RawVar, Side, Term, Value};
 
 /// The variables in an argument. An optimised build knows the variant from the argument's type.
 pub enum Variables {
@@ -31,6 +31,7 @@ impl<S: Rules> Machine<S> {
     pub fn watch(&mut self, variables: Variables, watcher: Watcher) {
         match variables {
             Variables::None => return,
+            _ if watcher.depth() == Depth::layers(0) => return,
             Variables::One(var) => self.watch_one(var, watcher),
             Variables::Many(variables) => variables.into_iter().for_each(|var| self.watch_one(var, watcher)),
         }

@@ -64,18 +64,14 @@ impl Emitter<'_> {
     }
 
     /// A statement that adds a column of a row to `key`.
-    pub(super) fn add_column(
-        &self,
-        IndexColumn { view, comparison }: IndexColumn,
-        row: &TokenStream,
-    ) -> TokenStream {
-        let column = self.column(view);
-        let method = match comparison {
+    pub(super) fn add_column(&self, column: IndexColumn, row: &TokenStream) -> TokenStream {
+        let hashed = self.key_column(column);
+        let method = match column.comparison {
             Comparison::Equal => quote!(hash),
             Comparison::Operator => quote!(hash_for_operator),
             Comparison::Arithmetic => quote!(hash_if_integer),
             Comparison::Constant => quote!(hash_for_constants),
         };
-        quote!(#column.#method(#row, &mut key);)
+        quote!(#hashed.#method(#row, &mut key);)
     }
 }

@@ -18,7 +18,7 @@ impl Joiner<'_> {
     fn twin(&self, site: Site) -> IndexColumn {
         let constraint = self.rule.heads[site.head].constraint;
         let view = View::new(self.emitter.program, constraint, site.column, self.rule.part);
-        IndexColumn { view, comparison: Comparison::Equal }
+        IndexColumn { view, projection: None, comparison: Comparison::Equal }
     }
 
     /// The code of a key that is all arguments of matched heads.

@@ -26,7 +26,7 @@ use quote::{format_ident, quote, quote_spanned};
 use super::names::{self, number};
 use super::{Emitter, Generics};
 use crate::outline::{Comparison, ConstraintId};
-use crate::plan::{Condition, History, IndexColumn, RuleId, describe};
+use crate::plan::{Condition, History, RuleId, describe};
 
 /// A field of `__Rules`.
 struct Field {
@@ -232,9 +232,9 @@ impl Emitter<'_> {
                 }
             },
             Condition::IsKey(columns) => {
-                let tests = columns.iter().map(|IndexColumn { view, comparison }| {
-                    let column = self.column(*view);
-                    match comparison {
+                let tests = columns.iter().map(|&index_column| {
+                    let column = self.key_column(index_column);
+                    match index_column.comparison {
                         Comparison::Equal | Comparison::Constant => quote!(#column.is_key()),
                         Comparison::Operator => quote!(#column.is_key() && #column.agrees_with_operator()),
                         Comparison::Arithmetic => quote!(#column.is_integer()),

@@ -70,7 +70,8 @@ impl Emitter<'_> {
                     let rule = &self.program.rules[rule];
                     self.code_item(rule.part, &names::depth(rule.number, head, view.column))
                 });
-                quote!(#rt::Depth::layers(#layers) #(.or_deeper(#deeper()))*)
+                let projections = watch.projections.iter().map(|&id| self.projection(id));
+                quote!(#rt::Depth::layers(#layers) #(.or_deeper(#deeper()))* #(.or_deeper(#projections.depth()))*)
             }
         };
         quote!(#rt::Watcher::new(#store, handle, #interest, #depth))

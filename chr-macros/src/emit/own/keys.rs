@@ -18,9 +18,10 @@ use super::heads::{Needs, source};
 use super::pattern::Matching;
 use crate::analyse::equality;
 use crate::analyse::equations::{Formula, Operator, solve};
+use crate::analyse::places::places;
 use crate::checked::{Code, Goal, Rule, all_uses};
 use crate::emit::{Emitter, names};
-use crate::outline::{KeyFunction, KeyValue, Site, VariableId};
+use crate::outline::{KeyFunction, KeyValue, PlaceId, Site};
 use crate::syntax::bare_name;
 
 /// A value to seek.
@@ -37,7 +38,6 @@ struct Probe {
 impl Emitter<'_> {
     /// Statements that add the value to `key`, or return `None` if no row can match.
     pub(super) fn add_to_key(&self, rule: &Rule, function: &KeyFunction) -> TokenStream {
-        let rt = &self.rt;
         let mut needs = Needs::default();
         match function.value {
             KeyValue::Constant => {}
@@ -47,8 +47,7 @@ impl Emitter<'_> {
             }
         }
         let tests = self.tests(rule, function.heads, &function.conjuncts, needs);
-        let row = self.row_type(rule.heads[function.target.head].constraint);
-        let column = names::argument(&quote!(row), function.target.column);
+        let equality = self.equality_of_target(rule, function);
         let hashing = match function.value {
             KeyValue::Constant => self.hash_probe(self.constant_probe(rule, function.target)),
             KeyValue::Variable(id) => {
@@ -64,9 +63,20 @@ impl Emitter<'_> {
         };
         quote! {
             #tests
-            let equality = match #rt::None::<&#row> { #rt::Some(row) => #rt::Type::of(&#column), #rt::None => #rt::Type::NEW }.equality();
+            let equality = #equality;
             #hashing
         }
+    }
+
+    fn equality_of_target(&self, rule: &Rule, function: &KeyFunction) -> TokenStream {
+        if let Some(projection) = &function.projection {
+            let projection = self.new_projection(rule, function.target, projection);
+            return quote!(#projection.equality());
+        }
+        let rt = &self.rt;
+        let row = self.row_type(rule.heads[function.target.head].constraint);
+        let column = names::argument(&quote!(row), function.target.column);
+        quote!(match #rt::None::<&#row> { #rt::Some(row) => #rt::Type::of(&#column), #rt::None => #rt::Type::NEW }.equality())
     }
 
     fn hash_probe(&self, Probe { value, relation, method }: Probe) -> TokenStream {
@@ -80,8 +90,9 @@ impl Emitter<'_> {
         }
     }
 
-    fn hash_solution(&self, rule: &Rule, equation: &Goal, unknown: VariableId) -> TokenStream {
-        let solution = solve(rule, equation, unknown).expect("a key is only taken from what can be solved");
+    fn hash_solution(&self, rule: &Rule, equation: &Goal, unknown: PlaceId) -> TokenStream {
+        let solution = solve(rule, equation, &places(rule)[unknown])
+            .expect("a key is only taken from what can be solved");
         let solution = self.formula(rule, equation.code()[0], &solution);
         quote!(#solution.hash_as(equality, key);)
     }
@@ -91,7 +102,7 @@ impl Emitter<'_> {
         let rt = &self.rt;
         match formula {
             Formula::Literal(value) => quote!(#rt::Integer::literal(#value)),
-            Formula::Variable(_, expr) | Formula::Constant(expr) => {
+            Formula::Place(_, expr) | Formula::Constant(expr) => {
                 let value = Scope::guard(self, rule).part(expr, code, None);
                 quote!(#rt::Quantity(&(#value)).integer())
             }

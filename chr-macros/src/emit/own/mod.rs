@@ -16,6 +16,7 @@ mod heads;
 mod keys;
 mod order;
 mod pattern;
+mod projections;
 mod rows;
 mod rule;
 

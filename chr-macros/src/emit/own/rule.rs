@@ -40,6 +40,7 @@ impl Emitter<'_> {
             items.extend(
                 quote!(#[inline(always)] #signature -> #rt::Option<()> { #statements #rt::Some(()) }),
             );
+            items.extend(self.projection_function(rule, position, function));
         }
         for (position, limit) in outline.limits.iter().enumerate() {
             items.extend(self.limit_function(rule, position, limit));
