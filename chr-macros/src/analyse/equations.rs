@@ -2,7 +2,7 @@
 
 use syn::{BinOp, Expr, ExprLit, Lit, UnOp};
 
-use super::keys::{argument_of, equality, variable};
+use super::conjuncts::{argument_of, equality, variable};
 use super::places::Place;
 use crate::checked::{Code, Goal, Rule};
 use crate::syntax::is_constructor;

@@ -2,11 +2,12 @@
 
 use quote::quote;
 use syn::ext::IdentExt;
-use syn::{BinOp, Expr, Lit, Pat, UnOp};
+use syn::{Expr, Lit, Pat};
 
+use super::conjuncts::{Side, argument_of, equality, is_total, variable};
 use super::equations::solve;
 use super::places::Place;
-use crate::checked::{Code, Goal, Origin, Rule};
+use crate::checked::{Goal, Origin, Rule};
 use crate::diagnostics::text;
 use crate::outline::{
     Column, Comparison, HeadSet, KeyFunction, KeyValue, PlaceId, Program, Projection, Site, Spelling,
@@ -14,7 +15,6 @@ use crate::outline::{
 };
 use crate::syntax::patterns::path_to;
 use crate::syntax::walk::free_names;
-use crate::syntax::{bare_name, plain_call};
 
 /// A column of a partner whose value is known, or a value inside one.
 pub(super) struct Known {
@@ -51,58 +51,6 @@ struct Target {
     place: PlaceId,
     /// `None` for the whole argument.
     projection: Option<Projection>,
-}
-
-/// One side of an equality, with the expression that it is a part of.
-#[derive(Clone, Copy)]
-pub struct Side<'a> {
-    pub expr: &'a Expr,
-    pub code: &'a Code,
-}
-
-/// The two sides of `=` or `==`.
-pub fn equality(conjunct: &Goal) -> Option<[Side<'_>; 2]> {
-    match conjunct {
-        Goal::Equate(left, right) => Some([left, right].map(|code| Side { expr: &code.expr, code })),
-        Goal::Test(code @ Code { expr: Expr::Binary(test), .. }) if matches!(test.op, BinOp::Eq(_)) => {
-            Some([&*test.left, &*test.right].map(|expr| Side { expr, code }))
-        }
-        _ => None,
-    }
-}
-
-/// Whether an expression cannot panic, and so may run before the conjuncts to its left.
-pub(super) fn is_total(expr: &Expr) -> bool {
-    use BinOp::{And, Eq, Ge, Gt, Le, Lt, Ne, Or};
-    match expr {
-        Expr::Lit(_) | Expr::Path(_) => true,
-        Expr::Paren(inner) => is_total(&inner.expr),
-        Expr::Field(field) => is_total(&field.base),
-        Expr::Unary(unary) => match unary.op {
-            UnOp::Not(_) => is_total(&unary.expr),
-            UnOp::Neg(_) => matches!(*unary.expr, Expr::Lit(_)),
-            _ => false,
-        },
-        Expr::Binary(test) => {
-            let compares = matches!(test.op, Eq(_) | Ne(_) | Lt(_) | Le(_) | Gt(_) | Ge(_) | And(_) | Or(_));
-            compares && is_total(&test.left) && is_total(&test.right)
-        }
-        _ => ["bound", "ground", "value"].iter().any(|name| argument_of(name, expr).is_some_and(is_total)),
-    }
-}
-
-/// The `X` of `builtin(X)`.
-pub(super) fn argument_of<'a>(builtin: &str, expr: &'a Expr) -> Option<&'a Expr> {
-    match plain_call(expr)? {
-        (name, arguments) if name == builtin && arguments.len() == 1 => Some(arguments[0]),
-        _ => None,
-    }
-}
-
-/// The variable that a part of some code consists of.
-pub(super) fn variable(rule: &Rule, part: &Expr, code: &Code) -> Option<VariableId> {
-    let name = bare_name(part)?.unraw();
-    code.uses.iter().copied().find(|&id| rule.variables[id].name.unraw() == name)
 }
 
 /// A join in which some heads are matched.

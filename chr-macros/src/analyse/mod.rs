@@ -1,5 +1,6 @@
 //! [`checked`] → [`outline`]: all that can be said of a rule by reading it.
 
+mod conjuncts;
 pub mod equations;
 mod joins;
 mod keys;
@@ -14,8 +15,8 @@ use crate::outline::{
     VariableId, Wake,
 };
 use crate::syntax::patterns;
+pub use conjuncts::equality;
 use joins::{Functions, Planner, UniqueKeys};
-pub use keys::equality;
 pub use ranges::inequality;
 
 /// The outlines of the handler's own rules. `program` has those of its bases.

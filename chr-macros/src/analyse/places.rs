@@ -3,7 +3,7 @@
 use syn::visit::Visit;
 use syn::{Expr, ExprField, Member};
 
-use super::keys::{equality, variable};
+use super::conjuncts::{equality, variable};
 use crate::checked::{Code, Origin, Rule};
 use crate::outline::VariableId;
 

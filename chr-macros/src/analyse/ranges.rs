@@ -2,7 +2,8 @@
 
 use syn::{BinOp, Expr};
 
-use super::keys::{Progress, Side, is_total, variable};
+use super::conjuncts::{Side, is_total, variable};
+use super::keys::Progress;
 use crate::checked::Goal;
 use crate::outline::{Limit, Site};
 
