@@ -220,3 +220,61 @@ fn an_ordered_partner_still_leads_and_an_extension_keeps_the_keys_of_its_base() 
     h.banned(103).and(h.buy()).unwrap();
     assert!(h.store().paid().eq([&20]));
 }
+
+/// Rust refuses a reference to `number`, which may be misaligned.
+#[derive(Clone, Copy, Debug)]
+#[repr(C, packed)]
+struct Header {
+    flags: u8,
+    number: u32,
+}
+
+#[derive(Clone, Debug)]
+struct Packet {
+    header: Header,
+    channel: &'static str,
+}
+
+fn header(number: u32) -> Header {
+    Header { flags: 0, number }
+}
+
+chr! {
+    handler link {
+        constraint sent(Header);
+        constraint seen(Packet);
+        constraint open(&'static str);
+        constraint echo(u32);
+        constraint reply(u32);
+        constraint mirror(u32);
+        constraint heard(u32);
+        constraint pending(#[ordered] number: u32);
+
+        rules {
+            if P.header.number == H.number                 { sent(H) && seen(P) } ==> { echo(H.number) };
+            if P.header.number == H.number + 1             { sent(H) && seen(P) } ==> { reply(H.number) };
+            if P.header.number == header(H.number).number  { sent(H) && seen(P) } ==> { mirror(H.number) };
+            if P.channel == Name                           { open(Name) && seen(P) } ==> { heard(P.header.number) };
+            if N <= (H.number)                             { sent(H) &/& pending(N) } <=> { true };
+        }
+    }
+}
+
+#[test]
+fn fields_of_packed_structs_and_references_join() -> Result<(), chr::Error> {
+    let mut h = Link::new();
+    h.pending(7)?;
+    h.pending(8)?;
+    h.sent(header(1))?;
+    h.open("news")?;
+    h.seen(Packet { header: header(2), channel: "news" })?;
+    h.seen(Packet { header: header(7), channel: "mail" })?;
+    h.sent(header(7))?;
+    h.open("mail")?;
+    assert!(h.store().echo().eq([&7]));
+    assert!(h.store().reply().eq([&1]));
+    assert!(h.store().mirror().eq([&7]));
+    assert_eq!(h.store().heard().sum::<u32>(), 2 + 7);
+    assert!(h.store().pending().eq([&8]));
+    Ok(())
+}

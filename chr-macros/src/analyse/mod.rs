@@ -15,7 +15,7 @@ use crate::outline::{
     VariableId, Wake,
 };
 use crate::syntax::patterns;
-pub use conjuncts::equality;
+pub use conjuncts::{Side, equality};
 use joins::{Functions, Planner, UniqueKeys};
 pub use ranges::inequality;
 

@@ -7,7 +7,7 @@ pub mod types;
 pub mod walk;
 
 use proc_macro2::Ident;
-use syn::Expr;
+use syn::{Expr, Member};
 
 /// The name that an expression consists of.
 pub fn bare_name(expr: &Expr) -> Option<&Ident> {
@@ -24,6 +24,20 @@ pub fn plain_call(expr: &Expr) -> Option<(&Ident, Vec<&Expr>)> {
         Expr::Call(call) => Some((bare_name(&call.func)?, call.args.iter().collect())),
         Expr::Group(group) => plain_call(&group.expr),
         _ => None,
+    }
+}
+
+/// The `f(x)` and the `[a, b]` of `f(x).a.b`.
+pub fn split_fields(expr: &Expr) -> (&Expr, Vec<Member>) {
+    match expr {
+        Expr::Field(field) => {
+            let (root, mut fields) = split_fields(&field.base);
+            fields.push(field.member.clone());
+            (root, fields)
+        }
+        Expr::Paren(inner) => split_fields(&inner.expr),
+        Expr::Group(inner) => split_fields(&inner.expr),
+        _ => (expr, Vec::new()),
     }
 }
 

@@ -7,6 +7,7 @@
 mod checks;
 mod columns;
 mod equality;
+mod fields;
 mod limits;
 mod patterns;
 mod probes;
@@ -26,10 +27,11 @@ pub use checks::{Argument, HoldsNoVariable, SameBase, argument, is_plain, is_sam
 pub use chr_macros::compile;
 pub use columns::{Column, Equality, KeyColumn, Type};
 pub use equality::{Comparable, LeftSide, Operand, PlainOperand};
+pub use fields::FieldValue;
 pub use limits::{HasOrder, Limit, order};
 pub use patterns::{IsWatched, Subject, Unwatched, UnwatchedOperand, Watched, depth_of};
 pub use probes::Probe;
-pub use projections::Projection;
+pub use projections::{Projection, hash_projected};
 pub use reach::Held;
 pub use rivals::Rival;
 pub use rows::{Copies, Keyed, Last, find};
@@ -62,6 +64,7 @@ pub mod fallbacks {
     pub use super::equality::{
         AskPlain as _, AskTerm as _, PlainOperand as _, TellPlain as _, TellTerm as _,
     };
+    pub use super::fields::ReadField as _;
     pub use super::limits::ForeignLimit as _;
     pub use super::patterns::{PlainSubject as _, UnwatchedOperand as _};
     pub use super::probes::UnfitProbe as _;

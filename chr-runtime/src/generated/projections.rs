@@ -3,8 +3,16 @@
 use super::columns::{Equality, KeyColumn};
 use crate::terms::{Bindings, Depth, Key};
 
-/// Finds the value, with its equality. `None` if the argument has another shape, or none yet.
-type Find<R, E> = for<'a> fn(&'a Bindings, &'a R) -> Option<(E, &'a <E as Equality>::Value)>;
+/// Finds the value and passes it to [`hash_projected`]. `None` if the argument has another shape,
+/// or none yet.
+type Find<R, E> = fn(&Bindings, &R, &mut Key<'_>) -> Option<E>;
+
+/// It hands the equality back, so that the type of a `Find` names it.
+#[inline(always)]
+pub fn hash_projected<E: Equality>(equality: E, value: &E::Value, key: &mut Key<'_>) -> E {
+    E::hash(value, key);
+    equality
+}
 
 /// The rows without such a value are filed under this, away from the small keys that are often sought.
 const ABSENT: u64 = 0xa5a5_a5a5_a5a5_a5a5;
@@ -30,9 +38,8 @@ impl<R, E: Equality> Projection<R, E> {
 impl<R, E: Equality> KeyColumn<R> for Projection<R, E> {
     #[inline(always)]
     fn hash(self, row: &R, key: &mut Key<'_>) {
-        match (self.find)(key.bindings(), row) {
-            Some((_, value)) => E::hash(value, key),
-            None => key.plain(&ABSENT),
+        if (self.find)(key.bindings(), row, key).is_none() {
+            key.plain(&ABSENT);
         }
     }
 

@@ -13,12 +13,11 @@ use proc_macro2::{Span, TokenStream};
 use quote::{format_ident, quote};
 use syn::{Lit, Pat};
 
-use super::expr::Scope;
 use super::heads::{Needs, source};
 use super::pattern::Matching;
-use crate::analyse::equality;
 use crate::analyse::equations::{Formula, Operator, solve};
 use crate::analyse::places::places;
+use crate::analyse::{Side, equality};
 use crate::checked::{Code, Goal, Rule, all_uses};
 use crate::emit::{Emitter, names};
 use crate::outline::{KeyFunction, KeyValue, PlaceId, Site};
@@ -26,8 +25,8 @@ use crate::syntax::bare_name;
 
 /// A value to seek.
 struct Probe {
-    /// A reference to it.
-    value: TokenStream,
+    /// Statements that declare `probe`, a reference to it.
+    declaration: TokenStream,
     /// An expression that relates `probe` to `column` as the rule does. Without it, Rust could not
     /// infer the type of `None`, say.
     relation: Option<TokenStream>,
@@ -52,7 +51,8 @@ impl Emitter<'_> {
             KeyValue::Constant => self.hash_probe(self.constant_probe(rule, function.target)),
             KeyValue::Variable(id) => {
                 let source = source(id);
-                self.hash_probe(Probe { value: quote!(#source), relation: None, method: quote!(hash) })
+                let declaration = quote!(let probe = #source;);
+                self.hash_probe(Probe { declaration, relation: None, method: quote!(hash) })
             }
             KeyValue::Side { conjunct, is_right, through_value } => {
                 self.hash_probe(self.side_probe(rule, &rule.guard[conjunct], is_right, through_value))
@@ -79,12 +79,12 @@ impl Emitter<'_> {
         quote!(match #rt::None::<&#row> { #rt::Some(row) => #rt::Type::of(&#column), #rt::None => #rt::Type::NEW }.equality())
     }
 
-    fn hash_probe(&self, Probe { value, relation, method }: Probe) -> TokenStream {
+    fn hash_probe(&self, Probe { declaration, relation, method }: Probe) -> TokenStream {
         let rt = &self.rt;
         let inference = relation
             .map(|relation| quote!(if let #rt::Some(column) = equality.no_value() { let _ = #relation; }));
         quote! {
-            let probe = #value;
+            #declaration
             #inference
             #rt::Probe(equality, probe).#method(key);
         }
@@ -103,8 +103,8 @@ impl Emitter<'_> {
         match formula {
             Formula::Literal(value) => quote!(#rt::Integer::literal(#value)),
             Formula::Place(_, expr) | Formula::Constant(expr) => {
-                let value = Scope::guard(self, rule).part(expr, code, None);
-                quote!(#rt::Quantity(&(#value)).integer())
+                let declaration = self.declare_reference(&quote!(probe), rule, Side { expr, code });
+                quote!(({ #declaration #rt::Quantity(probe).integer() }))
             }
             Formula::Operation(left, operator, right) => {
                 let [left, right] = [left, right].map(|operand| self.formula(rule, code, operand));
@@ -122,19 +122,19 @@ impl Emitter<'_> {
         let pattern = &head.patterns[target.column];
         let method = quote!(hash_for_constants);
         if matches!(pattern, Pat::Lit(literal) if matches!(literal.lit, Lit::Str(_))) {
-            return Probe { value: quote!(#pattern), relation: None, method };
+            return Probe { declaration: quote!(let probe = #pattern;), relation: None, method };
         }
         let spelling = self.program.constraints[head.constraint].columns[target.column].ty.spelling;
         let matching = Matching::new(self, quote!(&machine.bindings), Vec::new());
         let seen = matching.look_through(&format_ident!("column"), spelling, Span::call_site());
-        Probe { value: quote!(&#pattern), relation: Some(quote!([#seen, probe])), method }
+        Probe { declaration: quote!(let probe = &#pattern;), relation: Some(quote!([#seen, probe])), method }
     }
 
     fn side_probe(&self, rule: &Rule, conjunct: &Goal, is_right: bool, through_value: bool) -> Probe {
         let rt = &self.rt;
         let sides = equality(conjunct).expect("a key is only taken from an equality");
         let side = sides[usize::from(is_right)];
-        let value = Scope::guard(self, rule).part(side.expr, side.code, None);
+        let declaration = self.declare_reference(&quote!(probe), rule, side);
         let (test, method) = match conjunct {
             Goal::Equate(..) => (quote!(#rt::Operand(column).ask(probe, &machine.bindings)), quote!(hash)),
             _ => {
@@ -148,6 +148,6 @@ impl Emitter<'_> {
             test
         };
         let is_variable = bare_name(side.expr).is_some_and(|name| rule.head_variable(name).is_some());
-        Probe { value: quote!(&(#value)), relation: (!is_variable).then_some(relation), method }
+        Probe { declaration, relation: (!is_variable).then_some(relation), method }
     }
 }

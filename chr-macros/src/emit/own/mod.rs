@@ -12,6 +12,7 @@
 mod body;
 mod choice;
 mod expr;
+mod fields;
 mod heads;
 mod keys;
 mod order;

@@ -11,7 +11,6 @@ use proc_macro2::TokenStream;
 use quote::{format_ident, quote, quote_spanned};
 use syn::spanned::Spanned;
 
-use super::expr::Scope;
 use super::heads::Needs;
 use crate::analyse::inequality;
 use crate::checked::{Declaration, Rule};
@@ -67,7 +66,7 @@ impl Emitter<'_> {
         let column = names::argument(&quote!(candidate), limit.target.column);
         let (sides, operator) = inequality(&rule.guard[limit.conjunct])?;
         let side = sides[usize::from(limit.is_right)];
-        let known = Scope::guard(self, rule).part(side.expr, side.code, None);
+        let declaration = self.declare_reference(&quote!(known), rule, side);
         let needs = Needs { names: side.code.uses.clone(), ..Needs::default() };
         let tests = self.tests(rule, limit.heads, &limit.conjuncts, needs);
         let comparison =
@@ -76,14 +75,14 @@ impl Emitter<'_> {
             let signature = self.signature(rule, &name, limit.heads, &quote!(candidate: &#row));
             return Some(quote! {
                 #[inline]
-                #signature -> #rt::Option<()> { #tests let known = &(#known); (#comparison).then_some(()) }
+                #signature -> #rt::Option<()> { #tests #declaration (#comparison).then_some(()) }
             });
         }
         let signature = self.signature(rule, &name, limit.heads, &quote!());
         Some(quote! {
             #signature -> #rt::Option<#rt::Option<<#row as #rt::Ordered>::Value>> {
                 #tests
-                let known = &(#known);
+                #declaration
                 let _infer = |candidate: &#row| #comparison;
                 let limit = #rt::Limit(#rt::Type::of_column(|candidate: &#row| &#column), known);
                 #rt::Some(limit.column_value().map(#rt::Wraps::wrap))

@@ -1,10 +1,10 @@
 //! Finds a value inside an argument, for an index on it. For the `X` of `Name(X)`:
 //!
 //! ```text
-//! Projection::new(1, |bindings, row: &__Row0| {
+//! Projection::new(1, |bindings, row: &__Row0, key| {
 //!     let Name(ref part3) = *… else { return None };
 //!     let value = &*part3;
-//!     Some((Type::of(value).equality(), value))
+//!     Some(hash_projected(Type::of(value).equality(), value, key))
 //! })
 //! ```
 
@@ -48,14 +48,15 @@ impl Emitter<'_> {
         matching.argument(&path, &names::argument(&quote!(row), site.column), column);
         let part = matching.finish_head().remove(0).part;
         let statements = &matching.statements;
+        let value = self.borrow_field(&quote!(#part), &fields);
 
         let rt = &self.rt;
         let row = self.row_type(head.constraint);
         let layers = patterns::layers(&path);
-        quote!(#rt::Projection::<#row, _>::new(#layers, |bindings, row| {
+        quote!(#rt::Projection::<#row, _>::new(#layers, |bindings, row, key| {
             #statements
-            let value = &(*#part) #(.#fields)*;
-            #rt::Some((#rt::Type::of(value).equality(), value))
+            let value = #value;
+            #rt::Some(#rt::hash_projected(#rt::Type::of(value).equality(), value, key))
         }))
     }
 }
