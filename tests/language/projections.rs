@@ -227,6 +227,7 @@ fn an_ordered_partner_still_leads_and_an_extension_keeps_the_keys_of_its_base() 
 struct Header {
     flags: u8,
     number: u32,
+    route: [u32; 2],
 }
 
 #[derive(Clone, Debug)]
@@ -236,7 +237,7 @@ struct Packet {
 }
 
 fn header(number: u32) -> Header {
-    Header { flags: 0, number }
+    Header { flags: 0, number, route: [number * 2, 0] }
 }
 
 chr! {
@@ -247,6 +248,7 @@ chr! {
         constraint echo(u32);
         constraint reply(u32);
         constraint mirror(u32);
+        constraint routed(u32);
         constraint heard(u32);
         constraint pending(#[ordered] number: u32);
 
@@ -254,6 +256,7 @@ chr! {
             if P.header.number == H.number                 { sent(H) && seen(P) } ==> { echo(H.number) };
             if P.header.number == H.number + 1             { sent(H) && seen(P) } ==> { reply(H.number) };
             if P.header.number == header(H.number).number  { sent(H) && seen(P) } ==> { mirror(H.number) };
+            if P.header.number == H.route[0]               { sent(H) && seen(P) } ==> { routed(H.number) };
             if P.channel == Name                           { open(Name) && seen(P) } ==> { heard(P.header.number) };
             if N <= (H.number)                             { sent(H) &/& pending(N) } <=> { true };
         }
@@ -274,6 +277,7 @@ fn fields_of_packed_structs_and_references_join() -> Result<(), chr::Error> {
     assert!(h.store().echo().eq([&7]));
     assert!(h.store().reply().eq([&1]));
     assert!(h.store().mirror().eq([&7]));
+    assert!(h.store().routed().eq([&1]));
     assert_eq!(h.store().heard().sum::<u32>(), 2 + 7);
     assert!(h.store().pending().eq([&8]));
     Ok(())

@@ -5,7 +5,7 @@ use syn::{BinOp, Expr, UnOp};
 
 use crate::checked::{Code, Goal, Rule};
 use crate::outline::VariableId;
-use crate::syntax::{bare_name, plain_call};
+use crate::syntax::{bare_name, plain_call, split_fields};
 
 /// One side of an equality, with the expression that it is a part of.
 #[derive(Clone, Copy)]
@@ -43,6 +43,14 @@ pub(super) fn is_total(expr: &Expr) -> bool {
         }
         _ => ["bound", "ground", "value"].iter().any(|name| argument_of(name, expr).is_some_and(is_total)),
     }
+}
+
+/// Whether an expression is in an element of a field, like `A.route[0]`. In a packed struct, that
+/// can be compared but not borrowed.
+pub(super) fn is_in_element_of_field(expr: &Expr) -> bool {
+    let (Expr::Index(element), _) = split_fields(expr) else { return false };
+    let (_, fields) = split_fields(&element.expr);
+    !fields.is_empty() || is_in_element_of_field(&element.expr)
 }
 
 /// The `X` of `builtin(X)`.

@@ -4,7 +4,7 @@ use quote::quote;
 use syn::ext::IdentExt;
 use syn::{Expr, Lit, Pat};
 
-use super::conjuncts::{Side, argument_of, equality, is_total, variable};
+use super::conjuncts::{Side, argument_of, equality, is_in_element_of_field, is_total, variable};
 use super::equations::solve;
 use super::places::Place;
 use crate::checked::{Goal, Origin, Rule};
@@ -203,6 +203,9 @@ impl<'a> Progress<'a> {
                 let inside_value = argument_of("value", this.expr);
                 let place = Place::read(self.rule, inside_value.unwrap_or(this.expr), this.code);
                 if place.as_ref() != Some(&self.places[target.place]) {
+                    continue;
+                }
+                if target.projection.is_some() && is_in_element_of_field(other.expr) {
                     continue;
                 }
                 let uses = self.variables_in(other);
