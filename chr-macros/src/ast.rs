@@ -42,6 +42,7 @@ pub struct Attributes {
     pub conditions: Vec<TokenStream>,
     /// The engine is compiled in the crates that make the handler, and not in its own.
     pub inline: bool,
+    pub plain_plan: bool,
     pub private: bool,
     pub passive: bool,
     /// `None` for `#[key]`, and the name in `#[key(name)]`.

@@ -83,6 +83,7 @@ pub enum Origin {
 }
 
 /// A Rust expression, and what it needs.
+#[derive(Clone)]
 pub struct Code {
     pub expr: Expr,
     pub uses: Vec<VariableId>,
@@ -272,6 +273,16 @@ impl Variable {
         self.ty.as_ref().map_or(Spelling::Other, |ty| ty.spelling)
     }
 
+    /// Whether its value can be read at this site. A name that comes twice has the value of the first
+    /// site, which need not be like the others in every way.
+    pub fn is_read_at(&self, site: Site) -> bool {
+        self.sites.first() == Some(&site) || self.has_exact_equality()
+    }
+
+    pub fn has_exact_equality(&self) -> bool {
+        self.ty.as_ref().is_some_and(TypeName::has_exact_equality)
+    }
+
     /// Whether a message may call it a logical variable.
     pub fn is_logical(&self) -> bool {
         self.ty.as_ref().is_some_and(TypeName::is_logical)
@@ -305,6 +316,11 @@ impl Rule {
         self.variables.iter().position(|it| it.origin == Origin::Head && it.name.unraw() == name.unraw())
     }
 
+    /// In a blocker, whether a variable is the absent head's own.
+    pub fn is_only_in_last_head(&self, id: VariableId) -> bool {
+        self.variables[id].sites.first().is_some_and(|site| site.head + 1 == self.heads.len())
+    }
+
     /// Whether only removed heads bind a variable, so that the body owns it.
     pub fn owns(&self, id: VariableId) -> bool {
         self.variables[id].sites.iter().all(|site| self.heads[site.head].is_removed)
@@ -313,7 +329,7 @@ impl Rule {
     /// The argument out of which the body moves a variable, which spares a copy.
     pub fn moved_from(&self, id: VariableId) -> Option<Site> {
         let variable = &self.variables[id];
-        let site = variable.sites.iter().find(|site| site.is_whole)?;
+        let site = variable.sites.iter().find(|site| site.is_whole && variable.is_read_at(**site))?;
         (self.owns(id) && !variable.spelling().is_small()).then_some(*site)
     }
 

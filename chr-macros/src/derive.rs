@@ -1,16 +1,18 @@
 //! `#[derive(Term)]`. For `enum List { Nil, Cons(u64, Var<List>) }`, each method is like this one:
 //!
 //! ```text
-//! fn visit(&self, visit: &mut dyn FnMut(RawVar)) {
+//! fn visit(&self, __visit: &mut dyn FnMut(RawVar)) {
 //!     match *self {
 //!         Self::Nil {} => {}
 //!         Self::Cons { 0: ref __left0, 1: ref __left1 } => {
-//!             Operand(__left0).visit(visit);
-//!             Operand(__left1).visit(visit);
+//!             Operand(__left0).visit(__visit);
+//!             Operand(__left1).visit(__visit);
 //!         }
 //!     }
 //! }
 //! ```
+//!
+//! A derive has no hygiene, so each name that it binds starts with `__`, and hides none of the user's.
 
 use proc_macro2::{Ident, Span, TokenStream};
 use quote::{format_ident, quote, quote_spanned};
@@ -18,6 +20,8 @@ use syn::spanned::Spanned;
 use syn::visit::Visit;
 use syn::visit_mut::{self, VisitMut};
 use syn::{Data, DeriveInput, Expr, Fields, GenericParam, Path, Type, parse_quote};
+
+use crate::diagnostics::text;
 
 /// What `#[term(…)]` says.
 struct Settings {
@@ -36,6 +40,7 @@ struct Variant<'a> {
 struct Methods {
     zip: TokenStream,
     visit: TokenStream,
+    reach: TokenStream,
     hash_into: TokenStream,
     holds_variables: TokenStream,
 }
@@ -45,10 +50,11 @@ pub fn term(mut input: DeriveInput) -> syn::Result<TokenStream> {
     let rt = quote!(#chr::__private);
     let variants = variants(&input)?;
     let methods = match &by {
-        Some(function) => by_function(function, &rt),
+        Some(function) if is_packed(&input) => by_function(function, None, &input.ident, &rt),
+        Some(function) => by_function(function, Some(&variants), &input.ident, &rt),
         None => by_fields(&variants, &input.ident, &rt),
     };
-    let Methods { zip, visit, hash_into, holds_variables } = methods;
+    let Methods { zip, visit, reach, hash_into, holds_variables } = methods;
     let units = by.is_none().then(|| units(&variants, &rt));
 
     let shared = shared(&mut input, &chr);
@@ -56,9 +62,11 @@ pub fn term(mut input: DeriveInput) -> syn::Result<TokenStream> {
         parameter.bounds.push(parse_quote!(#chr::Term));
     }
     let name = &input.ident;
+    let allowed = input.attrs.iter().filter(|attribute| attribute.path().is_ident("allow"));
     let (parameters, arguments, predicates) = input.generics.split_for_impl();
     Ok(quote! {
         #[allow(unreachable_patterns, unused_imports, unused_variables, clippy::all, clippy::pedantic)]
+        #(#allowed)*
         const _: () = {
             use #rt::fallbacks::*;
             impl #parameters #chr::Term for #name #arguments #predicates {
@@ -67,15 +75,17 @@ pub fn term(mut input: DeriveInput) -> syn::Result<TokenStream> {
             }
             impl #parameters #rt::Structure for #name #arguments #predicates {
                 #[inline]
-                fn zip(&self, other: &Self, pairs: &mut #rt::Pairs<'_>) -> bool { #zip }
+                fn zip(&self, __other: &Self, __pairs: &mut #rt::Pairs<'_>) -> bool { #zip }
                 #[inline]
-                fn visit(&self, visit: &mut dyn ::core::ops::FnMut(#rt::RawVar)) {
+                fn visit(&self, __visit: &mut dyn ::core::ops::FnMut(#rt::RawVar)) {
                     if #rt::holds_variables::<Self>() { #visit }
                 }
                 #[inline]
-                fn hash_into(&self, key: &mut #rt::Key<'_>) { #hash_into }
+                fn reach(&self, __roots: &mut #rt::Roots) { #reach }
                 #[inline]
-                fn holds_variables(patience: u32) -> bool { patience == 0 || #holds_variables }
+                fn hash_into(&self, __key: &mut #rt::Key<'_>) { #hash_into }
+                #[inline]
+                fn holds_variables(__patience: u32) -> bool { __patience == 0 || #holds_variables }
             }
         };
     })
@@ -142,18 +152,19 @@ fn by_fields(variants: &[Variant<'_>], name: &Ident, rt: &TokenStream) -> Method
         let this = variant.pattern(&left);
         let other = variant.pattern(&right);
         let tests =
-            left.iter().zip(&right).map(|(a, b)| quote_spanned!(a.span()=> Operand(#a).zip(#b, pairs)));
-        zips.push(quote!(#this => match *other { #other => true #(&& #tests)*, _ => false },));
-        visits.push(quote!(#this => { #(#rt::Operand(#left).visit(visit);)* }));
-        hashes.push(quote!(#this => { key.plain(&#position); #(#rt::Type::of(#left).equality().add_to(key, #left);)* }));
+            left.iter().zip(&right).map(|(a, b)| quote_spanned!(a.span()=> Operand(#a).zip(#b, __pairs)));
+        zips.push(quote!(#this => match *__other { #other => true #(&& #tests)*, _ => false },));
+        visits.push(quote!(#this => { #(#rt::Operand(#left).visit(__visit);)* }));
+        hashes.push(quote!(#this => { __key.plain(&#position); #(#rt::Type::of(#left).equality().add_to(__key, #left);)* }));
     }
     let types =
         variants.iter().flat_map(|variant| variant.fields).map(|field| without_recursion(&field.ty, name));
     Methods {
         zip: quote!(use #rt::Operand; match *self { #(#zips)* }),
         visit: quote!(match *self { #(#visits)* }),
+        reach: reach_fields(variants, true, rt),
         hash_into: quote!(match *self { #(#hashes)* }),
-        holds_variables: quote!(false #(|| #rt::Type::<#types>::NEW.holds_variables(patience - 1))*),
+        holds_variables: quote!(false #(|| #rt::Type::<#types>::NEW.holds_variables(__patience - 1))*),
     }
 }
 
@@ -166,14 +177,14 @@ fn units(variants: &[Variant<'_>], rt: &TokenStream) -> TokenStream {
         fn as_unit(&self) -> #rt::Option<&'static #rt::Unit> {
             match *self {
                 #(#paths {} => #rt::Some(const {
-                    &#rt::Unit { position: #positions, debug: |f| ::core::fmt::Debug::fmt(&#paths {}, f) }
+                    &#rt::Unit { position: #positions, debug: |__f| ::core::fmt::Debug::fmt(&#paths {}, __f) }
                 }),)*
                 _ => #rt::None,
             }
         }
         #[inline]
-        fn from_unit(position: usize) -> #rt::Option<&'static Self> {
-            match position {
+        fn from_unit(__position: usize) -> #rt::Option<&'static Self> {
+            match __position {
                 #(#positions => #rt::Some(const { &#paths {} }),)*
                 _ => #rt::None,
             }
@@ -181,14 +192,55 @@ fn units(variants: &[Variant<'_>], rt: &TokenStream) -> TokenStream {
     }
 }
 
-fn by_function(function: &Expr, rt: &TokenStream) -> Methods {
+/// Searches each field for a collection, whether or not it is a term. `warns` of one that cannot be searched.
+fn reach_fields(variants: &[Variant<'_>], warns: bool, rt: &TokenStream) -> TokenStream {
+    let arms = variants.iter().map(|variant| {
+        let names = variant.names("field");
+        let pattern = variant.pattern(&names);
+        // Rustc gives no warning for a method that has the span of a derive.
+        let warnings = variant.fields.iter().map(|field| Ident::new("or_warn", field.ty.span()));
+        let warnings = warnings.map(|warn| warns.then(|| quote!(.#warn(__roots))));
+        quote!(#pattern => { #((&&&&#rt::Held(#names)).__search(__roots) #warnings;)* })
+    });
+    quote!(match *self { #(#arms)* })
+}
+
+/// The function says how the type unifies, and may leave out a field that holds variables. So those are
+/// sought in the `variants` too, unless the fields cannot be borrowed.
+fn by_function(function: &Expr, variants: Option<&[Variant<'_>]>, name: &Ident, rt: &TokenStream) -> Methods {
     let structure = quote!((#function)(self));
+    let visit_fields = variants.map(|variants| visit_flat_fields(variants, name, rt));
+    let reach_fields = match variants {
+        Some(variants) => reach_fields(variants, false, rt),
+        None => quote!((&&#rt::Held(self)).__search(__roots);),
+    };
     Methods {
-        zip: quote!(#rt::Structure::zip(&#structure, &(#function)(other), pairs)),
-        visit: quote!(#rt::Structure::visit(&#structure, visit)),
-        hash_into: quote!(#rt::Structure::hash_into(&#structure, key)),
+        zip: quote!(#rt::Structure::zip(&#structure, &(#function)(__other), __pairs)),
+        visit: quote!(#rt::Structure::visit(&#structure, __visit); #visit_fields),
+        reach: quote!(__roots.add_visited(&#structure); #reach_fields),
+        hash_into: quote!(#rt::Structure::hash_into(&#structure, __key)),
         holds_variables: quote!(true),
     }
+}
+
+/// Visits the fields that do not nest the type in itself. To visit those a second time would double
+/// the work at each level.
+fn visit_flat_fields(variants: &[Variant<'_>], name: &Ident, rt: &TokenStream) -> TokenStream {
+    let is_flat = |field: &syn::Field| text(without_recursion(&field.ty, name)) == text(&field.ty);
+    let arms = variants.iter().map(|variant| {
+        let names = variant.names("field");
+        let pattern = variant.pattern(&names);
+        let flat = names.iter().zip(variant.fields).filter(|(_, field)| is_flat(field)).map(|(name, _)| name);
+        quote!(#pattern => { #(#rt::Operand(#flat).visit(__visit);)* })
+    });
+    quote!(match *self { #(#arms)* })
+}
+
+fn is_packed(input: &DeriveInput) -> bool {
+    input
+        .attrs
+        .iter()
+        .any(|attribute| attribute.path().is_ident("repr") && text(attribute).contains("packed"))
 }
 
 /// A type holds variables through `Box<Self>` only if it does otherwise, so this puts `()` for

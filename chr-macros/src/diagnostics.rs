@@ -15,10 +15,12 @@ pub enum Lint {
     AmbiguousName,
     StaleLookup,
     HiddenConstructor,
+    HiddenVariable,
+    ContextEquation,
 }
 
 impl Lint {
-    const ALL: [Self; 8] = [
+    const ALL: [Self; 10] = [
         Self::SingletonVariable,
         Self::UnusedVariable,
         Self::UnusedConstraint,
@@ -27,6 +29,8 @@ impl Lint {
         Self::AmbiguousName,
         Self::StaleLookup,
         Self::HiddenConstructor,
+        Self::HiddenVariable,
+        Self::ContextEquation,
     ];
 
     pub fn named(name: &Ident) -> Option<Self> {
@@ -43,6 +47,8 @@ impl Lint {
             Self::AmbiguousName => "ambiguous_name",
             Self::StaleLookup => "stale_lookup",
             Self::HiddenConstructor => "hidden_constructor",
+            Self::HiddenVariable => "hidden_variable",
+            Self::ContextEquation => "context_equation",
         }
     }
 }

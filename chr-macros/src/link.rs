@@ -116,6 +116,7 @@ impl Invocation {
             number: identity(&header.name, &self.tokens.to_string()),
             name: header.name.to_string(),
             context: header.context.as_ref().map(|(name, _)| name.to_string()),
+            has_plain_plan: header.attributes.plain_plan,
             via: Vec::new(),
         });
         program

@@ -14,7 +14,13 @@ fn compile(tokens: TokenStream) -> (TokenStream, Diagnostics) {
     };
     written.header.bases.clear();
     let context = written.header.context.as_ref().map(|(name, _)| name.to_string());
-    let part = Part { number: 0, name: written.header.name.to_string(), context, via: Vec::new() };
+    let part = Part {
+        number: 0,
+        name: written.header.name.to_string(),
+        context,
+        has_plain_plan: false,
+        via: Vec::new(),
+    };
     let mut program = Program { parts: vec![part], ..Program::default() };
     let surroundings = syntax::surroundings::of(&written.header.name, &written.header.imports);
     let handler = check::handler(written, &mut program, &surroundings, &mut diagnostics);

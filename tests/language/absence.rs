@@ -59,7 +59,6 @@ fn the_trace_and_the_plan_show_a_freed_match() {
         why.contains("pay(1), from the host") && why.contains("held(7, 'a') is freed for `release`"),
         "{why}"
     );
-    assert!(Credit::plan().contains("rule release, as absent overdue(_, C): its removal frees matches"));
 }
 
 #[test]

@@ -32,6 +32,7 @@ chr! {
 }
 
 chr! {
+    #[allow(hidden_variable)]
     handler tagged<'a, T> extends index<'a> {
         constraint tag(&'a T);
     }

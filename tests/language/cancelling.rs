@@ -29,10 +29,14 @@ chr! {
         constraint attempt();
         constraint fork();
         constraint count(u32);
+        constraint judge();
+        constraint fill();
 
         rules {
             if wire.test(A + B + C == 0) { go() && item(A) && item(B) && item(C) } <=> { true };
             if wire.test(true) { spin(N) } <=> { spin(N + 1) };
+            { judge() && item(A) && !(item(B) if wire.test(A + B > 0 && B >= 298)) } <=> { true };
+            { fill() }         <=> { for _ in 0..1_000_000 { wire.test(true) } };
             { attempt() }      <=> { try { spin(0) } else { true } };
             { fork() }         <=> { either { spin(0) } or { spin(1) } };
             { count(0) }       <=> { false } bottom;
@@ -44,7 +48,7 @@ chr! {
 #[test]
 fn a_flag_ends_a_loop_a_try_and_a_join_that_never_fires() {
     type Call = fn(&mut Endless) -> Result<(), chr::Error>;
-    let calls: [Call; 3] = [Endless::go, Endless::attempt, |h| h.spin(0)];
+    let calls: [Call; 5] = [Endless::go, Endless::judge, Endless::fill, Endless::attempt, |h| h.spin(0)];
     for call in calls {
         let (wire, mut h) = (Tripwire::default(), Endless::new());
         *h.context_mut() = wire.clone();

@@ -172,3 +172,89 @@ fn values_of_several_types_keep_their_places_through_collecting_cloning_and_back
         check(&copy, &more);
     }
 }
+
+/// It is `Eq` by its id alone.
+#[derive(Clone, Debug)]
+struct Ticket(u32, #[allow(dead_code, reason = "only `Debug` reads it")] Var<i64>);
+
+impl PartialEq for Ticket {
+    fn eq(&self, other: &Self) -> bool {
+        self.0 == other.0
+    }
+}
+
+impl Eq for Ticket {}
+
+impl std::hash::Hash for Ticket {
+    fn hash<H: std::hash::Hasher>(&self, state: &mut H) {
+        self.0.hash(state);
+    }
+}
+
+#[derive(Clone, Debug, Term)]
+struct Job(Option<Ticket>);
+
+#[derive(Clone, Term)]
+#[term(by = key)]
+struct Query(u32, Var<i64>);
+
+fn key(query: &Query) -> u32 {
+    query.0
+}
+
+impl std::fmt::Debug for Query {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str("Query")
+    }
+}
+
+#[test]
+fn a_variable_that_equality_leaves_out_is_kept() {
+    chr! {
+        handler desk {
+            constraint ticket(Ticket);
+            constraint job(Var<Job>);
+            constraint atom(Vec<chr::Atom<Ticket>>);
+            constraint query(Query);
+            rules { if bound(Q.1) { query(Q) } <=> { true }; }
+        }
+    }
+    let mut h = Desk::new();
+    let held @ [a, b, c, d, e] = [(); 5].map(|()| h.var());
+    let lost = h.var::<i64>();
+    h.ticket(Ticket(0, a)).and(h.job(Job(Some(Ticket(0, b))))).unwrap();
+    h.atom(vec![chr::Atom(Ticket(0, c))]).and(h.query(Query(0, d))).unwrap();
+    h.collect_garbage(&Job(Some(Ticket(0, e))));
+    assert!(held.iter().all(|&var| h.owns(var)) && !h.owns(lost));
+    h.unify(d, 1).unwrap();
+    assert_eq!(h.store().query().count(), 0);
+}
+
+#[test]
+fn a_generic_argument_keeps_every_variable_unless_it_can_be_searched() {
+    chr! { #[allow(hidden_variable)] handler vault<T> { constraint kept(T); } }
+    chr! { handler term_vault<T: Term> { constraint kept(T); } }
+    let (mut unknown, mut text, mut term) = (Vault::new(), Vault::new(), TermVault::new());
+    let [hidden, found] = [unknown.var(), term.var()];
+    let lost: [Var<i64>; 2] = [text.var(), term.var()];
+    unknown.kept(Query(0, hidden)).and(text.kept("pin")).and(term.kept(Query(0, found))).unwrap();
+    unknown.collect_garbage(&());
+    text.collect_garbage(&());
+    term.collect_garbage(&());
+    assert!(unknown.owns(hidden) && term.owns(found));
+    assert!(!text.owns(lost[0]) && !term.owns(lost[1]));
+}
+
+#[test]
+fn the_store_is_listed_oldest_first_with_or_without_a_collection() {
+    for collects in [false, true] {
+        let mut h = Forest::new();
+        let x = h.var();
+        h.rank(1, x).and(h.rank(2, x)).and(h.forget(1)).unwrap();
+        if collects {
+            h.collect_garbage(&x);
+        }
+        h.rank(0, x).unwrap();
+        assert!(h.store().rank().map(|row| *row.0).eq([2, 0]));
+    }
+}

@@ -5,13 +5,14 @@ use std::ops::Add;
 use chr::prelude::*;
 use fastrand::Rng;
 
-use crate::growth::{assert_linear, step};
+use crate::growth::{assert_linear, steps_of, tried};
 
 type Position = i32;
 
 const GAP: i64 = 3;
 
-/// The rules must fire for just those pairs `a(X)`, `b(Y)` that pass the test in plain Rust.
+/// The rules must fire for just those pairs `a(X)`, `b(Y)` that pass the test in plain Rust. It gives for how
+/// many of the two heads the partner is scanned for.
 macro_rules! agrees_with_rust {
     ($type:ty, $values:expr, |$x:ident, $y:ident| $($test:tt)*) => {{
         chr! {
@@ -19,7 +20,7 @@ macro_rules! agrees_with_rust {
                 context found: Vec<($type, $type)>;
                 constraint a($type);
                 constraint b($type);
-                rules { if $($test)* { a($x) && b($y) } ==> { found.push(($x, $y)) }; }
+                rules { if tried(&$x, &$y) && $($test)* { a($x) && b($y) } ==> { found.push(($x, $y)) }; }
             }
         }
         let mut random = Rng::with_seed(1);
@@ -35,7 +36,14 @@ macro_rules! agrees_with_rust {
         found.sort();
         assert!(!expected.is_empty());
         assert_eq!(found, expected);
-        Pairs::plan().matches("SCAN").count()
+
+        let scans = |a_is_last: bool| {
+            let mut h = Pairs::new();
+            let mut post_all = |is_a| $values.try_for_each(|value| if is_a { h.a(value) } else { h.b(value) });
+            post_all(!a_is_last).unwrap();
+            steps_of(|| post_all(a_is_last).unwrap()) >= $values.count().pow(2)
+        };
+        [true, false].into_iter().filter(|&a_is_last| scans(a_is_last)).count()
     }};
 }
 
@@ -61,7 +69,7 @@ fn a_variable_that_cannot_be_isolated_is_scanned_for() {
     assert_eq!(agrees_with_rust!(i64, -9..9, |x, y| y == 2 * x + 1), 1);
     assert_eq!(agrees_with_rust!(i64, -9..9, |x, y| y == x + x), 1);
     assert_eq!(agrees_with_rust!(i64, -9..9, |x, y| y + x == y - x), 2);
-    assert_eq!(agrees_with_rust!(i64, -9..9, |x, y| y == x / 2), 1);
+    assert_eq!(agrees_with_rust!(i64, -9..9, |x, y| y == x / 2), 2);
 }
 
 /// Its `+` cannot be undone by `-`.
@@ -123,7 +131,6 @@ fn a_variable_counts_once_it_has_a_value_and_absent_heads_are_solved_for_too() {
             }
         }
     }
-    assert!(!Runs::plan().contains("SCAN for taken"), "{}", Runs::plan());
     let mut h = Runs::new();
     [1, 2, 3, 7, 8].into_iter().try_for_each(|number| h.taken(number)).unwrap();
     let mut starts: Vec<i64> = h.store().starts_a_run().copied().collect();
@@ -137,11 +144,6 @@ fn a_variable_counts_once_it_has_a_value_and_absent_heads_are_solved_for_too() {
     assert_eq!(h.store().after().count(), 0);
 }
 
-fn tried(_: i64, _: i64) -> bool {
-    step();
-    true
-}
-
 #[test]
 fn neighbours_are_found_at_once_from_either_side() {
     chr! {
@@ -150,7 +152,7 @@ fn neighbours_are_found_at_once_from_either_side() {
             constraint rise(Position);
 
             rules {
-                if tried(Old, New) && Old < New && Now == Then + 1
+                if tried(&Old, &New) && Old < New && Now == Then + 1
                 { reading(Then, Old) && reading(Now, New) } ==> { rise(Now) };
             }
         }

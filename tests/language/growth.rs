@@ -12,14 +12,22 @@ pub fn step() {
     STEPS.set(STEPS.get() + 1);
 }
 
+/// A conjunct that counts the pairs which come as far as the guard.
+pub fn tried<A, B>(_: &A, _: &B) -> bool {
+    step();
+    true
+}
+
+pub fn steps_of(run: impl FnOnce()) -> usize {
+    STEPS.set(0);
+    run();
+    STEPS.get()
+}
+
 /// Ten times the size may take at most fifteen times the steps.
 #[track_caller]
 pub fn assert_linear(run: impl Fn(u32) -> Result<(), chr::Error>) {
-    let [small, large] = [200, 2000].map(|size| {
-        STEPS.set(0);
-        run(size).unwrap();
-        STEPS.get()
-    });
+    let [small, large] = [200, 2000].map(|size| steps_of(|| run(size).unwrap()));
     assert!(small > 0 && large <= 15 * small, "{small} steps, and then {large}");
 }
 
@@ -144,6 +152,106 @@ fn a_join_starts_with_the_partner_that_has_few_candidates() {
             (0..size).try_for_each(|block| post(flipped, block))?;
             post(!flipped, size)?;
             (0..size).try_for_each(|_| h.go())
+        });
+    }
+}
+
+#[derive(Clone, Debug, Term)]
+enum Op {
+    Add,
+    Scale(u32),
+}
+
+#[test]
+fn constants_values_and_fields_are_keys() {
+    chr! {
+        handler keys {
+            constraint fact(u32, Op, Var<u32>);
+            constraint text(u32, Var<String>);
+            constraint pair(u32, (u32, Var<u32>));
+            constraint ask(u32);
+
+            rules {
+                if tried(&Id, &N) { ask(N) && fact(Id, Op::Add, _) }                  ==> { true };
+                if tried(&Id, &N) { ask(N) && fact(Id, _, 0) }                        ==> { true };
+                if tried(&Id, &N) { ask(N) && fact(Id, Op::Scale(N), _) }             ==> { true };
+                if S = N.to_string() && tried(&Id, &N) { ask(N) && text(Id, S) }      ==> { true };
+                if tried(&Id, &N) && value(P.1) == N { ask(N) && pair(Id, P) }        ==> { true };
+                { ask(N) && !(fact(M, _, _) if tried(&M, &N) && N == M + 1) }         ==> { true };
+            }
+        }
+    }
+    assert_linear(|size| {
+        let mut h = Keys::new();
+        h.fact(0, Op::Add, 0)?;
+        for n in 1..size {
+            let x = h.var();
+            h.fact(n, Op::Scale(n), n)
+                .and(h.text(n, n.to_string()))
+                .and(h.pair(n, (n, x)))
+                .and(h.unify(x, n))?;
+        }
+        (0..size).try_for_each(|n| h.ask(n))
+    });
+}
+
+#[test]
+fn an_alias_wakes_the_other_side_only_for_the_rules_that_need_it() {
+    chr! {
+        handler graph {
+            context chosen: Option<Var<u32>>;
+            constraint differ(Var<u32>, Var<u32>);
+            constraint report(Var<u32>);
+            constraint pending(Var<u32>);
+            constraint mine(Var<u32>);
+
+            rules {
+                if tried(&X, &Y) && X = Y { differ(X, Y) }   <=> { false };
+                { report(X) && !(pending(Y) if !(X = Y)) }   <=> { true };
+                if chosen.is_some_and(|it| it = X) { mine(X) } <=> { true };
+            }
+        }
+    }
+    assert_linear(|size| {
+        let mut h = Graph::new();
+        let [hub, chosen] = [h.var::<u32>(), h.var()];
+        *h.context_mut() = Some(chosen);
+        h.mine(hub)?;
+        for _ in 0..size {
+            let [other, alias] = [h.var::<u32>(), h.var()];
+            h.differ(hub, other).and(h.unify(alias, hub))?;
+        }
+        h.unify(chosen, hub)?;
+        assert_eq!(h.store().mine().count(), 0);
+        Ok(())
+    });
+}
+
+#[test]
+fn a_failed_attempt_forgets_only_what_rested_on_it() {
+    chr! {
+        handler attempts {
+            constraint attempt(Var<List>, Var<List>);
+            constraint closed(Var<List>);
+
+            rules {
+                { attempt(Old, New) } <=> { try { New = List::Nil && closed(New) && closed(Old) && false } else { true } };
+                if ground(L) { closed(L) } <=> { true };
+                { closed(_) } <=> { true };
+            }
+        }
+    }
+    for is_closed in [true, false] {
+        assert_linear(|size| {
+            let mut h = Attempts::new();
+            let _open = h.checkpoint();
+            let cells: Vec<Var<List>> = (0..=size).map(|_| h.var()).collect();
+            cells.windows(2).try_for_each(|pair| h.unify(pair[0], List::Cons(Counted(0), pair[1])))?;
+            if is_closed {
+                h.unify(cells[size as usize], List::Nil)?;
+            }
+            let new = h.var();
+            (0..size).try_for_each(|_| h.attempt(cells[0], new))
         });
     }
 }

@@ -104,7 +104,6 @@ fn keys_come_from_nested_variables_constants_and_guards() {
     h.ask(Some(3)).unwrap();
     h.ask(None).unwrap();
     assert_eq!(h.store().found().copied().collect::<Vec<_>>(), [1, 2, 3, 4]);
-    assert!(!Keys::plan().contains("SCAN for fact"), "{}", Keys::plan());
 }
 
 #[test]

@@ -5,7 +5,7 @@ use std::cmp::{Ordering, Reverse};
 use chr::prelude::*;
 use fastrand::Rng;
 
-use crate::growth::{assert_linear, step};
+use crate::growth::{assert_linear, step, steps_of, tried};
 
 chr! {
     handler shelves {
@@ -129,8 +129,125 @@ fn a_range_is_found_without_a_scan() {
         assert_eq!(h.to_string(), "true");
         Ok(())
     });
-    assert!(Trader::plan().contains("look up ask(P) in a range of (#1)"));
-    assert!(
-        Trader::plan().contains("SCAN for unsorted(P): first match; `#[ordered]` on (#1) would give a range")
-    );
+}
+
+#[test]
+fn every_limit_and_every_way_to_write_one_narrows_the_range() {
+    chr! {
+        handler ranges {
+            constraint age(#[ordered(descending)] u32);
+            constraint query(u32);
+
+            rules {
+                if tried(&A, &N) && A > 0 && A >= N && A < u32::MAX && A <= N { query(N) && age(A) } ==> { true };
+                if tried(&A, &N) && (N..=N).contains(&A)                      { query(N) && age(A) } ==> { true };
+                if tried(&A, &N) && !(A < N) && (..=N).contains(&A)           { query(N) && age(A) } ==> { true };
+                // No age is below 0, so the subtraction does not run for that.
+                if A < N && A >= N - 1 && tried(&A, &N)                       { query(N) && age(A) } ==> { true };
+            }
+        }
+    }
+    assert_linear(|size| {
+        let mut h = Ranges::new();
+        (0..size).try_for_each(|age| h.age(age))?;
+        (0..size).try_for_each(|age| h.query(age))
+    });
+}
+
+#[test]
+fn a_row_that_gets_its_key_late_finds_its_place_among_its_equals() {
+    chr! {
+        handler queue {
+            constraint task(#[key] worker: Var<u32>, #[ordered] Price, id: u32);
+        }
+    }
+    let mut steps = Vec::new();
+    for size in [200, 2000] {
+        steps.push(steps_of(|| {
+            let mut h = Queue::new();
+            let mut workers: Vec<Var<u32>> = (0..size).map(|_| h.var()).collect();
+            workers.iter().zip(0..).try_for_each(|(&worker, id)| h.task(worker, Price(0), id)).unwrap();
+            let start = h.checkpoint();
+            for seed in 0..3 {
+                h.backtrack(&start).unwrap();
+                Rng::with_seed(seed).shuffle(&mut workers);
+                workers.iter().try_for_each(|&worker| h.unify(worker, 1)).unwrap();
+                assert!(h.lookup().task(workers[0]).map(|task| *task.2).eq(0..size));
+            }
+        }));
+    }
+    assert!(steps[1] < 25 * steps[0], "{steps:?}");
+}
+
+chr! {
+    pub handler market {
+        constraint offer(#[ordered] price: u32, shop: u32);
+        constraint courier(#[ordered(descending)] speed: u32, shop: u32);
+        constraint likes(customer: u32, shop: u32);
+        constraint buy(customer: u32);
+        constraint list(customer: u32);
+        constraint took(price: u32, speed: u32);
+
+        rules {
+            { likes(C, S) && offer(P, S) && courier(V, S) &/& buy(C) }         <=> { took(P, V) };
+            { likes(C, S) && offer(P, S) && courier(V, S) && list(C) }         ==> { took(P, V) };
+            { list(_) }                                                        <=> { true };
+        }
+    }
+}
+
+chr! { #[plain_plan] pub handler plain_market extends market {} }
+
+#[test]
+fn matches_come_in_the_order_of_the_ordered_heads_whatever_the_sizes() {
+    for seed in 0..200 {
+        let mut random = Rng::with_seed(seed);
+        let mut rows = |limit| -> Vec<(u32, u32)> {
+            (0..random.usize(..limit)).map(|_| (random.u32(..9), random.u32(..6))).collect()
+        };
+        let (mut offers, mut couriers, likes) = (rows(30), rows(12), rows(40));
+        let (mut fast, mut plain) = (Market::new(), PlainMarket::new());
+        offers
+            .iter()
+            .for_each(|&(price, shop)| fast.offer(price, shop).and(plain.offer(price, shop)).unwrap());
+        couriers
+            .iter()
+            .for_each(|&(speed, shop)| fast.courier(speed, shop).and(plain.courier(speed, shop)).unwrap());
+        likes.iter().for_each(|&(who, shop)| fast.likes(who, shop).and(plain.likes(who, shop)).unwrap());
+        fast.list(0).and(fast.buy(0)).and(plain.list(0)).and(plain.buy(0)).unwrap();
+
+        offers.sort_by_key(|offer| offer.0);
+        couriers.sort_by_key(|courier| Reverse(courier.0));
+        let mut expected = Vec::new();
+        for (price, shop) in &offers {
+            for (speed, _) in couriers.iter().filter(|courier| courier.1 == *shop) {
+                expected.extend(likes.iter().filter(|&&liked| liked == (0, *shop)).map(|_| (price, speed)));
+            }
+        }
+        expected.extend(expected.first().copied());
+        assert_eq!(Vec::from_iter(fast.store().took()), expected, "seed {seed}");
+        assert_eq!(Vec::from_iter(plain.store().took()), expected, "seed {seed}");
+    }
+}
+
+#[test]
+fn the_best_partner_behind_another_head_is_found_without_a_scan() {
+    chr! {
+        handler shop {
+            constraint ask(#[ordered] Price, item: u32);
+            constraint wants(customer: u32, item: u32);
+            constraint buy(customer: u32);
+            rules { { wants(C, Item) &/& buy(C) && ask(_, Item) } <=> { true }; }
+        }
+    }
+    assert_linear(|size| {
+        let mut h = Shop::new();
+        (0..size).try_for_each(|n| {
+            h.ask(Price(n), 0).and(h.ask(Price(size + n), 1)).and(h.ask(Price(size + n), 2))
+        })?;
+        h.wants(7, 1).and(h.wants(7, 2))?;
+        (0..size).try_for_each(|_| h.buy(7))?;
+        assert_eq!(h.lookup().ask().nth(size as usize).map(|ask| ask.0.0), Some(size + size / 2));
+        Ok(())
+    });
 }

@@ -1,4 +1,4 @@
-//! Each analysis, where it applies and where it must not.
+//! Snapshots of plans: each analysis, where it applies and where it must not.
 
 use chr::prelude::*;
 
@@ -19,139 +19,115 @@ macro_rules! plan {
     }};
 }
 
-#[track_caller]
-fn only_first_has(text: &str, with: &str, without: &str) {
-    assert!(with.contains(text), "no {text:?} in\n{with}");
-    assert!(!without.contains(text), "{text:?} in\n{without}");
+/// The lines that only one of two plans has.
+fn contrast(title: &str, with: &str, without: &str) -> String {
+    let only_in = |sign: &str, this: &str, other: &str| -> String {
+        let mut others: Vec<&str> = other.lines().collect();
+        let mut is_shared =
+            |line| others.iter().position(|other| *other == line).map(|at| others.remove(at)).is_some();
+        let own = this.lines().filter(|&line| !is_shared(line) && !line.trim().starts_with("rule #"));
+        own.map(|line| format!("{sign} {}\n", line.trim())).collect()
+    };
+    format!("{title}\n{}{}\n", only_in("+", with, without), only_in("-", without, with))
 }
 
 #[test]
-fn an_equality_in_the_guard_gives_a_key_unless_it_must_wait() {
-    let waits = plan!(if Y > 0 && X == 100 / N { c(N) && #[passive] a(X, Y) } <=> { true };);
-    only_first_has(
-        "look up a(X, Y) by (#1)",
-        plan!(if X == 100 / N { c(N) && a(X, Y) } <=> { true };),
-        waits,
-    );
-    assert!(waits.contains("SCAN for a(X, Y)"));
-}
-
-#[test]
-fn the_join_takes_keyed_partners_first_and_tests_early() {
-    let plan = plan!(if Y > 0 { #[passive] b(Y, Z) && #[passive] a(X, Y) && c(X) } <=> { true };);
-    assert!(
-        plan.contains(
-            "look up a(X, Y) by (#1): first match\n      test guard 1\n      look up b(Y, Z) by (#1)"
-        ),
-        "{plan}"
-    );
-}
-
-#[test]
-fn the_order_is_left_to_run_time_unless_a_partner_has_one_row_at_most() {
+fn joins() {
     let open = plan!({ c(X) && #[passive] a(X, Y) && #[passive] b(Y, _) } <=> { true };);
     let keyed = plan! {
         { a(K, _) &/& a(K, _) } <=> { true };
         { c(X) && #[passive] a(X, Y) && #[passive] b(Y, _) } <=> { true };
     };
-    let single = plan! {
-        { b(_, _) &/& b(_, _) } <=> { true };
-        { c(X) && #[passive] a(X, Y) && #[passive] b(Y, _) } <=> { true };
-    };
-    only_first_has("by the sizes at run time", open, keyed);
-    only_first_has("as removed c(X)\n    take b(Y, _)", single, open);
+    let contrasts = [
+        contrast(
+            "An equality gives a key, unless it must wait",
+            plan!(if X == 100 / N { c(N) && #[passive] a(X, Y) } <=> { true };),
+            plan!(if Y > 0 && X == 100 / N { c(N) && #[passive] a(X, Y) } <=> { true };),
+        ),
+        contrast(
+            "A test runs as early as it can",
+            plan!(if Y > 0 { #[passive] b(Y, Z) && #[passive] a(X, Y) && c(X) } <=> { true };),
+            plan!(if Z > 0 { #[passive] b(Y, Z) && #[passive] a(X, Y) && c(X) } <=> { true };),
+        ),
+        contrast("The order is left to run time, unless a partner has one row at most", open, keyed),
+        contrast(
+            "A rule that always merges rows makes their key unique",
+            plan!({ a(K, _) &/& a(K, _) } <=> { true };),
+            plan!(if V > 0 { a(K, V) &/& a(K, _) } <=> { true };),
+        ),
+        contrast(
+            "Partners are listed only if a body can disturb them",
+            plan!({ c(X) && #[passive] a(X, Y) } ==> { a(Y, Y) };),
+            plan!({ c(X) && #[passive] a(X, Y) } ==> { b(Y, Y) };),
+        ),
+        contrast(
+            "A look-up is shared until a body may have run",
+            plan!(if Y > 0 { c(X) && #[passive] a(X, Y) } <=> { a(Y, Y) }; { c(X) && #[passive] a(X, _) } <=> { true };),
+            plan!({ c(X) && #[passive] a(X, Y) } ==> { b(Y, Y) }; { c(X) && #[passive] a(X, _) } <=> { true };),
+        ),
+        contrast(
+            "A key that comes from the last partner is predicted",
+            plan!({ a(X, Y) &/& c(X) } <=> { c(Y) };),
+            plan!({ a(X, Y) &/& c(X) } <=> { c(X + Y) };),
+        ),
+    ];
+    insta::assert_snapshot!(contrasts.concat());
 }
 
 #[test]
-fn a_rule_that_merges_rows_makes_their_key_unique() {
-    let guarded = plan!(if V > 0 { a(K, V) &/& a(K, _) } <=> { true };);
-    only_first_has("unique index on (#1)", plan!({ a(K, _) &/& a(K, _) } <=> { true };), guarded);
-}
-
-#[test]
-fn a_symmetric_head_is_skipped() {
-    let lopsided = plan!({ a(X, Y) &/& a(Y, Z) } <=> { true };);
-    only_first_has("symmetric", plan!({ a(X, Y) && a(Y, X) } <=> { true };), lopsided);
-    assert!(!plan!({ a(X, Y) && a(Y, X) } ==> { c(X) };).contains("symmetric"));
-}
-
-#[test]
-fn a_constraint_that_nothing_can_meet_is_never_stored() {
-    let unseen = plan!({ c(X) && a(X, Y) } ==> { b(X, Y) }; { c(_) } <=> { true };);
-    let seen = plan!({ c(X) && a(X, Y) } ==> { a(Y, Y) }; { c(_) } <=> { true };);
-    only_first_has("skipped, c is never stored", unseen, seen);
-    only_first_has("store before the body", seen, unseen);
-}
-
-#[test]
-fn a_history_is_kept_only_where_a_tuple_can_come_again() {
+fn storage_and_waking() {
     let woken = plan!({ v(X, Y) && v(Y, Z) } ==> { c(0) };);
-    only_first_has("check the history", woken, plan!({ a(X, Y) && a(Y, Z) } ==> { c(0) };));
-    only_first_has("check the history", woken, plan!({ v(X, Y) } ==> { X = Y };));
+    let contrasts = [
+        contrast(
+            "A constraint that nothing can meet is never stored",
+            plan!({ c(X) && a(X, Y) } ==> { b(X, Y) }; { c(_) } <=> { true };),
+            plan!({ c(X) && a(X, Y) } ==> { a(Y, Y) }; { c(_) } <=> { true };),
+        ),
+        contrast(
+            "A symmetric head is skipped, if it is removed",
+            plan!({ a(X, Y) && a(Y, X) } <=> { true };),
+            plan!({ a(X, Y) && a(Y, X) } ==> { c(X) };),
+        ),
+        contrast(
+            "A history is kept only where a tuple can come again",
+            woken,
+            plan!({ v(X, Y) } ==> { X = Y };),
+        ),
+        contrast(
+            "A constraint wakes only for what can help",
+            plan!(if X = Y { v(X, Y) } <=> { true };),
+            plan!(if value(X) > 0 { v(X, Y) } <=> { Y = X };),
+        ),
+        contrast(
+            "To remove and post again updates in place",
+            plan!({ c(K) && a(K, V) } <=> { b(K, V + 1) }; { b(K, V) } <=> { a(K, V) };),
+            plan!({ c(K) && a(K, V) } <=> { b(K, V + 1) }; { b(_, _) } <=> { true };),
+        ),
+    ];
+    insta::assert_snapshot!(contrasts.concat());
 }
 
 #[test]
-fn a_constraint_wakes_only_for_what_can_help() {
-    let on_value = plan!(if value(X) > 0 { v(X, Y) } <=> { Y = X };);
-    only_first_has("bound or unified", plan!(if X = Y { v(X, Y) } <=> { true };), on_value);
-    assert!(on_value.contains("in (#1) is bound") && !on_value.contains("in (#2)"));
-}
-
-#[test]
-fn removing_and_posting_again_updates_in_place() {
-    let other = plan!({ c(K) && a(K, V) } <=> { b(K, V + 1) };);
-    only_first_has("update a(K, V) in place", plan!({ c(K) && a(K, V) } <=> { a(K, V + 1) };), other);
-    only_first_has(
-        "update a(K, V) in place",
-        plan!({ c(K) && a(K, V) } <=> { b(K, V + 1) }; { b(K, V) } <=> { a(K, V) };),
-        other,
-    );
-}
-
-#[test]
-fn only_last_posts_after_a_removal_form_a_loop() {
-    let mutual = plan!({ c(N @ 1..) } <=> { a(N, 0) }; { a(N, _) } <=> { if N > 0 { c(N - 1) } };);
-    only_first_has(
-        "loop over a, c",
-        mutual,
-        plan!({ c(N @ 1..) } <=> { a(N, 0) && b(0, 0) }; { a(N, _) } ==> { c(N - 1) };),
-    );
-}
-
-#[test]
-fn partners_are_listed_only_if_a_body_can_disturb_them() {
-    let disturbs = plan!({ c(X) && a(X, Y) } ==> { a(Y, Y) };);
-    only_first_has("from a list", disturbs, plan!({ c(X) && a(X, Y) } ==> { b(Y, Y) };));
-}
-
-#[test]
-fn a_look_up_is_shared_until_a_body_may_have_run() {
-    let keeps = plan!({ c(X) && a(X, Y) } ==> { a(Y, Y) }; { c(X) && a(X, _) } <=> { true };);
-    let removes = plan!(if Y > 0 { c(X) && a(X, Y) } <=> { a(Y, Y) }; { c(X) && a(X, _) } <=> { true };);
-    only_first_has("shared", removes, keeps);
-}
-
-#[test]
-fn a_key_that_comes_from_the_last_partner_is_predicted() {
-    let computed = plan!({ a(X, Y) &/& c(X) } <=> { c(X + Y) };);
-    only_first_has("predicted", plan!({ a(X, Y) &/& c(X) } <=> { c(Y) };), computed);
-}
-
-#[test]
-fn a_kept_constraint_is_done_early_only_at_its_last_occurrence() {
-    let last = plan!(if N <= M { c(N) &/& c(M) } <=> { c(M - N) };);
-    let more = plan!(if N <= M { c(N) &/& c(M) } <=> { c(M - N) }; { c(N) } ==> { a(N, N) };);
-    only_first_has("tail call", last, more);
-    only_first_has("tail call", last, plan!({ c(N) && c(M) } ==> { c(M - N) };));
-}
-
-#[test]
-fn a_candidate_is_held_only_while_no_store_can_change() {
+fn last_posts() {
     let spins = plan!(if N <= M { c(N) &/& c(M) } <=> { c(M - N) };);
-    only_first_has("cache the first", spins, plan!(if N <= M { c(N) &/& c(M) } <=> { a(N, M) && c(M - N) };));
-    only_first_has("cache the first", spins, plan!(if N <= M { c(N) && c(M) } <=> { c(M - N) };));
-    let after_a_body = plan!({ c(N) && a(N, _) } <=> { true }; { c(N) } ==> { a(N, N) }; if N <= M { c(N) &/& c(M) } <=> { c(M - N) };);
-    only_first_has("cache the first", spins, after_a_body);
+    let contrasts = [
+        contrast(
+            "Only last posts after a removal form a loop",
+            plan!({ c(N @ 1..) } <=> { a(N, 0) }; { a(N, _) } <=> { if N > 0 { c(N - 1) } };),
+            plan!({ c(N @ 1..) } <=> { a(N, 0) && b(0, 0) }; { a(N, _) } ==> { c(N - 1) };),
+        ),
+        contrast(
+            "A kept constraint is done early only at its last occurrence",
+            spins,
+            plan!(if N <= M { c(N) &/& c(M) } <=> { c(M - N) }; { c(N) } ==> { a(N, N) };),
+        ),
+        contrast(
+            "A candidate is held only while no store can change",
+            spins,
+            plan!(if N <= M { c(N) &/& c(M) } <=> { a(N, M) && c(M - N) };),
+        ),
+    ];
+    insta::assert_snapshot!(contrasts.concat());
 }
 
 #[test]
@@ -164,6 +140,8 @@ fn whole_plans() {
         { b(_, _) }             <=> { false } unknown;
     };
     insta::assert_snapshot!("registers", registers);
+    insta::assert_snapshot!("market", crate::order::Market::plan());
+    insta::assert_snapshot!("plain_market", crate::order::PlainMarket::plan());
 }
 
 #[test]
@@ -191,13 +169,17 @@ fn the_type_and_not_its_spelling_decides_on_waking_and_history() {
             Closure::plan()
         }};
     }
-    for open in [closure_over!(Open), closure_over!(Hidden)] {
-        for flat in
-            [closure_over!(Hashed), closure_over!(Tree), closure_over!(Alias), closure_over!((String, f64))]
-        {
-            only_first_has("check the history", open, flat);
-            only_first_has("woken", open, flat);
-        }
+    let without_types =
+        |plan: &'static str| Vec::from_iter(plan.lines().filter(|line| line.starts_with(' ')));
+    let [open, flat] = [closure_over!(Var<u32>), closure_over!(u32)].map(without_types);
+    assert_ne!(open, flat);
+    for plan in [closure_over!(Open), closure_over!(Hidden)] {
+        assert_eq!(without_types(plan), open);
+    }
+    for plan in
+        [closure_over!(Hashed), closure_over!(Tree), closure_over!(Alias), closure_over!((String, f64))]
+    {
+        assert_eq!(without_types(plan), flat);
     }
     let _ = (Tree::Leaf(String::new()), Tree::Node(Vec::new(), None));
 }

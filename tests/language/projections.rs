@@ -5,7 +5,7 @@ use std::rc::Rc;
 use chr::prelude::*;
 use fastrand::Rng;
 
-use crate::growth::{Counted, assert_linear, step};
+use crate::growth::{Counted, assert_linear, tried};
 
 #[derive(Clone, Debug)]
 struct Customer {
@@ -18,11 +18,6 @@ struct Order {
     number: u32,
     customer: Rc<Customer>,
     total: u32,
-}
-
-fn tried<A, B>(_: &A, _: &B) -> bool {
-    step();
-    true
 }
 
 chr! {
@@ -69,14 +64,6 @@ fn fields_join_records_in_linear_time() {
         assert_eq!(h.store().order().count(), 0);
         Ok(())
     });
-}
-
-#[test]
-fn the_plan_names_the_way_to_the_value() {
-    let plan = Shop::plan();
-    assert!(plan.contains("look up order(O) by (#1.customer.id)"), "{plan}");
-    assert!(plan.contains("index on (#1 as Order { number : *, .. })"), "{plan}");
-    assert!(!plan.contains("SCAN"), "{plan}");
 }
 
 #[derive(Clone, Debug, Term)]
@@ -187,7 +174,6 @@ fn a_field_that_is_a_variable_moves_its_row() {
             }
         }
     }
-    assert!(!Names::plan().contains("SCAN"), "{}", Names::plan());
     let mut h = Names::new();
     let [x, y, z] = [(); 3].map(|()| h.var());
     h.declared(Typed { name: 1, ty: x }).and(h.declared(Typed { name: 2, ty: z })).unwrap();

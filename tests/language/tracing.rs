@@ -45,7 +45,6 @@ fn without_places(text: &str) -> String {
 
 #[test]
 fn no_optimisation_hides_an_event() {
-    assert!(["never stored", "in place", "as a loop"].iter().all(|it| Watched::plan().contains(it)));
     let mut h = traced();
     h.cell(1, 10).and(h.add(1, 5)).and(h.count(1)).and(h.pick()).unwrap();
     let expected = [

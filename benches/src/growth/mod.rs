@@ -5,6 +5,7 @@ mod joins;
 mod programs;
 mod solvers;
 mod terms;
+mod undoing;
 
 use std::process::Command;
 
@@ -42,6 +43,8 @@ pub const CASES: &[Case] = &[
     case("records", 5000, joins::records, |n| 2 * n),
     case("withdrawal", 100_000, absence::withdrawal, |n| n),
     case("best_bid", 5000, absence::best_bid, |n| n),
+    case("nested_tries", 5000, undoing::nested_tries, |n| n),
+    case("undone_sweeps", 6000, undoing::undone_sweeps, |_| 2),
     case("interval_sums", 300, solvers::interval_sums, |n| n),
     case("linear_values", 300, solvers::linear_values, |n| n),
     case("long_clause", 2000, solvers::long_clause, |_| 1),

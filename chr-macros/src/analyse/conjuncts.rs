@@ -1,11 +1,11 @@
 //! The forms in a guard that can help to find a partner.
 
 use syn::ext::IdentExt;
-use syn::{BinOp, Expr, UnOp};
+use syn::{BinOp, Expr};
 
 use crate::checked::{Code, Goal, Rule};
 use crate::outline::VariableId;
-use crate::syntax::{bare_name, plain_call, split_fields};
+use crate::syntax::{bare_name, plain_call, split_fields, without_parentheses};
 
 /// One side of an equality, with the expression that it is a part of.
 #[derive(Clone, Copy)]
@@ -25,26 +25,6 @@ pub fn equality(conjunct: &Goal) -> Option<[Side<'_>; 2]> {
     }
 }
 
-/// Whether an expression cannot panic, and so may run before the conjuncts to its left.
-pub(super) fn is_total(expr: &Expr) -> bool {
-    use BinOp::{And, Eq, Ge, Gt, Le, Lt, Ne, Or};
-    match expr {
-        Expr::Lit(_) | Expr::Path(_) => true,
-        Expr::Paren(inner) => is_total(&inner.expr),
-        Expr::Field(field) => is_total(&field.base),
-        Expr::Unary(unary) => match unary.op {
-            UnOp::Not(_) => is_total(&unary.expr),
-            UnOp::Neg(_) => matches!(*unary.expr, Expr::Lit(_)),
-            _ => false,
-        },
-        Expr::Binary(test) => {
-            let compares = matches!(test.op, Eq(_) | Ne(_) | Lt(_) | Le(_) | Gt(_) | Ge(_) | And(_) | Or(_));
-            compares && is_total(&test.left) && is_total(&test.right)
-        }
-        _ => ["bound", "ground", "value"].iter().any(|name| argument_of(name, expr).is_some_and(is_total)),
-    }
-}
-
 /// Whether an expression is in an element of a field, like `A.route[0]`. In a packed struct, that
 /// can be compared but not borrowed.
 pub(super) fn is_in_element_of_field(expr: &Expr) -> bool {
@@ -54,7 +34,7 @@ pub(super) fn is_in_element_of_field(expr: &Expr) -> bool {
 }
 
 /// The `X` of `builtin(X)`.
-pub(super) fn argument_of<'a>(builtin: &str, expr: &'a Expr) -> Option<&'a Expr> {
+pub fn argument_of<'a>(builtin: &str, expr: &'a Expr) -> Option<&'a Expr> {
     match plain_call(expr)? {
         (name, arguments) if name == builtin && arguments.len() == 1 => Some(arguments[0]),
         _ => None,
@@ -63,6 +43,6 @@ pub(super) fn argument_of<'a>(builtin: &str, expr: &'a Expr) -> Option<&'a Expr>
 
 /// The variable that a part of some code consists of.
 pub(super) fn variable(rule: &Rule, part: &Expr, code: &Code) -> Option<VariableId> {
-    let name = bare_name(part)?.unraw();
+    let name = bare_name(without_parentheses(part))?.unraw();
     code.uses.iter().copied().find(|&id| rule.variables[id].name.unraw() == name)
 }

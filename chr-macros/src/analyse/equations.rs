@@ -87,6 +87,15 @@ impl<'a> Formula<'a> {
         }
     }
 
+    /// The expressions of its places and constants, from the left.
+    pub fn operands(&self) -> Vec<&'a Expr> {
+        match self {
+            Self::Literal(_) => Vec::new(),
+            Self::Place(_, expr) | Self::Constant(expr) => vec![expr],
+            Self::Operation(left, _, right) => [left.operands(), right.operands()].concat(),
+        }
+    }
+
     /// Solves `self == other`, by moving all but the unknown to the other side.
     fn isolate(self, unknown: &Place, other: Self) -> Option<Self> {
         use Operator::{Minus, Plus, Times};

@@ -2,11 +2,12 @@
 
 use std::cmp::Reverse;
 
-use super::keys::{Known, Progress, Source};
-use super::places::Place;
-use crate::checked::{Goal, Rule, Variable};
+use super::keys::{Known, Source};
+use super::progress::{Progress, Subject};
+use crate::checked::Goal;
 use crate::outline::{
-    ConstraintId, HeadSet, Join, KeyFunction, KeyPart, KeySource, Limit, Order, Partner, Program, Range, Site,
+    ConstraintId, HeadSet, Join, KeyFunction, KeyPart, KeySource, Limit, Order, Partner, Range, RangeLimit,
+    Site,
 };
 use crate::syntax::patterns::is_irrefutable;
 
@@ -25,11 +26,11 @@ pub(super) struct Functions {
 pub(super) type UniqueKeys = [(ConstraintId, Vec<usize>)];
 
 pub(super) struct Planner<'a> {
-    program: &'a Program,
-    rule: &'a Rule,
-    places: &'a [Place],
     /// What the next join may rely on.
-    guard: &'a [Goal],
+    pub subject: Subject<'a>,
+    /// A head whose patterns may have fitted in another way before an equation, so that only its whole
+    /// arguments count.
+    pub unreliable_head: Option<usize>,
     unique_keys: &'a UniqueKeys,
     pub functions: Functions,
 }
@@ -54,7 +55,7 @@ struct Candidate {
 struct Rank {
     has_one_row_at_most: bool,
     is_fully_known: bool,
-    /// It is `#[ordered]`, and no other partner could state more of its columns.
+    /// It is the leftmost that is `#[ordered]`, and no other partner could state more of its columns.
     leads_by_order: bool,
     joined_columns: usize,
     known_columns: usize,
@@ -62,19 +63,15 @@ struct Rank {
 }
 
 impl<'a> Planner<'a> {
-    pub fn new(
-        program: &'a Program,
-        rule: &'a Rule,
-        places: &'a [Place],
-        unique_keys: &'a UniqueKeys,
-    ) -> Self {
-        Self { program, rule, places, guard: &rule.guard, unique_keys, functions: Functions::default() }
+    pub fn new(subject: Subject<'a>, unique_keys: &'a UniqueKeys) -> Self {
+        Self { subject, unreliable_head: None, unique_keys, functions: Functions::default() }
     }
 
     /// For an active constraint at this head.
     pub fn join(&mut self, active: usize) -> Join {
-        let filter = if self.rule.heads.len() > 1 { self.filter(HeadSet::default(), active) } else { None };
-        let may_list = !self.rule.heads[active].is_removed;
+        let filter =
+            if self.subject.rule.heads.len() > 1 { self.filter(HeadSet::default(), active) } else { None };
+        let may_list = !self.subject.rule.heads[active].is_removed;
         Join { filter, next: self.next(may_list, HeadSet::of(active), MOST_RIVALS) }
     }
 
@@ -83,62 +80,41 @@ impl<'a> Planner<'a> {
         Join { filter: None, next: self.next(false, matched, MOST_RIVALS) }
     }
 
-    /// The same, with no help from the guard.
-    pub fn join_by_patterns(&mut self, matched: HeadSet) -> Join {
-        self.guard = &[];
-        self.join_from(matched)
-    }
-
-    /// For a blocker like `{ bid(P) && bid(Q) }` if `Q > P`: a join that starts at the `P` nearest to
-    /// a given `Q`. Whatever else blocks that one blocks those beyond it too.
-    pub fn join_outward(&mut self) -> Option<Join> {
-        let [ordinary, absent] = &self.rule.heads[..] else { return None };
-        let order = self.program.constraints[ordinary.constraint].order?;
-        let target = Site::whole(0, order.column);
-        let progress = self.progress(HeadSet::of(1));
-        let [inequality] = progress.inequalities(target)[..] else { return None };
-        let key = progress.key(0);
-        let is_all_in_key = |variable: &Variable| {
-            variable.sites.iter().all(|site| site.is_whole || variable.sites.len() == 1)
-        };
-        let is_monotone = progress.decided.len() + 1 == self.guard.len()
-            && key.iter().all(|known| matches!(known.source, Source::Twin(_)))
-            && self.rule.variables.iter().all(is_all_in_key)
-            && progress.is_between_twins(inequality, target)
-            // A constraint does not block a match that it is in.
-            && (inequality.is_strict || ordinary.constraint != absent.constraint);
-        is_monotone.then(|| {
-            let start = Some(place_of(&mut self.functions.limits, progress.limit(inequality, target, true)));
-            let range = Range {
-                start,
-                is_backward: inequality.is_lower_limit == order.is_descending,
-                ..Range::default()
-            };
-            let key = key.into_iter().map(|known| self.key_part(known)).collect();
-            let then = Join { filter: None, next: Vec::new() };
-            Join { filter: None, next: vec![Partner { head: 0, key, range, then }] }
-        })
-    }
-
     fn progress(&self, matched: HeadSet) -> Progress<'a> {
-        Progress::new(self.program, self.rule, self.places, self.guard, matched)
+        Progress::new(self.subject, matched)
+    }
+
+    /// The leftmost `#[ordered]` head that is not matched.
+    fn next_ordered(&self, matched: HeadSet) -> Option<usize> {
+        (0..self.subject.rule.heads.len()).find(|&head| !matched.contains(head) && self.order(head).is_some())
+    }
+
+    fn is_reliable(&self, known: &Known) -> bool {
+        let Source::Function(function) = &known.source else { return true };
+        self.unreliable_head.is_none_or(|head| !function.heads.contains(head))
     }
 
     fn order(&self, head: usize) -> Option<Order> {
-        self.program.constraints[self.rule.heads[head].constraint].order
+        self.subject.program.constraints[self.subject.rule.heads[head].constraint].order
     }
 
     /// The best partner, and then its rivals. `may_list` if candidates may be listed before they fire.
     fn next(&mut self, may_list: bool, matched: HeadSet, most_rivals: usize) -> Vec<Partner> {
         let mut candidates = self.candidates(matched).into_iter();
         let Some(best) = candidates.next() else { return Vec::new() };
-        // A rival would come before the order that the user has asked for.
         let is_safe = best.rank.has_one_row_at_most || best.rank.is_fully_known || best.rank.leads_by_order;
         let rivals = candidates.filter(|other| !is_safe && self.may_beat(other, &best, matched));
-        let rivals: Vec<_> = rivals.take(most_rivals.min(2)).collect();
+        let mut chosen: Vec<_> = rivals.take(most_rivals.min(2)).collect();
+        let most_rivals_below = most_rivals - chosen.len();
+        chosen.insert(0, best);
+        // A search in the order that the user has asked for ends at its first match, so that one leads.
+        chosen.sort_by_key(|candidate| Some(candidate.head) != self.next_ordered(matched));
 
-        let mut next = vec![self.partner(may_list, matched, best, most_rivals - rivals.len())];
-        next.extend(rivals.into_iter().map(|rival| self.partner(may_list, matched, rival, 0)));
+        let mut next = Vec::new();
+        for candidate in chosen {
+            let most_rivals = if next.is_empty() { most_rivals_below } else { 0 };
+            next.push(self.partner(may_list, matched, candidate, most_rivals));
+        }
         next
     }
 
@@ -146,8 +122,9 @@ impl<'a> Planner<'a> {
     fn candidates(&self, matched: HeadSet) -> Vec<Candidate> {
         let progress = self.progress(matched);
         let mut candidates = Vec::new();
-        for head in (0..self.rule.heads.len()).filter(|&head| !matched.contains(head)) {
-            let key = progress.key(head);
+        for head in (0..self.subject.rule.heads.len()).filter(|&head| !matched.contains(head)) {
+            let mut key = progress.key(head);
+            key.retain(|known| self.is_reliable(known));
             let rank = self.rank(head, &key, matched);
             candidates.push(Candidate { head, key, rank });
         }
@@ -159,14 +136,14 @@ impl<'a> Planner<'a> {
         let is_known = |column: &usize| key.iter().any(|known| known.column == *column && known.is_whole());
         let stated = |key: &[Known]| key.iter().filter(|known| known.is_stated()).count();
         let mut unique_keys =
-            self.unique_keys.iter().filter(|(id, _)| *id == self.rule.heads[head].constraint);
+            self.unique_keys.iter().filter(|(id, _)| *id == self.subject.rule.heads[head].constraint);
         let mut others =
-            (0..self.rule.heads.len()).filter(|&other| other != head && !matched.contains(other));
+            (0..self.subject.rule.heads.len()).filter(|&other| other != head && !matched.contains(other));
         Rank {
-            leads_by_order: self.order(head).is_some()
+            leads_by_order: self.next_ordered(matched) == Some(head)
                 && others.all(|other| stated(&self.progress(matched.with(other)).key(head)) == stated(key)),
             has_one_row_at_most: unique_keys.any(|(_, columns)| columns.iter().all(is_known)),
-            is_fully_known: (0..self.rule.heads[head].patterns.len()).all(|column| is_known(&column)),
+            is_fully_known: (0..self.subject.rule.heads[head].patterns.len()).all(|column| is_known(&column)),
             joined_columns: key.iter().filter(|known| !known.is_constant).count(),
             known_columns: key.len(),
             position: Reverse(head),
@@ -190,7 +167,7 @@ impl<'a> Planner<'a> {
         let Candidate { head, key, .. } = candidate;
         let key = key.into_iter().map(|known| self.key_part(known)).collect();
         // After the last partner the whole rule is tested, unless its candidates are listed first.
-        let is_last = matched.with(head) == HeadSet::all(self.rule.heads.len());
+        let is_last = matched.with(head) == HeadSet::all(self.subject.rule.heads.len());
         let filter = if is_last && !may_list { None } else { self.filter(matched, head) };
         let range = self.range(matched, head);
         Partner {
@@ -206,14 +183,16 @@ impl<'a> Planner<'a> {
         let mut range = Range::default();
         let Some(order) = self.order(head) else {
             let is_limited = |&column: &usize| !progress.inequalities(Site::whole(head, column)).is_empty();
-            range.missed_column = (0..self.rule.heads[head].patterns.len()).find(is_limited);
+            range.missed_column = (0..self.subject.rule.heads[head].patterns.len()).find(is_limited);
             return range;
         };
         let target = Site::whole(head, order.column);
         for inequality in progress.inequalities(target) {
-            let is_start = inequality.is_lower_limit != order.is_descending;
-            let limit = place_of(&mut self.functions.limits, progress.limit(inequality, target, is_start));
-            *(if is_start { &mut range.start } else { &mut range.end }) = Some(limit);
+            range.limits.push(RangeLimit {
+                function: place_of(&mut self.functions.limits, progress.limit(inequality, target)),
+                is_start: inequality.comparison.is_lower_limit != order.is_descending,
+                is_strict: inequality.comparison.is_strict,
+            });
         }
         range
     }
@@ -235,8 +214,8 @@ impl<'a> Planner<'a> {
 
     /// A filter for the heads so far, if adding `head` gives it something new to test.
     fn filter(&mut self, matched: HeadSet, head: usize) -> Option<HeadSet> {
-        let rule = self.rule;
-        if self.guard.len() < rule.guard.len() {
+        let rule = self.subject.rule;
+        if self.subject.guard.len() < rule.guard.len() || self.unreliable_head.is_some() {
             return None;
         }
         let heads = matched.with(head);

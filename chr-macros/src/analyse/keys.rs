@@ -1,20 +1,19 @@
 //! What is known of a partner before it is found, and so can be a key for it.
 
 use quote::quote;
-use syn::ext::IdentExt;
-use syn::{Expr, Lit, Pat};
+use syn::{Lit, Pat};
 
-use super::conjuncts::{Side, argument_of, equality, is_in_element_of_field, is_total, variable};
+use super::conjuncts::{Side, argument_of, equality, is_in_element_of_field, variable};
 use super::equations::solve;
 use super::places::Place;
-use crate::checked::{Goal, Origin, Rule};
+use super::progress::Progress;
+use crate::checked::Goal;
 use crate::diagnostics::text;
 use crate::outline::{
-    Column, Comparison, HeadSet, KeyFunction, KeyValue, PlaceId, Program, Projection, Site, Spelling,
-    TypeName, VariableId,
+    Column, Comparison, HeadSet, KeyFunction, KeyValue, PlaceId, Projection, Site, Spelling, TypeName,
+    VariableId,
 };
 use crate::syntax::patterns::path_to;
-use crate::syntax::walk::free_names;
 
 /// A column of a partner whose value is known, or a value inside one.
 pub(super) struct Known {
@@ -53,54 +52,7 @@ struct Target {
     projection: Option<Projection>,
 }
 
-/// A join in which some heads are matched.
-pub(super) struct Progress<'a> {
-    pub program: &'a Program,
-    pub rule: &'a Rule,
-    pub places: &'a [Place],
-    /// The rule's guard, or nothing for a join that may not rely on that.
-    pub guard: &'a [Goal],
-    pub matched: HeadSet,
-    /// The conjuncts of the guard that can run by now.
-    pub decided: Vec<usize>,
-}
-
 impl<'a> Progress<'a> {
-    pub fn new(
-        program: &'a Program,
-        rule: &'a Rule,
-        places: &'a [Place],
-        guard: &'a [Goal],
-        matched: HeadSet,
-    ) -> Self {
-        let mut progress = Self { program, rule, places, guard, matched, decided: Vec::new() };
-        for (position, conjunct) in guard.iter().enumerate() {
-            if conjunct.code().iter().all(|code| progress.can_run(position, &code.expr, &code.uses)) {
-                progress.decided.push(position);
-            }
-        }
-        progress
-    }
-
-    /// Whether a part of a conjunct can be evaluated by now.
-    fn can_run(&self, conjunct: usize, expr: &Expr, uses: &[VariableId]) -> bool {
-        let is_its_turn = (0..conjunct).all(|earlier| self.decided.contains(&earlier));
-        (is_its_turn || is_total(expr)) && uses.iter().all(|&id| self.has_value(id))
-    }
-
-    pub fn has_value(&self, id: VariableId) -> bool {
-        match self.rule.variables[id].origin {
-            Origin::Head => self.matched_site(id).is_some(),
-            _ => self.decided.iter().any(|&conjunct| self.guard[conjunct].binds().contains(&id)),
-        }
-    }
-
-    /// Where a matched head binds a variable; as a whole argument, if it does.
-    fn matched_site(&self, id: VariableId) -> Option<Site> {
-        let sites = self.rule.variables[id].sites.iter().filter(|site| self.matched.contains(site.head));
-        sites.copied().min_by_key(|site| !site.is_whole)
-    }
-
     fn column(&self, site: Site) -> &'a Column {
         &self.program.constraints[self.rule.heads[site.head].constraint].columns[site.column]
     }
@@ -131,12 +83,15 @@ impl<'a> Progress<'a> {
         let pattern = &self.rule.heads[site.head].patterns[site.column];
         let mut targets = Vec::new();
         for (place, Place { variable, fields }) in self.places.iter().enumerate() {
-            if self.has_value(*variable) && !fields.is_empty() {
+            if self.matched_site(*variable).is_some() && !fields.is_empty() {
                 continue;
             }
             let variable = &self.rule.variables[*variable];
             let is_here = |other: &&Site| (other.head, other.column) == (site.head, site.column);
             let Some(bound_at) = variable.sites.iter().find(is_here) else { continue };
+            if !fields.is_empty() && !variable.is_read_at(*bound_at) {
+                continue;
+            }
             let fields: String = fields.iter().map(|field| format!(".{}", text(field))).collect();
             let text = match path_to(pattern, &variable.name, &Pat::Verbatim(quote!(*))) {
                 None => continue,
@@ -184,7 +139,7 @@ impl<'a> Progress<'a> {
     }
 
     /// Whether a variable is a whole argument of a matched head, and has the type of this column.
-    pub fn is_twin(&self, id: VariableId, column: Site) -> bool {
+    fn is_twin(&self, id: VariableId, column: Site) -> bool {
         self.matched_site(id).is_some_and(|site| site.is_whole && self.have_one_type(site, column))
     }
 
@@ -209,7 +164,7 @@ impl<'a> Progress<'a> {
                     continue;
                 }
                 let uses = self.variables_in(other);
-                if other.code.is_volatile() || !self.can_run(conjunct, other.expr, &uses) {
+                if other.code.is_volatile() || !self.can_run(conjunct, other, &self.decided) {
                     continue;
                 }
                 let value = KeyValue::Side { conjunct, is_right, through_value: inside_value.is_some() };
@@ -242,7 +197,7 @@ impl<'a> Progress<'a> {
         let is_primitive = self.type_of(target).is_some_and(|ty| ty.spelling == primitive);
         let is_operator = matches!(self.guard[conjunct], Goal::Test(_));
         let comparison = if is_operator && !is_primitive { Comparison::Operator } else { Comparison::Equal };
-        let conjuncts = self.decided.iter().copied().filter(|&earlier| earlier < conjunct).collect();
+        let conjuncts = self.decided_before(conjunct);
         let source =
             Source::Function(KeyFunction { conjuncts, ..self.function(self.matched, target, value) });
         Known { column: target.site.column, comparison, source, argument: None, is_constant }
@@ -307,11 +262,5 @@ impl<'a> Progress<'a> {
         let pattern = &self.rule.heads[site.head].patterns[site.column];
         matches!(pattern, Pat::Lit(literal) if matches!(literal.lit, Lit::Str(_)))
             && self.column(site).ty.standard.is_none()
-    }
-
-    pub fn variables_in(&self, side: Side<'_>) -> Vec<VariableId> {
-        let names = free_names(side.expr);
-        let is_named = |&id: &VariableId| names.contains(&self.rule.variables[id].name.unraw().to_string());
-        side.code.uses.iter().copied().filter(is_named).collect()
     }
 }

@@ -1,23 +1,28 @@
 //! [`checked`] → [`outline`]: all that can be said of a rule by reading it.
 
+mod absences;
 mod conjuncts;
 pub mod equations;
+pub mod inference;
 mod joins;
 mod keys;
 pub mod places;
+mod progress;
 mod ranges;
+mod totality;
 pub mod waking;
 
 use crate::checked::{self, Goal, Handler, all_code, immediate_goals};
 use crate::diagnostics::text;
 use crate::outline::{
-    self, Absence, Argument, Body, ConstraintId, Guard, Head, HeadSet, Post, Program, Shape, Site,
-    VariableId, Wake,
+    self, Absence, Argument, Body, ConstraintId, Guard, Head, Post, Program, Shape, Site, VariableId, Wake,
 };
 use crate::syntax::patterns;
-pub use conjuncts::{Side, equality};
+use absences::Searches;
+pub use conjuncts::{Side, argument_of, equality};
 use joins::{Functions, Planner, UniqueKeys};
-pub use ranges::inequality;
+use progress::Subject;
+pub use ranges::comparisons;
 
 /// The outlines of the handler's own rules. `program` has those of its bases.
 pub fn rules(handler: &Handler, program: &Program) -> Vec<outline::Rule> {
@@ -29,11 +34,12 @@ pub fn rules(handler: &Handler, program: &Program) -> Vec<outline::Rule> {
 
 fn outline(rule: &checked::Rule, program: &Program, unique_keys: &UniqueKeys) -> outline::Rule {
     let places = places::places(rule);
-    let mut planner = Planner::new(program, rule, &places, unique_keys);
+    let subject = Subject { program, rule, places: &places, guard: &rule.guard, waits_for_guard: false };
+    let mut planner = Planner::new(subject, unique_keys);
     let joins = (0..rule.heads.len()).map(|active| planner.join(active)).collect();
     let mut outline = outline::Rule { joins, ..without_joins(rule, program, planner.functions) };
-    for written in &rule.absences {
-        add_absence(&mut outline, absence(written, program, unique_keys));
+    for position in 0..rule.absences.len() {
+        add_absence(&mut outline, absence(rule, position, program, unique_keys));
     }
     outline
 }
@@ -58,28 +64,11 @@ fn without_joins(rule: &checked::Rule, program: &Program, functions: Functions) 
     }
 }
 
-fn absence(written: &checked::Absence, program: &Program, unique_keys: &UniqueKeys) -> Absence {
-    let rule = &written.blocker;
-    let head = rule.heads.len() - 1;
-    let may_lapse = rule.guard.iter().any(waking::may_lapse);
-    let places = places::places(rule);
-    let mut planner = Planner::new(program, rule, &places, unique_keys);
-    let test = planner.join_from(HeadSet::all(head));
-    let outward = if written.is_passive || may_lapse { None } else { planner.join_outward() };
-    let stops_early = outward.is_some();
-    let freeing = match outward {
-        _ if written.is_passive => None,
-        Some(join) => Some(join),
-        None if may_lapse => Some(planner.join_by_patterns(HeadSet::of(head))),
-        None => Some(planner.join_from(HeadSet::of(head))),
-    };
-    Absence {
-        blocker: without_joins(rule, program, planner.functions),
-        test,
-        freeing,
-        may_lapse,
-        stops_early,
-    }
+fn absence(rule: &checked::Rule, position: usize, program: &Program, unique_keys: &UniqueKeys) -> Absence {
+    let Searches { test, freeing, may_lapse, waits_for_guard, stoppers, functions } =
+        absences::searches(program, rule, position, unique_keys);
+    let blocker = without_joins(&rule.absences[position].blocker, program, functions);
+    Absence { blocker, test, freeing, may_lapse, waits_for_guard, stoppers }
 }
 
 /// The condition of an absent head counts as a part of the rule's guard.
@@ -88,6 +77,7 @@ fn add_absence(rule: &mut outline::Rule, absence: Absence) {
     rule.guard.is_empty = false;
     rule.guard.lookups.extend(&blocker.guard.lookups);
     rule.guard.uses_context |= blocker.guard.uses_context;
+    rule.guard.equates |= blocker.guard.equates;
     if absence.may_lapse {
         let arguments = rule.heads.iter_mut().flat_map(|head| &mut head.arguments);
         let twins = blocker.heads.iter().flat_map(|head| &head.arguments);

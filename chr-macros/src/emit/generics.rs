@@ -4,6 +4,8 @@ use proc_macro2::TokenStream;
 use quote::quote;
 use syn::{GenericParam, parse_quote};
 
+use crate::syntax::types::bounds_of;
+
 /// Each list has a comma after each item, and a lifetime first.
 pub(super) struct Generics {
     /// As the struct declares them, with their defaults.
@@ -15,6 +17,8 @@ pub(super) struct Generics {
     pub predicates: TokenStream,
     /// The type of a field that uses all the parameters.
     pub marker: TokenStream,
+    /// The type parameters that are not known to be `Term` or `Eq`, so that a collection cannot search them.
+    pub unsearchable: Vec<syn::Ident>,
     /// For how long the handler may borrow.
     pub lifetime: syn::Lifetime,
 }
@@ -51,7 +55,12 @@ impl Generics {
         let lifetime =
             declared.lifetimes().next().map_or_else(|| parse_quote!('static), |it| it.lifetime.clone());
         let marker = quote!(::core::marker::PhantomData<fn() -> (&#lifetime (), #(#types,)*)>);
-        Self { declared, parameters, arguments, predicates, marker, lifetime }
+        let is_searchable = |name: &syn::Ident| {
+            bounds_of(written, name).iter().any(|bound| ["Term", "Eq", "Ord"].contains(&bound.as_str()))
+        };
+        let names = written.type_params().map(|parameter| parameter.ident.clone());
+        let unsearchable = names.filter(|name| !is_searchable(name)).collect();
+        Self { declared, parameters, arguments, predicates, marker, unsearchable, lifetime }
     }
 
     /// `impl<…> what where …`, to which more predicates may be added.

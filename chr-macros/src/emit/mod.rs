@@ -185,10 +185,12 @@ impl Emitter<'_> {
         quote!(#rt::Holds<#number, Row = #row>)
     }
 
-    /// A statement that adds the variables behind a reference to `roots`.
-    fn reach(&self, reference: &TokenStream) -> TokenStream {
+    /// A statement that adds the variables behind a reference to `roots`. `is_generic` if its type may have
+    /// a parameter of the handler in it.
+    fn reach(&self, reference: &TokenStream, is_generic: bool) -> TokenStream {
         let rt = &self.rt;
-        quote!((&&&&#rt::Held(#reference)).__reach(roots);)
+        let parameters = if is_generic { &self.generics.unsearchable[..] } else { &[] };
+        quote!((&&&&#rt::Held(#reference)).__search(roots).or_keep_all(roots, &[#(#rt::TypeId::of::<#parameters>()),*]);)
     }
 
     /// [`Self::rt`], such that an error in an expression which starts with it points at `span`.

@@ -115,6 +115,6 @@ pub fn free(id: ConstraintId) -> Ident {
     format_ident!("free_{id}")
 }
 
-pub fn is_blocked(rule: RuleId, absence: usize) -> Ident {
-    format_ident!("is_blocked_{rule}_{absence}")
+pub fn find_blocker(rule: RuleId, absence: usize) -> Ident {
+    format_ident!("find_blocker_{rule}_{absence}")
 }

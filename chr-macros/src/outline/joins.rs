@@ -32,31 +32,37 @@ pub struct Partner {
     pub then: Join,
 }
 
-/// The part of a sorted chain that the guard allows. Each limit is a place in
-/// [`Rule::limits`](super::Rule::limits).
-#[derive(Clone, Copy, Default, DeBin, SerBin)]
+/// The part of a sorted chain that the guard allows.
+#[derive(Clone, Default, DeBin, SerBin)]
 pub struct Range {
-    pub start: Option<usize>,
-    pub end: Option<usize>,
+    /// In the order of the guard. Each is worked out only if some row is within those before it.
+    pub limits: Vec<RangeLimit>,
     /// It starts at its last row.
     pub is_backward: bool,
     /// There would be a range, if this column were `#[ordered]`.
     pub missed_column: Option<usize>,
 }
 
-/// A function of the rule for a comparison of an ordered column with what is known.
+#[derive(Clone, Copy, DeBin, SerBin)]
+pub struct RangeLimit {
+    /// A place in [`Rule::limits`](super::Rule::limits).
+    pub function: usize,
+    /// The range starts here. Otherwise it ends here.
+    pub is_start: bool,
+    /// A row that equals the limit is outside the range.
+    pub is_strict: bool,
+}
+
+/// A function of the rule that gives the value with which the guard compares an ordered column.
 #[derive(Clone, PartialEq, DeBin, SerBin)]
 pub struct Limit {
     pub heads: HeadSet,
     /// The conjuncts of the guard that run first.
     pub conjuncts: Vec<usize>,
     pub target: Site,
-    /// The comparison, and whether what is known is its right side.
+    /// The conjunct with the comparison, and its place among those of that conjunct.
     pub conjunct: usize,
-    pub is_right: bool,
-    pub is_strict: bool,
-    /// It gives the value at which to start. Otherwise it tests a row.
-    pub is_start: bool,
+    pub comparison: usize,
 }
 
 #[derive(Clone, Copy, DeBin, SerBin)]
@@ -165,7 +171,28 @@ impl FromIterator<usize> for HeadSet {
     }
 }
 
+impl Range {
+    /// Whether it is anything but a whole chain from its start.
+    pub fn is_needed(&self) -> bool {
+        self.is_backward || !self.limits.is_empty()
+    }
+
+    pub fn turn_round(&mut self) {
+        self.is_backward = !self.is_backward;
+        self.limits.iter_mut().for_each(|limit| limit.is_start = !limit.is_start);
+    }
+}
+
 impl Join {
+    /// Whether it comes to these heads first, in this order, whatever the sizes of the stores.
+    pub fn starts_with(&self, heads: &[usize]) -> bool {
+        match (heads, &self.next[..]) {
+            ([], _) => true,
+            ([first, later @ ..], [only]) => only.head == *first && only.then.starts_with(later),
+            _ => false,
+        }
+    }
+
     /// Every partner that it may look for, each before those that follow it.
     pub fn partners(&self) -> Vec<&Partner> {
         let mut all = Vec::new();

@@ -4,13 +4,14 @@
 //! has decided, and has generated code for, an extension reads here and does not decide again.
 
 mod joins;
+mod plain;
 mod rule;
 
 use nanoserde::{DeBin, SerBin};
 
 pub use joins::{
     Comparison, HeadSet, Join, KeyFunction, KeyPart, KeySource, KeyValue, Limit, Partner, PlaceId,
-    Projection, Range,
+    Projection, Range, RangeLimit,
 };
 pub use rule::{Absence, Argument, Body, Guard, Head, Post, Rule, Shape, Site, Wake};
 
@@ -38,6 +39,8 @@ pub struct Part {
     pub name: String,
     /// The name of its context.
     pub context: Option<String>,
+    /// It is marked `#[plain_plan]`.
+    pub has_plain_plan: bool,
     /// The direct bases through which the program has it. The handler itself has none.
     pub via: Vec<usize>,
 }
@@ -138,10 +141,16 @@ impl Program {
     }
 
     /// Whether a constraint is in a rule with an absent head. A removal must then find it, or be
-    /// noticed, from the moment of its post.
+    /// noticed, from the moment of its post. A plain plan stores every constraint so.
     pub fn is_stored_at_once(&self, id: ConstraintId) -> bool {
         let mut heads = self.rules.iter().flat_map(|rule| &rule.absences).flat_map(|it| &it.blocker.heads);
-        heads.any(|head| head.constraint == id)
+        self.has_plain_plan() || heads.any(|head| head.constraint == id)
+    }
+
+    /// The partners of an active head that are `#[ordered]`, from the left.
+    pub fn ordered_partners(&self, rule: &Rule, active: usize) -> Vec<usize> {
+        let is_ordered = |&head: &usize| self.constraints[rule.heads[head].constraint].order.is_some();
+        (0..rule.heads.len()).filter(|&head| head != active).filter(is_ordered).collect()
     }
 
     pub fn constraint_ids(&self) -> std::ops::Range<ConstraintId> {
@@ -204,6 +213,17 @@ impl TypeName {
     /// Whether it is spelled with the prelude's names, and with no `Var`.
     pub fn is_standard_value(&self) -> bool {
         self.standard.as_ref().is_some_and(|standard| !standard.contains("Var<"))
+    }
+
+    /// Whether its operators are those of the standard library, and so cannot panic.
+    pub fn is_standard(&self) -> bool {
+        self.standard.is_some() || self.spelling == Spelling::VarOfPrimitive
+    }
+
+    /// Whether values that are equal are alike in every way. A user's `Eq` may leave a field out, and
+    /// a float has two zeros.
+    pub fn has_exact_equality(&self) -> bool {
+        self.is_standard() && !self.text.contains("f32") && !self.text.contains("f64")
     }
 
     /// Whether two types cannot be the same, whatever the user's own names in them stand for.

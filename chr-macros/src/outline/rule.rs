@@ -39,9 +39,11 @@ pub struct Absence {
     pub freeing: Option<Join>,
     /// An equation can make the condition false. Then `freeing` does not rely on it.
     pub may_lapse: bool,
-    /// `freeing` goes along a range, away from the blocker. From the first match that another
-    /// constraint still blocks, all the rest are blocked too.
-    pub stops_early: bool,
+    /// The condition could panic on a match that the rule's guard rules out.
+    pub waits_for_guard: bool,
+    /// The absent heads of the rule at which `freeing` can stop. Whatever fits one of them, and so still
+    /// blocks a match, blocks all the later matches too, unless it is in them.
+    pub stoppers: Vec<usize>,
 }
 
 #[derive(Clone, DeBin, SerBin)]

@@ -23,7 +23,7 @@ pub enum Place {
 impl Place {
     fn describe(self) -> (&'static str, &'static [&'static str]) {
         match self {
-            Self::Handler => ("a handler", &["allow", "cfg", "doc"]),
+            Self::Handler => ("a handler", &["plain_plan", "allow", "cfg", "doc"]),
             Self::Constraint => ("a constraint", &["private", "deferred", "allow", "cfg", "doc"]),
             Self::Argument => ("an argument", &["key", "ordered", "plain", "doc"]),
             Self::Head => ("a head", &["passive"]),
@@ -74,6 +74,7 @@ fn add(attributes: &mut Attributes, attribute: Attribute, place: Place) -> syn::
         return Err(syn::Error::new_spanned(attribute.path(), message));
     }
     let flag = match name.as_str() {
+        "plain_plan" => &mut attributes.plain_plan,
         "private" => &mut attributes.private,
         "passive" => &mut attributes.passive,
         "key" => return key(attributes, &attribute),

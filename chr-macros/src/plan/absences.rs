@@ -1,6 +1,8 @@
 //! The searches that absent heads need. No constraint is active in them.
 
-use super::{AbsencePlan, Attempt, Indexes, Lookup, Role, RuleId, Shortcuts, Traversal, indexes};
+use super::{
+    AbsencePlan, Arrangement, Attempt, Indexes, Lookup, Role, RuleId, Shortcuts, Traversal, indexes,
+};
 use crate::outline::{ConstraintId, Join, Partner, Program, Rule};
 
 /// For each absent head of a rule.
@@ -41,7 +43,16 @@ pub fn freed_by(program: &Program, id: ConstraintId) -> Vec<(RuleId, usize)> {
 }
 
 fn without_active(id: RuleId, rule: &Rule, lookups: Vec<Lookup>, role: Role) -> Attempt {
-    Attempt { rule: id, head: rule.heads.len(), may_be_stored: false, filter: None, lookups, role }
+    let arrangement = Arrangement::AsFound;
+    Attempt {
+        rule: id,
+        head: rule.heads.len(),
+        may_be_stored: false,
+        filter: None,
+        lookups,
+        arrangement,
+        role,
+    }
 }
 
 struct Planner<'a> {
@@ -61,7 +72,7 @@ impl Planner<'_> {
                 index,
                 may_find_many: indexes.may_find_many(&key),
                 key,
-                range: partner.range,
+                range: partner.range.clone(),
                 traversal: self.traversal,
                 shortcuts: Shortcuts::default(),
                 filter: partner.then.filter,

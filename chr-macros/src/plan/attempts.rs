@@ -1,22 +1,13 @@
 //! What an active constraint must do at each occurrence, around the body.
 
 use super::effects::{Effects, activated};
+use super::findings::Findings;
 use super::history::must_search_again;
-use super::occurrences::Reachable;
 use super::{
-    ATTEMPTS_PER_FUNCTION, Afterwards, Attempt, History, Indexes, Lookup, Occurrence, Repetition, Role,
-    Shortcuts, Storing, Traversal, indexes, reuse, sharing,
+    ATTEMPTS_PER_FUNCTION, Afterwards, Arrangement, Attempt, History, Lookup, Occurrence, Role, Shortcuts,
+    Storing, Traversal, indexes, reuse, sharing,
 };
-use crate::outline::{ConstraintId, HeadSet, Partner, Program, Rule};
-
-/// What the earlier passes have found.
-pub struct Findings<'a> {
-    pub program: &'a Program,
-    pub reachable: &'a Reachable,
-    pub repetitions: &'a [Repetition],
-    pub vacated: &'a [HeadSet],
-    pub indexes: &'a [Indexes],
-}
+use crate::outline::{ConstraintId, Partner, Rule};
 
 /// One for each live occurrence of a constraint.
 pub fn plan(findings: &Findings<'_>, id: ConstraintId) -> Vec<Attempt> {
@@ -35,7 +26,9 @@ pub fn plan(findings: &Findings<'_>, id: ConstraintId) -> Vec<Attempt> {
         is_undisturbed &= !is_looked_up && !planner.is_kept();
 
         let join = &rule.joins[occurrence.head];
-        let lookups = planner.lookups(&join.next, planner.is_kept(), shortcuts);
+        let arrangement = planner.arrangement();
+        let wants_all = planner.is_kept() && arrangement != Arrangement::Least;
+        let lookups = planner.lookups(&join.next, wants_all, shortcuts);
         let role = if planner.is_kept() {
             planner.kept(&lookups, may_be_stored, attempts.len() + 1 == occurrences.len())
         } else {
@@ -45,7 +38,7 @@ pub fn plan(findings: &Findings<'_>, id: ConstraintId) -> Vec<Attempt> {
             }
         };
         let Occurrence { rule, head, .. } = *occurrence;
-        let attempt = Attempt { rule, head, may_be_stored, filter: join.filter, lookups, role };
+        let attempt = Attempt { rule, head, may_be_stored, filter: join.filter, lookups, arrangement, role };
         may_be_stored = attempt.may_store();
         attempts.push(attempt);
     }
@@ -65,10 +58,26 @@ impl Planner<'_> {
         !self.rule.heads[self.occurrence.head].is_removed
     }
 
+    fn arrangement(&self) -> Arrangement {
+        let active = self.occurrence.head;
+        let removed = self.rule.heads.iter().filter(|head| head.is_removed).count();
+        if self.rule.joins[active].starts_with(&self.findings.program.ordered_partners(self.rule, active)) {
+            Arrangement::AsFound
+        } else if self.is_kept() && removed <= 1 {
+            Arrangement::Sorted
+        } else {
+            // A firing would spoil most of a list.
+            Arrangement::Least
+        }
+    }
+
     fn storing(&self) -> Storing {
+        let is_ordered = self.findings.program.constraints[self.id].order.is_some();
         match self.findings.repetitions[self.occurrence.rule].history {
             _ if !self.is_kept() => Storing::Later,
             _ if self.effects.observes[self.id] => Storing::BeforeBody,
+            // It is older than any equal that the body posts, and must come before that.
+            _ if is_ordered && self.effects.changes[self.id] => Storing::BeforeBody,
             History::Always => Storing::BeforeBody,
             History::IfWoken(_) => Storing::ForHistory,
             History::Never => Storing::Later,
@@ -77,7 +86,8 @@ impl Planner<'_> {
 
     fn kept(&self, lookups: &[Lookup], may_be_stored: bool, is_last: bool) -> Role {
         let storing = self.storing();
-        let afterwards = if must_search_again(self.rule, self.effects) {
+        let finds_one = self.arrangement() == Arrangement::Least;
+        let afterwards = if finds_one || must_search_again(self.rule, self.effects) {
             Afterwards::SearchAgain
         } else if is_last && self.can_finish(lookups) {
             Afterwards::Finish
@@ -117,19 +127,21 @@ impl Planner<'_> {
             let head = &self.rule.heads[partner.head];
             let indexes = &self.findings.indexes[head.constraint];
             let (index, key) = indexes::find(self.findings.program, indexes, self.rule, partner);
+            // No body runs while matches are listed to be sorted.
+            let is_sorted = self.arrangement() == Arrangement::Sorted;
             let traversal = match wants_all {
                 false => Traversal::First,
-                true if self.may_disturb(partner.head) => Traversal::Listed,
+                true if !is_sorted && self.may_disturb(partner.head) => Traversal::Listed,
                 true => Traversal::InPlace,
             };
-            let next = self.lookups(&partner.then.next, wants_all && !head.is_removed, Shortcuts::default());
-            let Partner { head, range, .. } = *partner;
+            let wants_all_below = wants_all && (is_sorted || !head.is_removed);
+            let next = self.lookups(&partner.then.next, wants_all_below, Shortcuts::default());
             let may_find_many = indexes.may_find_many(&key);
             Lookup {
-                head,
+                head: partner.head,
                 index,
                 key,
-                range,
+                range: partner.range.clone(),
                 traversal,
                 may_find_many,
                 shortcuts,

@@ -1,8 +1,8 @@
 //! A plan as text, for whoever asks why a rule is slow.
 
 use super::{
-    Afterwards, Attempt, History, IndexColumn, Lookup, Plan, ProjectionId, RuleId, Skipped, Storing,
-    Traversal, View, WithoutHistory,
+    Afterwards, Arrangement, Attempt, History, IndexColumn, Lookup, Plan, ProjectionId, RuleId, Skipped,
+    Storing, Traversal, View, WithoutHistory,
 };
 use crate::outline::{Comparison, ConstraintId, HeadSet, Program, Rule, Spelling};
 
@@ -96,7 +96,9 @@ impl Writer<'_> {
         if !plan.is_stored {
             self.line(1, "never stored");
         }
-        if plan.is_stored_at_once {
+        if self.program.has_plain_plan() {
+            self.line(1, "stored at once, as in any plain plan");
+        } else if plan.is_stored_at_once {
             self.line(1, "stored at once, for a rule with an absent head");
         }
         if let Some(order) = self.program.constraints[id].order {
@@ -161,7 +163,7 @@ impl Writer<'_> {
             if let Some(freeing) = &self.plan.rules[rule].absences[position].freeing {
                 self.lookups(blocker, &freeing.lookups, 0, 2);
             }
-            if absence.stops_early {
+            if !absence.stoppers.is_empty() {
                 self.line(2, "stop at the first match that is still blocked");
             }
         }
@@ -214,7 +216,7 @@ impl Writer<'_> {
             Traversal::InPlace => "each, in place",
             Traversal::Listed => "each, from a list",
         };
-        let is_ranged = lookup.range.start.or(lookup.range.end).is_some();
+        let is_ranged = !lookup.range.limits.is_empty();
         let order = self.program.constraints[partner].order.filter(|_| is_ranged);
         let range = order.map(|order| format!(" in a range of {}", self.column(partner, order.column)));
         let scan = match (&range, lookup.range.missed_column.map(|column| self.column(partner, column))) {
@@ -270,6 +272,11 @@ impl Writer<'_> {
     }
 
     fn notes(&mut self, id: ConstraintId, attempt: &Attempt) {
+        match attempt.arrangement {
+            Arrangement::AsFound => {}
+            Arrangement::Least => self.line(2, "take the least of the matches"),
+            Arrangement::Sorted => self.line(2, "sort the matches"),
+        }
         let is_in_loop = self.plan.constraints[id].in_loop.is_some();
         match attempt.afterwards() {
             Some(Afterwards::SearchAgain) => self.line(2, "search again after a firing"),

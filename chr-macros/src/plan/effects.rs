@@ -2,9 +2,8 @@
 
 use fixedbitset::FixedBitSet;
 
-use super::Occurrence;
 use super::graph::Graph;
-use super::occurrences::{live, may_wake};
+use super::{Occurrence, live, may_wake};
 use crate::outline::{ConstraintId, Program, Rule};
 
 /// Sets of constraints.
@@ -24,6 +23,11 @@ impl Effects {
         Self { observes: empty.clone(), changes: empty.clone(), posts: empty }
     }
 
+    fn any(program: &Program) -> Self {
+        let all: FixedBitSet = program.constraint_ids().collect();
+        Self { observes: all.clone(), changes: all.clone(), posts: all }
+    }
+
     fn add(&mut self, other: &Self) {
         self.observes.union_with(&other.observes);
         self.changes.union_with(&other.changes);
@@ -40,6 +44,9 @@ pub fn activated<'a>(program: &'a Program, rule: &'a Rule) -> impl Iterator<Item
 /// For each rule. It works on a graph of what leads to what, with a node for the activation of each
 /// constraint, and a last one for an equation.
 pub fn of_bodies(program: &Program, occurrences: &[Vec<Occurrence>], is_stored: &[bool]) -> Vec<Effects> {
+    if program.has_plain_plan() {
+        return vec![Effects::any(program); program.rules.len()];
+    }
     let equation = program.constraints.len();
     let started_by = |rule| activated(program, rule).chain(rule.body.equates.then_some(equation));
 

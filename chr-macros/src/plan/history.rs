@@ -31,7 +31,8 @@ fn repetition(program: &Program, reachable: &Reachable, id: RuleId) -> Repetitio
     woken.dedup();
 
     let can_be_audited = rule.heads.iter().all(|head| reachable.is_stored[head.constraint]);
-    let always_needs_history = must_search_again(rule, &reachable.effects[id])
+    let always_needs_history = program.has_plain_plan()
+        || must_search_again(rule, &reachable.effects[id])
         // A tuple may have been blocked when its newest constraint came.
         || !rule.absences.is_empty()
         // The newest constraint of a tuple may be the passive one.

@@ -6,6 +6,7 @@ mod absences;
 mod attempts;
 mod describe;
 mod effects;
+mod findings;
 mod graph;
 mod history;
 mod indexes;
@@ -27,7 +28,7 @@ pub fn plan(program: &Program) -> Plan {
     let vacated = reuse::vacated_heads(program, &reachable);
     let indexes = indexes::choose(program, &reachable);
 
-    let findings = attempts::Findings {
+    let findings = findings::Findings {
         program,
         reachable: &reachable,
         repetitions: &repetitions,
@@ -62,5 +63,5 @@ pub fn plan(program: &Program) -> Plan {
         rules.push(RulePlan { repetition, vacated, absences, retry: absences::retry(program, id) });
     }
     let further_units = units::further_units(&constraints, &loops);
-    Plan { constraints, rules, loops, further_units, wakes_both_sides: watches::wakes_both_sides(program) }
+    Plan { constraints, rules, loops, further_units }
 }

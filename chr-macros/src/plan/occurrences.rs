@@ -1,7 +1,7 @@
 //! Which occurrences can fire, and which constraints can be met in the store.
 
 use super::effects::{self, Effects};
-use super::{Occurrence, RuleId, Skipped};
+use super::{Occurrence, RuleId, Skipped, live, may_wake};
 use crate::outline::{ConstraintId, Program, Rule, Site};
 
 pub struct Reachable {
@@ -11,17 +11,6 @@ pub struct Reachable {
     pub is_stored: Vec<bool>,
     /// For each rule, what its body can do.
     pub effects: Vec<Effects>,
-}
-
-/// The occurrences that are not skipped.
-pub fn live(occurrences: &[Occurrence]) -> impl Iterator<Item = &Occurrence> {
-    occurrences.iter().filter(|occurrence| occurrence.skipped.is_none())
-}
-
-/// Whether a change to a variable may make a match at one of these occurrences.
-pub fn may_wake(program: &Program, occurrences: &[Occurrence]) -> bool {
-    let mut arguments = live(occurrences).flat_map(|it| &program.rules[it.rule].heads[it.head].arguments);
-    arguments.any(|argument| argument.wake.is_some())
 }
 
 impl Reachable {
@@ -93,6 +82,8 @@ fn list(program: &Program) -> Vec<Vec<Occurrence>> {
             let has_mirror = order[..position].iter().any(|&earlier| is_mirror(rule, earlier, head));
             let skipped = if rule.heads[head].is_passive {
                 Some(Skipped::Passive)
+            } else if program.has_plain_plan() {
+                None
             } else if is_gone[constraint] {
                 Some(Skipped::Unreachable)
             } else if has_mirror && !may_have_fired.contains(&constraint) {

@@ -11,7 +11,8 @@ pub fn vacated_heads(program: &Program, reachable: &Reachable) -> Vec<HeadSet> {
     let of_rule = |(rule, effects): (&Rule, &Effects)| {
         let comes_back = |&id: &ConstraintId| {
             let constraint = &program.constraints[id];
-            reachable.is_stored[id]
+            !program.has_plain_plan()
+                && reachable.is_stored[id]
                 && effects.posts[id]
                 && !constraint.is_deferred()
                 && constraint.order.is_none()

@@ -1,6 +1,6 @@
 //! Short cuts for the first look-up of an occurrence.
 
-use super::attempts::Findings;
+use super::findings::Findings;
 use super::history::must_search_again;
 use super::{Occurrence, Shortcuts, indexes};
 use crate::outline::{ConstraintId, Rule};
@@ -56,7 +56,7 @@ fn first_lookup(
         return None;
     }
     let partner = rule.heads[first.head].constraint;
-    if findings.program.constraints[partner].order.is_some() {
+    if !findings.program.ordered_partners(rule, occurrence.head).is_empty() {
         return None;
     }
     let (index, key) = indexes::find(findings.program, &findings.indexes[partner], rule, first);

@@ -15,8 +15,6 @@ pub struct Plan {
     pub loops: Vec<Vec<ConstraintId>>,
     /// In a large program, constraints whose code is compiled apart from the rest.
     pub further_units: Vec<Vec<ConstraintId>>,
-    /// When two variables become one, the constraints on both must be woken.
-    pub wakes_both_sides: bool,
 }
 
 pub struct ConstraintPlan {
@@ -100,6 +98,8 @@ pub struct Watch {
     pub on_alias: bool,
     /// Two variables that become equal may make a match in which the constraint is passive.
     pub as_passive: bool,
+    /// A guard may compare one with a variable that is in no constraint, such as one of the context.
+    pub as_root: bool,
     /// The column is in an index.
     pub moves: bool,
     /// How many layers of variables count. `None` is all.
@@ -122,7 +122,19 @@ pub struct Attempt {
     pub filter: Option<HeadSet>,
     /// The first partner and its rivals.
     pub lookups: Vec<Lookup>,
+    pub arrangement: Arrangement,
     pub role: Role,
+}
+
+/// How the matches of an occurrence come in the order of its `#[ordered]` partners.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Arrangement {
+    /// The join finds them in that order.
+    AsFound,
+    /// The join keeps the least that it has found, and passes over what cannot be less.
+    Least,
+    /// They are all listed, and then sorted.
+    Sorted,
 }
 
 pub enum Role {
@@ -236,6 +248,17 @@ pub enum WithoutHistory {
     /// Only this head is active, and it meets just the partners that are older than it. So an
     /// audit can tell that any other tuple has not fired.
     OnlyActiveHead(usize),
+}
+
+/// The occurrences that are not skipped.
+pub fn live(occurrences: &[Occurrence]) -> impl Iterator<Item = &Occurrence> {
+    occurrences.iter().filter(|occurrence| occurrence.skipped.is_none())
+}
+
+/// Whether a change to a variable may make a match at one of these occurrences.
+pub fn may_wake(program: &Program, occurrences: &[Occurrence]) -> bool {
+    let mut arguments = live(occurrences).flat_map(|it| &program.rules[it.rule].heads[it.head].arguments);
+    arguments.any(|argument| argument.wake.is_some())
 }
 
 impl View {

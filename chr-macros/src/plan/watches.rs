@@ -4,14 +4,11 @@ use super::occurrences::Reachable;
 use super::{Indexes, Skipped, View, Watch};
 use crate::outline::{Comparison, ConstraintId, Program, Rule};
 
-/// A match between two variables that have become one has a constraint on each, unless the guard
-/// got one of them from a look-up or from the context. And an absent head's constraint is in no match.
-pub fn wakes_both_sides(program: &Program) -> bool {
-    let has_outsider = |rule: &Rule| rule.guard.equates && rule.guard.is_volatile();
-    program
-        .rules
-        .iter()
-        .any(|rule| has_outsider(rule) || rule.absences.iter().any(|absence| absence.may_lapse))
+/// A match between two variables that have become one has a constraint on each, so to wake one side is
+/// enough. But a guard may have got one of them from a look-up or from the context. A plain plan relies
+/// on neither.
+fn needs_both_sides(program: &Program, rule: &Rule) -> bool {
+    (rule.guard.equates && rule.guard.is_volatile()) || program.has_plain_plan()
 }
 
 pub fn choose(program: &Program, reachable: &Reachable, id: ConstraintId, indexes: &Indexes) -> Vec<Watch> {
@@ -29,6 +26,7 @@ pub fn choose(program: &Program, reachable: &Reachable, id: ConstraintId, indexe
             watch.on_value |= is_live;
             watch.on_alias |= is_live && wake.on_alias;
             watch.as_passive |= is_passive;
+            watch.as_root |= is_live && wake.on_alias && needs_both_sides(program, rule);
             watch.deepen(wake.layers);
             if wake.depends_on_types {
                 watch.deeper_heads.push((occurrence.rule, occurrence.head));
@@ -37,11 +35,14 @@ pub fn choose(program: &Program, reachable: &Reachable, id: ConstraintId, indexe
     }
     // A constraint that may cease to block a match is looked at again when it moves.
     let absences = program.rules.iter().flat_map(|rule| &rule.absences);
-    for absence in absences.filter(|it| it.constraint() == id && it.may_lapse && it.freeing.is_some()) {
-        let arguments = absence.blocker.heads[absence.head()].arguments.iter().enumerate();
-        for (column, _) in arguments.filter(|(_, argument)| argument.wake.is_some()) {
+    for absence in absences.filter(|it| it.constraint() == id && it.may_lapse) {
+        for (column, argument) in absence.blocker.heads[absence.head()].arguments.iter().enumerate() {
+            let Some(wake) = argument.wake else { continue };
             let watch = watch_on(&mut watches, View::new(program, id, column, absence.blocker.part));
-            watch.moves = true;
+            watch.moves |= absence.freeing.is_some();
+            // It is in no match, so the constraints on the other variable must find those.
+            watch.as_passive |= wake.on_alias;
+            watch.as_root |= wake.on_alias && needs_both_sides(program, &absence.blocker);
             watch.deepen(None);
         }
     }
@@ -55,7 +56,7 @@ pub fn choose(program: &Program, reachable: &Reachable, id: ConstraintId, indexe
                 continue;
             }
             watch.deepen((column.comparison == Comparison::Constant).then_some(1));
-            if index.len() == 1 && column.comparison.suits_any_type() {
+            if index.len() == 1 && column.comparison.suits_any_type() && !watch.as_root {
                 watch.index.get_or_insert(position);
             }
         }
@@ -72,6 +73,7 @@ fn watch_on(watches: &mut Vec<Watch>, view: View) -> &mut Watch {
             on_value: false,
             on_alias: false,
             as_passive: false,
+            as_root: false,
             moves: false,
             layers: Some(0),
             deeper_heads: Vec::new(),

@@ -8,7 +8,7 @@ use syn::parse::{ParseStream, Parser};
 use syn::visit_mut::{self, VisitMut};
 use syn::{BinOp, Expr, Pat, Stmt, Token, UnOp};
 
-use super::bare_name;
+use super::root_of_place;
 
 pub const ASK: &str = "__ask";
 
@@ -83,17 +83,6 @@ fn is_logical(operator: BinOp) -> bool {
     matches!(operator, BinOp::And(_) | BinOp::Or(_))
 }
 
-/// The variable that a place is a part of.
-fn root(place: &Expr) -> Option<&Ident> {
-    match place {
-        Expr::Field(field) => root(&field.base),
-        Expr::Index(index) => root(&index.expr),
-        Expr::Paren(inner) => root(&inner.expr),
-        Expr::Unary(inner) => root(&inner.expr),
-        _ => bare_name(place),
-    }
-}
-
 struct Rewriter {
     position: Position,
     mutable: Vec<Ident>,
@@ -109,7 +98,7 @@ impl Rewriter {
     fn asks(&self, left: &Expr) -> bool {
         match self.position {
             Position::Test => true,
-            Position::Value => root(left).is_none_or(|name| !self.mutable.contains(name)),
+            Position::Value => root_of_place(left).is_none_or(|name| !self.mutable.contains(name)),
             Position::Statement => false,
         }
     }

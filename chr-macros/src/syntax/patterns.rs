@@ -2,6 +2,7 @@
 
 use proc_macro2::Ident;
 use syn::ext::IdentExt;
+use syn::visit::{self, Visit};
 use syn::{Pat, parse_quote};
 
 /// One place at which a pattern binds a name.
@@ -88,6 +89,36 @@ fn add_alternative(all: &mut Vec<Binding>, case: Vec<Binding>) {
 /// The names that a pattern binds.
 pub fn names(pattern: &Pat) -> Vec<Ident> {
     bindings(pattern).into_iter().map(|binding| binding.name).collect()
+}
+
+/// A pattern and all those inside it.
+pub fn subpatterns(whole: &Pat) -> Vec<&Pat> {
+    struct Lister<'a>(Vec<&'a Pat>);
+    impl<'a> Visit<'a> for Lister<'a> {
+        fn visit_pat(&mut self, pattern: &'a Pat) {
+            self.0.push(pattern);
+            visit::visit_pat(self, pattern);
+        }
+    }
+    let mut lister = Lister(Vec::new());
+    lister.visit_pat(whole);
+    lister.0
+}
+
+/// Whether a pattern has alternatives that bind names, and that one value might fit two of. A binding
+/// inside that value can then change which is taken.
+pub fn has_overlapping_alternatives(pattern: &Pat) -> bool {
+    let variant = |case: &Pat| match case {
+        Pat::TupleStruct(syn::PatTupleStruct { path, .. }) | Pat::Struct(syn::PatStruct { path, .. }) => {
+            path.segments.last().map(|last| last.ident.to_string())
+        }
+        _ => None,
+    };
+    subpatterns(pattern).into_iter().any(|part| {
+        let Pat::Or(alternatives) = part else { return false };
+        let variants: std::collections::BTreeSet<_> = alternatives.cases.iter().filter_map(variant).collect();
+        variants.len() < alternatives.cases.len() && !names(part).is_empty()
+    })
 }
 
 /// How many layers of a value a pattern must see: none for a name, and one for `Cons(_, Tail)`.

@@ -113,6 +113,19 @@ pub fn is_generic(ty: &Type, generics: &Generics) -> bool {
     finder.found
 }
 
+fn has_word(ty: &Type, word: &str) -> bool {
+    text(ty).split(|c: char| !c.is_alphanumeric() && c != '_').any(|other| other == word)
+}
+
+pub fn mentions(ty: &Type, name: &syn::Ident) -> bool {
+    has_word(ty, &name.to_string())
+}
+
+/// Whether a type may leave a part of itself to be inferred, as one that a macro writes may.
+pub fn has_gap(ty: &Type) -> bool {
+    has_word(ty, "_") || text(ty).contains('!')
+}
+
 /// Whether a type has a reference, a lifetime or a gap in it, so that its value may borrow.
 pub fn may_borrow(ty: &Type) -> bool {
     struct Finder(bool);
@@ -130,4 +143,22 @@ pub fn may_borrow(ty: &Type) -> bool {
     let mut finder = Finder(false);
     finder.visit_type(ty);
     finder.0
+}
+
+/// The names of the traits that bound a type parameter.
+pub fn bounds_of(generics: &Generics, name: &syn::Ident) -> Vec<String> {
+    let parameters = generics.type_params().filter(|parameter| parameter.ident == *name);
+    let mut bounds: Vec<_> = parameters.flat_map(|parameter| &parameter.bounds).collect();
+    for predicate in generics.where_clause.iter().flat_map(|clause| &clause.predicates) {
+        if let syn::WherePredicate::Type(predicate) = predicate
+            && path(&predicate.bounded_ty).is_some_and(|path| path.is_ident(name))
+        {
+            bounds.extend(&predicate.bounds);
+        }
+    }
+    let trait_name = |bound: &syn::TypeParamBound| match bound {
+        syn::TypeParamBound::Trait(bound) => bound.path.segments.last().map(|last| last.ident.to_string()),
+        _ => None,
+    };
+    bounds.into_iter().filter_map(trait_name).collect()
 }

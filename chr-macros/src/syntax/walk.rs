@@ -65,6 +65,19 @@ pub fn free_names(expr: &Expr) -> Vec<String> {
     names.0
 }
 
+/// The names that patterns inside an expression bind.
+pub fn bound_names(expr: &Expr) -> Vec<Ident> {
+    struct Lister(Vec<Ident>);
+    impl syn::visit::Visit<'_> for Lister {
+        fn visit_pat(&mut self, pattern: &Pat) {
+            self.0.extend(patterns::names(pattern));
+        }
+    }
+    let mut lister = Lister(Vec::new());
+    syn::visit::Visit::visit_expr(&mut lister, expr);
+    lister.0
+}
+
 /// An expression in which there is nothing to replace, ready to be emitted.
 pub fn unchanged(expr: &Expr) -> Expr {
     let mut expr = expr.clone();

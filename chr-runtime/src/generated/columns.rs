@@ -25,6 +25,11 @@ impl<T: ?Sized> Type<T> {
         Self::NEW
     }
 
+    /// The type of a place that may be in a packed struct.
+    pub fn of_place(_: *const T) -> Self {
+        Self::NEW
+    }
+
     /// The type of a column.
     #[inline(always)]
     pub fn of_column<R>(_: fn(&R) -> &T) -> Self {

@@ -1,4 +1,4 @@
-//! The values at which a range of an ordered argument starts.
+//! The values at which a range of an ordered argument starts and ends.
 
 use std::cmp::Ordering;
 
@@ -30,7 +30,7 @@ impl<T: Clone> Limit<'_, T, T> {
 }
 
 pub trait ForeignLimit<T>: Sized {
-    /// A value of another type has no place in the order, so the range starts with the first row.
+    /// A value of another type has no place in the order, so it limits no range.
     #[inline(always)]
     fn column_value(self) -> Option<T> {
         None

@@ -16,8 +16,11 @@ mod reach;
 mod rivals;
 mod rows;
 mod solutions;
+mod unreached;
 mod values;
+mod warnings;
 
+pub use std::any::TypeId;
 pub use std::borrow::{Borrow, ToOwned};
 pub use std::cmp::Ordering;
 pub use std::option::Option::{self, None, Some};
@@ -34,9 +37,11 @@ pub use probes::Probe;
 pub use projections::{Projection, hash_projected};
 pub use reach::Held;
 pub use rivals::Rival;
-pub use rows::{Copies, Keyed, Last, find};
+pub use rows::{Copies, Keyed, Last, find, sort_matches};
 pub use solutions::{Integer, Quantity};
+pub use unreached::{any_value, result_of};
 pub use values::{Bare, constant, unbound_in_closure, with_values};
+pub use warnings::{Equation, Fixed, PartOf, SideOf};
 
 pub use crate::host::Searchable;
 pub use crate::machine::{
@@ -44,7 +49,7 @@ pub use crate::machine::{
     Stored, Witness, Wraps,
 };
 pub use crate::stores::{
-    AnyStore, Clock, Freed, Handle, History, Interest, NO_ROWS, NoRows, Ordered, Priority, Row, Rows,
+    AnyStore, Clock, Cursor, Freed, Handle, History, Interest, NoRows, Ordered, Priority, Range, Row, Rows,
     SortedStore, Store, Tuples, Watcher,
 };
 pub use crate::terms::{
@@ -71,5 +76,8 @@ pub mod fallbacks {
     pub use super::reach::{HeldDebug as _, HeldOpaque as _, HeldPlain as _, HeldTerm as _};
     pub use super::solutions::ForeignQuantity as _;
     pub use super::values::{Ground as _, Owned as _};
+    pub use super::warnings::{
+        IsOpenTerm as _, IsPlainTerm as _, IsSealed as _, IsUnknown as _, NoWarning as _,
+    };
     pub use crate::terms::Unshared as _;
 }

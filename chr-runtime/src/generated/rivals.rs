@@ -8,24 +8,20 @@
 const HEAD_START: u32 = 2;
 
 /// A partner that could be taken in place of the one that a join is trying.
-pub struct Rival {
+pub struct Rival<Cursor> {
     /// The candidates of the join so far.
     tried: u32,
-    pub cursor: u32,
+    /// `None` until the head start is over.
+    pub cursor: Option<Cursor>,
 }
 
-impl Rival {
-    pub const WAITING: Self = Self { tried: 0, cursor: 0 };
+impl<Cursor> Rival<Cursor> {
+    pub const WAITING: Self = Self { tried: 0, cursor: None };
 
     /// Counts a candidate of the join, and returns whether it is now time to set the cursor.
     #[inline(always)]
     pub fn starts(&mut self) -> bool {
         self.tried += 1;
         self.tried == HEAD_START + 1
-    }
-
-    #[inline(always)]
-    pub fn has_started(&self) -> bool {
-        self.tried > HEAD_START
     }
 }

@@ -1,6 +1,8 @@
 //! Rows, as rules look them up and hand them on.
 
-use crate::stores::Rows;
+use std::cmp::Ordering;
+
+use crate::stores::{Handle, Rows};
 use crate::terms::Bindings;
 
 /// A row that can be looked up by its key number `KEY`. `K` is a tuple of references to that.
@@ -39,3 +41,11 @@ pub fn find<'a, const KEY: usize, K: Copy, R: Keyed<KEY, K> + 'a, T: Rows<R>>(
 
 /// Copies of rows, for a body that goes on to change the store.
 pub type Copies<R> = smallvec::SmallVec<[R; 1]>;
+
+/// Puts the matches of a rule with `K` heads in the order of its `#[ordered]` ones.
+pub fn sort_matches<const K: usize>(
+    matches: &mut [[Handle; K]],
+    compare: &dyn Fn(&[Handle], &[Handle]) -> Ordering,
+) {
+    matches.sort_by(|a, b| compare(a, b));
+}

@@ -132,8 +132,10 @@ pub trait Handler: Deref<Target = State<Self::Rules>> + Sized {
     /// Pass the variables that you still hold, and those in the context, as `keep`; `&()` is none.
     /// All that is older than the newest open checkpoint stays.
     ///
-    /// In an argument that is no [`Term`], the variables are found by its `Debug`, which must not
-    /// leave one out. An argument that is `Eq` is taken to hold none.
+    /// In an argument or a field that is no [`Term`], the variables are found by its `Debug`, which
+    /// must not leave one out. No variable is freed while the handler holds a value that cannot be
+    /// searched: a field with no `Debug`, or your own type for a generic parameter that is bounded
+    /// by neither `Term` nor `Eq`.
     fn collect_garbage(&mut self, keep: &impl Term) {
         Self::machine(self).collect_garbage(keep);
     }

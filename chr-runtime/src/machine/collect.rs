@@ -10,14 +10,16 @@ impl<S: Rules> Machine<S> {
     pub(crate) fn collect_garbage(&mut self, keep: &impl Structure) {
         // The user's `Debug` runs here, and may panic, so nothing has changed yet.
         let mut roots = self.roots();
-        roots.add_term(keep);
+        keep.reach(&mut roots);
+        let level = self.checkpoints.last().map(|open| open.level.bindings);
+        let reached = self.bindings.reach(roots, level);
 
         if self.checkpoints.is_empty() {
             self.rules.compact();
         }
         self.follow_rows();
-        if !roots.are_unknown {
-            self.bindings.collect(roots.variables, self.checkpoints.last().map(|open| open.level.bindings));
+        if let Some(reached) = &reached {
+            self.bindings.collect(reached, level);
         }
         self.agenda.shrink();
         self.choices.shrink();

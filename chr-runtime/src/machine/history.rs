@@ -19,7 +19,7 @@ impl<S: Rules> Machine<S> {
         if history(&mut self.rules).is_due() {
             self.sweep(rule, &history);
         }
-        history(&mut self.rules).tuples.insert(tuple, [code], &mut self.clock);
+        history(&mut self.rules).add(code, tuple, &mut self.clock);
         true
     }
 

@@ -43,7 +43,7 @@ impl Interrupts {
 
     /// [`poll`](Self::poll), between steps that are many and short.
     #[inline(always)]
-    pub(crate) fn poll_now_and_then(&mut self) -> Step {
+    pub fn poll_now_and_then(&mut self) -> Step {
         if !self.is_armed {
             return Ok(());
         }

@@ -38,8 +38,8 @@ pub trait Rules: Clone {
     /// The rules that depend on more than constraints: on an absent head, a `try` or the context.
     const IMPURE: &'static [usize];
     const DEFERS: bool;
-    /// Whether a guard may compare a variable with one that no constraint holds, as in the context.
-    const WAKES_BOTH_SIDES: bool;
+    /// Whether some watcher has [`Interest::as_root`](crate::stores::Interest::as_root).
+    const WATCHES_ROOTS: bool;
 
     /// Whether an equation can concern a stored constraint.
     fn watches() -> bool;

@@ -6,7 +6,7 @@
 use smallvec::SmallVec;
 
 use super::{Halt, Machine, Rules, Step};
-use crate::stores::Watcher;
+use crate::stores::{List, Watcher};
 use crate::terms::{Depth, RawVar, Side, Term, Value};
 
 /// The variables in an argument. An optimised build knows the variant from the argument's type.
@@ -83,7 +83,8 @@ impl<S: Rules> Machine<S> {
         match self.bindings.changed[start..] {
             [] => false,
             [var] => {
-                self.watchers.of(var).next().is_some()
+                self.watchers.of(var, List::Ordinary).next().is_some()
+                    || (S::WATCHES_ROOTS && self.watchers.of(var, List::AsRoot).next().is_some())
                     || self.bindings.is_link(var)
                     || self.rules.any_indexed_under(var, |_| true)
             }
@@ -162,9 +163,11 @@ impl<S: Rules> Machine<S> {
         if let Value::Unbound = value {
             // A new match has a constraint from each side, so one side is enough to find it, unless
             // that one's head is passive.
-            if S::WAKES_BOTH_SIDES || self.woken[base..].iter().any(|watcher| watcher.is_passive()) {
+            if self.woken[base..].iter().any(|watcher| watcher.is_passive()) {
                 self.gather_watchers(root);
                 self.gather_indexed(root);
+            } else if S::WATCHES_ROOTS {
+                self.gather_list(root, List::AsRoot);
             }
             self.woken[base..].iter_mut().for_each(Watcher::hear_of_alias);
         }
@@ -182,8 +185,14 @@ impl<S: Rules> Machine<S> {
     /// Returns whether an index may have gone stale.
     #[inline]
     fn gather_watchers(&mut self, var: u32) -> bool {
+        let moves = self.gather_list(var, List::Ordinary);
+        moves | (S::WATCHES_ROOTS && self.gather_list(var, List::AsRoot))
+    }
+
+    #[inline]
+    fn gather_list(&mut self, var: u32, list: List) -> bool {
         let mut moves = false;
-        for watcher in self.watchers.of(var) {
+        for watcher in self.watchers.of(var, list) {
             if self.rules.holds(watcher.store.into(), watcher.handle()) {
                 moves |= watcher.moves();
                 self.woken.push(*watcher);

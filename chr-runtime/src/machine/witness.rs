@@ -53,7 +53,7 @@ pub struct Stored<'a> {
 impl Seen<'_> {
     /// The variables in them, and in the values of those. `None` if there may be others.
     pub fn variables(&self) -> Option<Vec<u32>> {
-        let mut roots = Roots::default();
+        let mut roots = Roots { skips_plain: true, ..Roots::default() };
         self.row.reach(&mut roots);
         let mut found = Vec::new();
         let mut entered = HashSet::new();

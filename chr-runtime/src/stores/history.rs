@@ -7,16 +7,18 @@ const FIRST_SWEEP: usize = 1024;
 const SAMPLE_STEP: usize = 31;
 
 /// The history of one rule with `K` heads. Nothing is done when a constraint dies: its tuples are
-/// swept out whenever the history has doubled, so memory follows the live store.
+/// swept out when the slots are full, so memory follows the live store.
 #[derive(Clone)]
 pub struct History<const K: usize> {
     pub tuples: Store<[Handle; K], 1>,
-    sweep_at: usize,
+    /// How many tuples have come since the last sweep. They pay for the next. Backtracking leaves
+    /// this as it is, so a sweep that is undone is not repeated at once.
+    added: usize,
 }
 
 impl<const K: usize> History<K> {
     pub fn new(number: u32) -> Self {
-        Self { tuples: Store::new(number), sweep_at: FIRST_SWEEP }
+        Self { tuples: Store::new(number), added: 0 }
     }
 
     /// By ids, which are never used again, so that a dead tuple is in no live one's way.
@@ -46,19 +48,22 @@ impl<const K: usize> History<K> {
         }
     }
 
+    #[inline(always)]
+    pub(crate) fn add(&mut self, code: u32, tuple: [Handle; K], clock: &mut Clock) {
+        self.added += 1;
+        self.tuples.insert(tuple, [code], clock);
+    }
+
     #[inline]
     pub(crate) fn is_due(&self) -> bool {
-        self.tuples.is_full() && self.tuples.slots() >= self.sweep_at
+        self.tuples.is_full() && self.added >= FIRST_SWEEP.max(self.tuples.slots() / 2)
     }
 
     pub(crate) fn sweep(&mut self, clock: &mut Clock, is_alive: impl Fn(&[Handle; K]) -> bool) {
+        self.added = 0;
         // While constraints are only being added, a sweep would find nothing.
-        if self.tuples.sample_passes(SAMPLE_STEP, &is_alive) {
-            self.sweep_at = 2 * self.tuples.slots();
-            return;
+        if !self.tuples.sample_passes(SAMPLE_STEP, &is_alive) {
+            self.tuples.retain(clock, is_alive);
         }
-        let kept = self.tuples.retain(clock, is_alive);
-        // The next sweep comes when the slots are full again, and they do not shrink by themselves.
-        self.sweep_at = (2 * kept).max(FIRST_SWEEP);
     }
 }

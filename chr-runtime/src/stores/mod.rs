@@ -16,6 +16,6 @@ pub use clock::Clock;
 pub use freed::Freed;
 pub use history::History;
 pub use row::Row;
-pub use slab::{AnyStore, Handle, NO_ROWS, NoRows, Ordered, Rows, SortedStore, Store, Tuples};
-pub(crate) use watchers::Watchers;
+pub use slab::{AnyStore, Cursor, Handle, NoRows, Ordered, Range, Rows, SortedStore, Store, Tuples};
 pub use watchers::{Interest, Watcher};
+pub(crate) use watchers::{List, Watchers};

@@ -20,6 +20,9 @@ pub struct Interest {
     pub on_alias: bool,
     /// The constraint would be passive in that match, so those on the other variable must find it.
     pub as_passive: bool,
+    /// The other variable may be in no constraint, so this one must hear of an alias even if it is
+    /// the other that changes.
+    pub as_root: bool,
     /// The constraint's place in some index depends on a variable.
     pub moves: bool,
 }
@@ -38,7 +41,8 @@ const ON_VALUE: u16 = 1;
 const ON_ALIAS: u16 = 2;
 const AS_PASSIVE: u16 = 4;
 const MOVES: u16 = 8;
-const DEPTH_SHIFT: u16 = 4;
+const AS_ROOT: u16 = 16;
+const DEPTH_SHIFT: u16 = 5;
 
 impl Watcher {
     #[inline(always)]
@@ -46,6 +50,7 @@ impl Watcher {
         let flags = (u16::from(interest.on_value) * ON_VALUE)
             | (u16::from(interest.on_alias) * ON_ALIAS)
             | (u16::from(interest.as_passive) * AS_PASSIVE)
+            | (u16::from(interest.as_root) * AS_ROOT)
             | (u16::from(interest.moves) * MOVES);
         Self { id: handle.id, slot: handle.slot, store, flags }.with_depth(depth)
     }
@@ -81,6 +86,12 @@ impl Watcher {
         self.flags & AS_PASSIVE != 0
     }
 
+    /// Which of a variable's two lists it is in.
+    #[inline(always)]
+    fn list(self) -> List {
+        if self.flags & AS_ROOT == 0 { List::Ordinary } else { List::AsRoot }
+    }
+
     #[inline]
     pub(crate) fn moves(self) -> bool {
         self.flags & MOVES != 0
@@ -98,6 +109,13 @@ impl Watcher {
     }
 }
 
+/// The watchers with [`Interest::as_root`] are kept apart, so that to find them passes no others.
+#[derive(Clone, Copy)]
+pub(crate) enum List {
+    Ordinary,
+    AsRoot,
+}
+
 #[derive(Clone, Copy)]
 struct Node {
     watcher: Watcher,
@@ -108,16 +126,21 @@ struct Node {
 #[derive(Clone)]
 pub(crate) struct Watchers {
     nodes: Vec<Node>,
-    /// The newest node of each variable.
-    newest: Vec<u32>,
+    /// For each [`List`], the newest node of each variable.
+    newest: [Vec<u32>; 2],
     /// Where the newest level starts.
     pub floor: usize,
     sweep_at: usize,
 }
 
+#[cold]
+fn widen(newest: &mut Vec<u32>, var: usize) {
+    newest.resize(var + 256, NONE);
+}
+
 impl Watchers {
     pub fn new() -> Self {
-        Self { nodes: Vec::new(), newest: Vec::new(), floor: 0, sweep_at: FIRST_SWEEP }
+        Self { nodes: Vec::new(), newest: Default::default(), floor: 0, sweep_at: FIRST_SWEEP }
     }
 
     #[inline]
@@ -127,22 +150,24 @@ impl Watchers {
 
     #[inline(always)]
     pub fn add(&mut self, var: u32, watcher: Watcher) {
-        if var as usize >= self.newest.len() {
-            self.widen(var as usize);
+        let newest = &mut self.newest[watcher.list() as usize];
+        if var as usize >= newest.len() {
+            widen(newest, var as usize);
         }
-        let older = std::mem::replace(&mut self.newest[var as usize], self.nodes.len() as u32);
+        let older = std::mem::replace(&mut newest[var as usize], self.nodes.len() as u32);
         push_with(&mut self.nodes, || Node { watcher, var, older });
     }
 
-    #[cold]
-    fn widen(&mut self, var: usize) {
-        self.newest.resize(var + 256, NONE);
+    /// The start of the list that a node is in.
+    #[inline(always)]
+    fn head(&mut self, node: &Node) -> &mut u32 {
+        &mut self.newest[node.watcher.list() as usize][node.var as usize]
     }
 
     /// Newest first.
     #[inline]
-    pub fn of(&self, var: u32) -> impl Iterator<Item = &Watcher> {
-        let mut position = self.newest.get(var as usize).copied().unwrap_or(NONE);
+    pub fn of(&self, var: u32, list: List) -> impl Iterator<Item = &Watcher> {
+        let mut position = self.newest[list as usize].get(var as usize).copied().unwrap_or(NONE);
         std::iter::from_fn(move || {
             let node = self.nodes.get(position as usize)?;
             position = node.older;
@@ -155,7 +180,7 @@ impl Watchers {
         while self.nodes.len() > length
             && let Some(node) = self.nodes.pop()
         {
-            self.newest[node.var as usize] = node.older;
+            *self.head(&node) = node.older;
         }
     }
 
@@ -184,22 +209,25 @@ impl Watchers {
             watcher.slot = slot_of(*var, watcher.handle()).unwrap_or(NONE);
         }
         let last_watched = self.nodes.iter().map(|node| node.var).max();
-        self.newest.truncate(last_watched.map_or(0, |var| var as usize + 1));
-        self.newest.shrink_to_fit();
+        for newest in &mut self.newest {
+            newest.truncate(last_watched.map_or(0, |var| var as usize + 1));
+            newest.shrink_to_fit();
+        }
         self.nodes.shrink_to_fit();
         self.sweep_at = FIRST_SWEEP.max(4 * (self.nodes.len() - self.floor));
     }
 
     #[inline]
     fn retain(&mut self, mut keep: impl FnMut(u32, Watcher) -> bool) {
-        for node in self.nodes[self.floor..].iter().rev() {
-            self.newest[node.var as usize] = node.older;
+        for position in (self.floor..self.nodes.len()).rev() {
+            let node = self.nodes[position];
+            *self.head(&node) = node.older;
         }
         let mut end = self.floor;
         for position in self.floor..self.nodes.len() {
             let node = self.nodes[position];
             if keep(node.var, node.watcher) {
-                let older = std::mem::replace(&mut self.newest[node.var as usize], end as u32);
+                let older = std::mem::replace(self.head(&node), end as u32);
                 self.nodes[end] = Node { older, ..node };
                 end += 1;
             }

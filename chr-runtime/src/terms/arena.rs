@@ -10,13 +10,14 @@ use std::sync::Arc;
 
 use send_wrapper::SendWrapper;
 
-use super::{Key, Pairs, RawVar, Structure, Term};
+use super::{Key, Pairs, RawVar, Roots, Structure, Term};
 
 /// An arena of any type. Its terms are known by their positions.
 pub(super) trait Arena: Any + Send + Sync {
     fn debug(&self, position: u32) -> &dyn Debug;
     fn zip(&self, left: u32, right: u32, pairs: &mut Pairs<'_>) -> bool;
     fn visit(&self, position: u32, visit: &mut dyn FnMut(RawVar));
+    fn reach(&self, position: u32, roots: &mut Roots);
     fn hash_into(&self, position: u32, key: &mut Key<'_>);
     fn is_indirect(&self) -> bool;
 
@@ -157,6 +158,12 @@ impl<H: Holder> Arena for Vec<H> {
     fn visit(&self, position: u32, visit: &mut dyn FnMut(RawVar)) {
         if let Some(term) = self[position as usize].term() {
             term.visit(visit);
+        }
+    }
+
+    fn reach(&self, position: u32, roots: &mut Roots) {
+        if let Some(term) = self[position as usize].term() {
+            term.reach(roots);
         }
     }
 

@@ -1,6 +1,7 @@
 //! The values of variables that are too large for a cell, and what has been learnt about each.
 
 use std::any::TypeId;
+use std::collections::BinaryHeap;
 use std::fmt::Debug;
 use std::sync::atomic::{AtomicU32, Ordering};
 use std::sync::{Mutex, PoisonError};
@@ -8,7 +9,7 @@ use std::sync::{Mutex, PoisonError};
 use hashbrown::HashMap;
 
 use super::arena::Arena;
-use super::{Key, Pairs, RawVar, Term};
+use super::{Key, Pairs, RawVar, Roots, Term};
 use crate::vec::push_with;
 
 /// A stack of terms, so that undoing is popping.
@@ -17,9 +18,11 @@ pub struct Heap {
     compounds: Vec<Compound>,
     /// One for each type of term that there has been.
     arenas: Vec<(TypeId, Box<dyn Arena>)>,
-    /// The compounds whose [`Summary`] rests on bindings that came after them, and so must be
-    /// forgotten on backtracking. Guards learn such things too, and they only have a `&`.
-    learnt: Box<Mutex<Vec<u32>>>,
+    /// The summaries that may rest on bindings which came after their compounds, so that undoing
+    /// must look at them. Guards learn such things too, and they only have a `&`.
+    learnt: Box<Mutex<Vec<Lesson>>>,
+    /// The compounds whose summaries have outlasted an undoing, each after its `height`.
+    dated: BinaryHeap<(u32, u32)>,
 }
 
 struct Compound {
@@ -28,8 +31,18 @@ struct Compound {
     /// Its place in that arena.
     position: u32,
     summary: AtomicU32,
+    /// The summary holds while the trail of bindings is at least this long.
+    height: AtomicU32,
     /// No variable stands in it, as none does in `Term::Atom("red")`.
     is_leaf: bool,
+}
+
+/// A change to the summary of a compound.
+#[derive(Clone, Copy)]
+struct Lesson {
+    compound: u32,
+    summary_before: u32,
+    height_before: u32,
 }
 
 /// A term of any type.
@@ -47,6 +60,10 @@ impl<'a> AnyTerm<'a> {
     #[inline]
     pub fn visit(self, visit: &mut dyn FnMut(RawVar)) {
         self.arena.visit(self.position, visit);
+    }
+
+    pub fn reach(self, roots: &mut Roots) {
+        self.arena.reach(self.position, roots);
     }
 
     #[inline]
@@ -118,6 +135,7 @@ impl Heap {
             arena: arena as u16,
             position,
             summary: AtomicU32::new(Summary::Unknown.pack()),
+            height: AtomicU32::new(0),
             is_leaf,
         });
         self.compounds.len() as u32 - 1
@@ -171,21 +189,35 @@ impl Heap {
         *self.compounds[compound as usize].summary.get_mut() = Summary::Ground.pack();
     }
 
-    /// Notes what a walk has found.
-    pub(super) fn learn(&self, compound: u32, summary: Summary) {
-        let bits = &self.compounds[compound as usize].summary;
-        let was_ground = self.summary(compound).is_ground();
+    /// Notes what a walk has found, while the trail has this height.
+    pub(super) fn learn(&self, compound: u32, summary: Summary, height: u32) {
+        let entry = &self.compounds[compound as usize];
         // The digest of a ground term lasts for as long as the term is ground.
-        let _lock = (!was_ground).then(|| {
+        let _lock = (!self.summary(compound).is_ground()).then(|| {
             let mut learnt = self.learnt.lock().unwrap_or_else(PoisonError::into_inner);
-            learnt.push(compound);
+            let summary_before = entry.summary.load(Ordering::Relaxed);
+            let height_before = entry.height.load(Ordering::Relaxed);
+            entry.height.store(height, Ordering::Relaxed);
+            learnt.push(Lesson { compound, summary_before, height_before });
             learnt
         });
-        bits.store(summary.pack(), Ordering::Relaxed);
+        entry.summary.store(summary.pack(), Ordering::Relaxed);
+    }
+
+    pub(super) fn height(&self, compound: u32) -> u32 {
+        self.compounds[compound as usize].height.load(Ordering::Relaxed)
+    }
+
+    /// Gives a compound a summary that holds until the trail is lower than `height`.
+    pub(super) fn date(&mut self, compound: u32, summary: Summary, height: u32) {
+        self.compounds[compound as usize].set(summary.pack(), height);
+        if height > 0 {
+            self.dated.push((height, compound));
+        }
     }
 
     #[inline]
-    fn learnt(&mut self) -> &mut Vec<u32> {
+    fn learnt(&mut self) -> &mut Vec<Lesson> {
         self.learnt.get_mut().unwrap_or_else(PoisonError::into_inner)
     }
 
@@ -194,13 +226,37 @@ impl Heap {
         Extent { compounds: self.compounds.len() as u32, learnt: self.learnt().len() as u32 }
     }
 
+    /// Whether undoing to an extent, where the trail had this height, concerns any summary.
+    #[inline]
+    pub(super) fn has_learnt_since(&mut self, extent: Extent, height: u32) -> bool {
+        self.learnt().len() > extent.learnt as usize || self.dated.peek().is_some_and(|top| top.0 > height)
+    }
+
+    /// Forgets those summaries. Returns the ones that may still hold, the newest first.
+    pub(super) fn forget_since(&mut self, extent: Extent, height: u32) -> Vec<(u32, Summary)> {
+        let mut doubtful = Vec::new();
+        while self.learnt().len() > extent.learnt as usize
+            && let Some(Lesson { compound, summary_before, height_before }) = self.learnt().pop()
+        {
+            if compound < extent.compounds {
+                doubtful.push((compound, self.summary(compound)));
+            }
+            self.compounds[compound as usize].set(summary_before, height_before);
+        }
+        while let Some(&(needed, compound)) = self.dated.peek()
+            && needed > height
+        {
+            self.dated.pop();
+            if let Some(entry) = self.compounds.get_mut(compound as usize) {
+                entry.set(Summary::Unknown.pack(), 0);
+            }
+        }
+        doubtful
+    }
+
+    /// Drops the compounds made since an extent.
     #[inline]
     pub(super) fn undo(&mut self, extent: Extent) {
-        while self.learnt().len() > extent.learnt as usize
-            && let Some(compound) = self.learnt().pop()
-        {
-            *self.compounds[compound as usize].summary.get_mut() = Summary::Unknown.pack();
-        }
         while self.compounds.len() > extent.compounds as usize
             && let Some(Compound { arena, position, .. }) = self.compounds.pop()
         {
@@ -227,7 +283,8 @@ impl Heap {
             arena.remove(&positions);
         }
         // Undoing drops the young compounds altogether.
-        self.learnt().retain(|&compound| compound < start.compounds);
+        self.learnt().retain(|lesson| lesson.compound < start.compounds);
+        self.dated.retain(|&(_, compound)| compound < start.compounds);
         self.learnt().shrink_to_fit();
         self.compounds.shrink_to_fit();
         new_places
@@ -236,7 +293,26 @@ impl Heap {
     /// Nothing so far will be undone.
     #[inline]
     pub(super) fn settle(&mut self) {
-        self.learnt().clear();
+        if !self.learnt().is_empty() || !self.dated.is_empty() {
+            self.settle_summaries();
+        }
+    }
+
+    fn settle_summaries(&mut self) {
+        let learnt = self.learnt.get_mut().unwrap_or_else(PoisonError::into_inner);
+        let undated = learnt.drain(..).map(|lesson| lesson.compound);
+        for compound in undated.chain(self.dated.drain().map(|(_, compound)| compound)) {
+            if let Some(entry) = self.compounds.get_mut(compound as usize) {
+                *entry.height.get_mut() = 0;
+            }
+        }
+    }
+}
+
+impl Compound {
+    fn set(&mut self, summary: u32, height: u32) {
+        *self.summary.get_mut() = summary;
+        *self.height.get_mut() = height;
     }
 }
 
@@ -246,12 +322,14 @@ impl Clone for Heap {
         let learnt = self.learnt.lock().unwrap_or_else(PoisonError::into_inner);
         let copy = |compound: &Compound| Compound {
             summary: AtomicU32::new(compound.summary.load(Ordering::Relaxed)),
+            height: AtomicU32::new(compound.height.load(Ordering::Relaxed)),
             ..*compound
         };
         Self {
             compounds: self.compounds.iter().map(copy).collect(),
             arenas: self.arenas.iter().map(|(of, arena)| (*of, arena.duplicate())).collect(),
             learnt: Box::new(Mutex::new(learnt.clone())),
+            dated: self.dated.clone(),
         }
     }
 }

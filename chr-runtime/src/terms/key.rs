@@ -218,7 +218,7 @@ impl Bindings {
             term.hash_into(&mut key);
             let digest = key.digest();
             if is_ground {
-                self.heap.learn(compound, Summary::Hashed(digest));
+                self.learn(compound, Summary::Hashed(digest));
             }
             waiting.pop();
             if waiting.is_empty() {

@@ -10,6 +10,8 @@ pub struct Roots {
     pub(crate) variables: Vec<RawVar>,
     /// There is a value that cannot be looked into, so any variable may be in use.
     pub(crate) are_unknown: bool,
+    /// Only the variables that a rule can wait for are wanted, and so none inside a type that is `Eq`.
+    pub(crate) skips_plain: bool,
 }
 
 thread_local! {
@@ -31,8 +33,16 @@ impl Write for Nowhere {
 }
 
 impl Roots {
-    pub(crate) fn add_term(&mut self, term: &impl Structure) {
+    /// For the term that `#[term(by)]` makes of a value, whose fields are searched by themselves.
+    pub fn add_visited(&mut self, term: &impl Structure) {
         term.visit(&mut |var| self.variables.push(var));
+    }
+
+    /// For a type that is `Eq`. A `Var` is not, but a hand-written `Eq` can leave one out.
+    pub(crate) fn add_plain(&mut self, value: &dyn Debug) {
+        if !self.skips_plain {
+            self.add_formatted(value);
+        }
     }
 
     /// For a type that is no term. Every argument is `Debug`, and that reaches inside any type.

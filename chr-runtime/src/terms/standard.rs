@@ -7,7 +7,7 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 use super::pairs::OpenPairs;
-use super::{Atom, Bindings, Key, Pairs, RawVar, Structure, Term, Var, holds_variables};
+use super::{Atom, Bindings, Key, Pairs, RawVar, Roots, Structure, Term, Var, holds_variables};
 
 /// The [`Structure`] of a term with no parts. Two such terms are the same if their identities are.
 macro_rules! atomic {
@@ -15,6 +15,15 @@ macro_rules! atomic {
         $crate::terms::standard::atomic!(|value| value);
     };
     (|$value:ident| $identity:expr) => {
+        $crate::terms::standard::atomic!(|$value| $identity, reach: |_, _| {});
+    };
+    (|$value:ident| $identity:expr, reach: $reach:expr) => {
+        #[inline]
+        fn reach(&self, roots: &mut $crate::terms::Roots) {
+            let reach: fn(&Self, &mut $crate::terms::Roots) = $reach;
+            reach(self, roots);
+        }
+
         #[inline]
         fn zip(&self, other: &Self, _: &mut Pairs<'_>) -> bool {
             let $value = self;
@@ -118,8 +127,8 @@ impl Structure for u128 {
     integer!();
 }
 
-impl<T: Eq + Hash> Structure for Atom<T> {
-    atomic!();
+impl<T: Debug + Eq + Hash> Structure for Atom<T> {
+    atomic!(|value| value, reach: |atom, roots| roots.add_plain(atom));
 }
 
 // A term must equal itself, so all NaNs are one term. Adding zero makes the two zeros one.
@@ -140,6 +149,10 @@ impl<T: Term> Structure for Var<T> {
     #[inline]
     fn visit(&self, visit: &mut dyn FnMut(RawVar)) {
         visit(self.raw);
+    }
+
+    fn reach(&self, roots: &mut Roots) {
+        roots.variables.push(self.raw);
     }
 
     #[inline(always)]
@@ -237,6 +250,10 @@ macro_rules! sequences {
                 }
             }
 
+            fn reach(&self, roots: &mut Roots) {
+                self.iter().for_each(|item| item.reach(roots));
+            }
+
             fn hash_into(&self, key: &mut Key<'_>) {
                 hash_items(self.iter(), key);
             }
@@ -271,6 +288,13 @@ impl<K: Structure, V: Structure> Structure for BTreeMap<K, V> {
         }
     }
 
+    fn reach(&self, roots: &mut Roots) {
+        for (key, value) in self {
+            key.reach(roots);
+            value.reach(roots);
+        }
+    }
+
     fn hash_into(&self, key: &mut Key<'_>) {
         hash_items(self.keys(), key);
         hash_items(self.values(), key);
@@ -295,6 +319,13 @@ impl<T: Structure, E: Structure> Structure for Result<T, E> {
         }
     }
 
+    fn reach(&self, roots: &mut Roots) {
+        match self {
+            Ok(value) => value.reach(roots),
+            Err(error) => error.reach(roots),
+        }
+    }
+
     fn hash_into(&self, key: &mut Key<'_>) {
         key.plain(&self.is_ok());
         match self {
@@ -315,6 +346,10 @@ macro_rules! pointers {
 
             fn visit(&self, visit: &mut dyn FnMut(RawVar)) {
                 T::visit(self, visit);
+            }
+
+            fn reach(&self, roots: &mut Roots) {
+                T::reach(self, roots);
             }
 
             fn hash_into(&self, key: &mut Key<'_>) {
@@ -352,6 +387,10 @@ macro_rules! tuples {
 
             fn visit(&self, visit: &mut dyn FnMut(RawVar)) {
                 $(self.$index.visit(visit);)*
+            }
+
+            fn reach(&self, roots: &mut Roots) {
+                $(self.$index.reach(roots);)*
             }
 
             fn hash_into(&self, key: &mut Key<'_>) {

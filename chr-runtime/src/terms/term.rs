@@ -5,7 +5,7 @@ use std::hash::Hash;
 use std::marker::PhantomData;
 
 use super::pairs::OpenPairs;
-use super::{Bindings, Heap, Key, Pairs, RawVar, Unit, Value};
+use super::{Bindings, Heap, Key, Pairs, RawVar, Roots, Unit, Value};
 
 /// A value that unifies by its structure, and so may be the value of a [`Var`](crate::Var).
 ///
@@ -38,7 +38,8 @@ use super::{Bindings, Heap, Key, Pairs, RawVar, Unit, Value};
 /// }
 /// ```
 ///
-/// The function must give every variable of the value, and the same term each time.
+/// The function must give the same term each time, with every variable that is in a field which is
+/// not itself a term.
 #[diagnostic::on_unimplemented(
     message = "`{Self}` is not a `Term`, so a logical variable cannot hold it",
     label = "needs `Term`",
@@ -95,6 +96,10 @@ pub trait Structure: Sized {
 
     /// Visits the variables in the term itself, not those in their values.
     fn visit(&self, visit: &mut dyn FnMut(RawVar));
+
+    /// Adds every variable that the value holds, for a collection. Unlike [`visit`](Self::visit), this
+    /// also searches the parts that are no terms, which is slow.
+    fn reach(&self, roots: &mut Roots);
 
     /// Adds the term to a hash key. Equal terms must add the same.
     fn hash_into(&self, key: &mut Key<'_>);

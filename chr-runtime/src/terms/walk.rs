@@ -17,8 +17,8 @@ use super::{Bindings, RawVar, Value};
 pub struct Depth(pub(crate) u16);
 
 impl Depth {
-    /// All the layers that there are. It fits in twelve bits.
-    pub const ALL: Self = Self((1 << 12) - 1);
+    /// All the layers that there are. It fits in eleven bits.
+    pub const ALL: Self = Self((1 << 11) - 1);
 
     #[inline]
     pub const fn layers(layers: u16) -> Self {
@@ -88,13 +88,17 @@ impl Bindings {
             Summary::Holds(variable) => self.some_unbound(variable),
             _ => None,
         };
-        let unbound = open_again.or_else(|| self.descend(compound, &mut ControlFlow::Break).break_value());
+        let unbound = open_again.or_else(|| self.first_unbound_in(compound));
         if let Some(variable) = unbound
             && summary != Summary::Holds(variable)
         {
-            self.heap.learn(compound, Summary::Holds(variable));
+            self.learn(compound, Summary::Holds(variable));
         }
         unbound.is_none()
+    }
+
+    pub(super) fn first_unbound_in(&self, compound: u32) -> Option<u32> {
+        self.descend(compound, &mut ControlFlow::Break).break_value()
     }
 
     fn some_unbound(&self, index: u32) -> Option<u32> {
@@ -126,7 +130,7 @@ impl Bindings {
         while let Some(task) = tasks.pop() {
             match task {
                 Task::Leave { compound, open_before } if open == open_before => {
-                    self.heap.learn(compound, Summary::Ground);
+                    self.learn(compound, Summary::Ground);
                 }
                 Task::Leave { .. } => {}
                 Task::Enter(root) => match self.root_at(root).1 {

@@ -7,7 +7,9 @@ use proc_macro2::TokenStream;
 use quote::quote;
 
 use super::{Emitter, Generics};
+use crate::diagnostics::Lint;
 use crate::outline::ConstraintId;
+use crate::syntax::types;
 
 impl Emitter<'_> {
     /// The items that need a name outside the anonymous block.
@@ -36,6 +38,7 @@ impl Emitter<'_> {
         let inherent = self.generics.implement(self.own_type(&self.name));
         let posts = self.public().map(|id| self.inherent_post(id));
         let goals = self.program.goals.iter().map(|goal| self.goal_method(goal));
+        let collection = self.collection_warning();
         let handler = self.handler_impls();
         let standard = self.standard_impls();
         let store = self.store_view();
@@ -44,12 +47,59 @@ impl Emitter<'_> {
             #inherent {
                 #(#posts)*
                 #(#goals)*
+                #collection
             }
             #handler
             #standard
             #store
             #lookup
         }
+    }
+
+    /// A `collect_garbage` that hides the trait's with a warning, if an argument has a type parameter
+    /// that it cannot search.
+    fn collection_warning(&self) -> Option<TokenStream> {
+        const SAY_NOTHING_OF_VARIABLES: [&str; 10] = [
+            "Clone",
+            "Copy",
+            "Debug",
+            "Default",
+            "Display",
+            "Hash",
+            "PartialEq",
+            "PartialOrd",
+            "Send",
+            "Sync",
+        ];
+        let header = &self.handler.header;
+        let is_argument = |parameter: &syn::Ident| {
+            let mut columns = self.handler.declarations.iter().flat_map(|declaration| &declaration.columns);
+            columns.any(|column| types::mentions(&column.ty, parameter))
+        };
+        let has_no_other_bound = |parameter: &syn::Ident| {
+            let bounds = types::bounds_of(&header.generics, parameter);
+            bounds.iter().all(|bound| SAY_NOTHING_OF_VARIABLES.contains(&bound.as_str()))
+        };
+        let parameter =
+            self.generics.unsearchable.iter().find(|it| is_argument(it) && has_no_other_bound(it))?;
+        let constraints = self.program.constraints.iter().map(|constraint| &constraint.name);
+        let mut methods = constraints.chain(self.program.goals.iter().map(|goal| &goal.name));
+        if header.attributes.allowed.contains(&Lint::HiddenVariable)
+            || methods.any(|name| name == "collect_garbage")
+        {
+            return None;
+        }
+        let chr = self.chr;
+        let note = format!(
+            "a `{parameter}` may hide a variable, so unless it is a number or a string, a collection frees none \
+             while one is stored; declare the handler with `{parameter}: Term` or `{parameter}: Eq`\n\
+             to keep it as it is, write `#[allow(hidden_variable)]` on the handler"
+        );
+        Some(quote! {
+            #[doc(hidden)]
+            #[deprecated(note = #note)]
+            pub fn collect_garbage(&mut self, keep: &impl #chr::Term) { <Self as #chr::Handler>::collect_garbage(self, keep) }
+        })
     }
 
     fn public(&self) -> impl Iterator<Item = ConstraintId> {

@@ -1,7 +1,7 @@
 //! Absent heads. For `{ held(C) && !overdue(C) }`:
 //!
 //! ```text
-//! fn is_blocked_0_0(machine, leaving, partner0, row0) -> bool   // looks for an `overdue`
+//! fn find_blocker_0_0(machine, leaving, partner0, row0)         // looks for an `overdue`
 //! fn free_1(machine, leaving, is_removed)                       // queues the matches that one blocks
 //! fn retry_0(machine, [partner0]) -> Step                       // tries the rule for one of those
 //! ```
@@ -10,10 +10,10 @@ use proc_macro2::{Ident, TokenStream};
 use quote::{format_ident, quote};
 
 use super::firing::Source;
-use super::join::Joiner;
+use super::joiner::Joiner;
 use crate::emit::{Emitter, names};
 use crate::outline::{ConstraintId, HeadSet};
-use crate::plan::{Attempt, History, RuleId};
+use crate::plan::{Attempt, RuleId};
 
 fn retry_function(rule: RuleId) -> Ident {
     format_ident!("retry_{rule}")
@@ -24,7 +24,7 @@ impl Emitter<'_> {
         let mut functions = TokenStream::new();
         for (id, plan) in self.plan.rules.iter().enumerate() {
             for (position, absence) in plan.absences.iter().enumerate() {
-                functions.extend(self.test_function(&names::is_blocked(id, position), &absence.test));
+                functions.extend(self.test_function(&names::find_blocker(id, position), &absence.test));
             }
             functions.extend(plan.retry.iter().map(|retry| self.retry(retry)));
         }
@@ -59,7 +59,7 @@ impl Emitter<'_> {
             }
             fn try_freed(machine: &mut #rt::Machine<Self>) -> #rt::Step {
                 #(while let #rt::Some([handle]) = machine.rules.#lapsed.pop(&mut machine.clock) {
-                    Self::#frees(machine, handle, false);
+                    Self::#frees(machine, handle, false)?;
                 })*
                 #(if let #rt::Some(tuple) = machine.rules.#freed.pop(&mut machine.clock) {
                     return Self::#retries(machine, tuple);
@@ -76,11 +76,14 @@ impl Emitter<'_> {
         let handles = ordinary.iter().map(|head| joiner.handle(head));
         let rows = ordinary.iter().map(names::row);
         let types = ordinary.iter().map(|head| self.row_type(joiner.rule.heads[head].constraint));
-        let search = joiner.search(&test.lookups, ordinary, &quote!(true));
+        let blocker = joiner.handle(joiner.rule.heads.len() - 1);
+        let search = joiner.search(&test.lookups, ordinary, &quote!(#rt::Some(#blocker)));
         quote! {
             #[inline]
-            fn #name(machine: &#rt::Machine<Self>, leaving: #rt::Handle, #(#handles: #rt::Handle, #rows: &#types),*) -> bool {
-                'search: { #search false }
+            fn #name(machine: &#rt::Machine<Self>, leaving: #rt::Handle, #(#handles: #rt::Handle, #rows: &#types),*)
+                -> #rt::Option<#rt::Handle>
+            {
+                'search: { #search #rt::None }
             }
         }
     }
@@ -94,15 +97,27 @@ impl Emitter<'_> {
             let absence = &self.program.rules[rule].absences[position];
             let joiner = Joiner::without_active(self, freeing);
             let handle = joiner.handle(absence.head());
-            let fetch = joiner.fetch(absence.head(), &quote!(return));
-            let search = joiner.each(&freeing.lookups, HeadSet::of(absence.head()));
+            let fetch = joiner.fetch(absence.head(), &quote!(return #rt::Ok(())));
+            let matched = HeadSet::of(absence.head());
+            // With several heads, the full search counts its candidates first, which would be too late to stop.
+            let first_match = (absence.head() > 1 && !absence.stoppers.is_empty()).then(|| {
+                let stop = joiner.stop_if_blocked(position);
+                let search = joiner.search(&freeing.lookups, matched, &quote!(({ #stop })));
+                quote!('search: { #search break 'freeing; })
+            });
+            let search = joiner.each(&freeing.lookups, matched);
             let may_lapse = absence.may_lapse;
-            searches.push(quote!(if is_removed || #may_lapse { let #handle = leaving; #fetch #search }));
+            searches.push(quote! {
+                if is_removed || #may_lapse { 'freeing: { let #handle = leaving; #fetch #first_match #search } }
+            });
         }
         searches.first()?;
-        Some(
-            quote!(fn #name(machine: &mut #rt::Machine<Self>, leaving: #rt::Handle, is_removed: bool) { #(#searches)* }),
-        )
+        Some(quote! {
+            fn #name(machine: &mut #rt::Machine<Self>, leaving: #rt::Handle, is_removed: bool) -> #rt::Step {
+                #(#searches)*
+                #rt::Ok(())
+            }
+        })
     }
 
     fn retry(&self, retry: &Attempt) -> TokenStream {
@@ -118,46 +133,6 @@ impl Emitter<'_> {
                 #(#fetches)*
                 #attempt
                 #rt::Ok(())
-            }
-        }
-    }
-}
-
-impl Joiner<'_> {
-    /// Whether a constraint, other than the one that is `leaving`, fits an absent head.
-    pub fn is_blocked(&self, absence: usize, leaving: &TokenStream) -> TokenStream {
-        let function = names::is_blocked(self.attempt.rule, absence);
-        let ordinary = 0..self.emitter.program.rules[self.attempt.rule].heads.len();
-        let handles = ordinary.clone().map(|head| self.handle(head));
-        let rows = ordinary.map(|head| self.row(head));
-        quote!(Self::#function(machine, #leaving, #(#handles, #rows),*))
-    }
-
-    /// Queues the present match, if the constraint that is leaving blocks it.
-    pub fn free_match(&self, position: usize) -> TokenStream {
-        let Emitter { program, plan, .. } = self.emitter;
-        let rule = self.attempt.rule;
-        let absence = &program.rules[rule].absences[position];
-        let blocks = self.whole_rule();
-        let is_still_blocked = self.is_blocked(position, &quote!(leaving));
-        let stop = absence.stops_early.then(|| quote!(if #is_still_blocked { break; }));
-        let handles = (0..absence.head()).map(|head| self.handle(head));
-        let history = names::history(rule);
-        let forget = (plan.rules[rule].repetition.history != History::Never)
-            .then(|| quote!(machine.rules.#history.forget(tuple, &machine.bindings, &mut machine.clock);));
-        let freed = names::freed(rule);
-        // A constraint that blocked the match before an equation leaves no sign of that.
-        let may_lapse = absence.may_lapse;
-        quote! {
-            let is_freed = is_removed && #blocks.is_some();
-            if is_freed || #may_lapse {
-                #stop
-                let tuple = [#(#handles),*];
-                machine.rules.#freed.add(tuple, &machine.bindings, &mut machine.clock);
-                if is_freed {
-                    #forget
-                    if machine.is_traced() { machine.trace_freed(#rule, &tuple); }
-                }
             }
         }
     }

@@ -14,7 +14,7 @@
 use proc_macro2::{Ident, TokenStream};
 use quote::{format_ident, quote};
 
-use super::join::Joiner;
+use super::joiner::Joiner;
 use crate::emit::{Emitter, names};
 use crate::outline::ConstraintId;
 use crate::plan::{ATTEMPTS_PER_FUNCTION, Attempt};

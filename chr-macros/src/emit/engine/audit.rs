@@ -35,8 +35,10 @@ impl Emitter<'_> {
         }
         let handles: Vec<_> = (0..rows.len()).map(|position| quote!(tuple[#position])).collect();
         let mut tests = vec![has_not_fired, quote!(#function(machine, #(#rows),*).is_some())];
-        for is_blocked in (0..rule.absences.len()).map(|absence| names::is_blocked(id, absence)) {
-            tests.push(quote!(!Self::#is_blocked(machine, #rt::Handle::UNSTORED, #(#handles, #rows),*)));
+        for find_blocker in (0..rule.absences.len()).map(|absence| names::find_blocker(id, absence)) {
+            tests.push(
+                quote!(Self::#find_blocker(machine, #rt::Handle::UNSTORED, #(#handles, #rows),*).is_none()),
+            );
         }
         if rule.can_be_freed() {
             let freed = names::freed(id);

@@ -14,7 +14,7 @@
 use proc_macro2::TokenStream;
 use quote::{format_ident, quote};
 
-use super::join::Joiner;
+use super::joiner::Joiner;
 use crate::emit::names;
 use crate::outline::ConstraintId;
 use crate::plan::{Afterwards, Condition, History, Role, Storing};
@@ -28,6 +28,14 @@ pub enum Source {
 }
 
 impl Joiner<'_> {
+    /// Fires if the rows at hand are a match.
+    pub fn try_rule(&self, source: Source) -> TokenStream {
+        let rt = &self.emitter.rt;
+        let rule = self.whole_rule();
+        let fire = self.fire(source);
+        quote!(if let #rt::Some(body) = #rule { #fire })
+    }
+
     pub fn fire(&self, source: Source) -> TokenStream {
         let count = self.count_firing();
         let heads = self.rule.heads.iter().enumerate();
@@ -90,7 +98,7 @@ impl Joiner<'_> {
         let free = self.emitter.plan.constraints[id]
             .frees
             .first()
-            .map(|_| quote!(Self::#free(machine, #handle, true);));
+            .map(|_| quote!(Self::#free(machine, #handle, true)?;));
         let removal = quote!(#free #store.#method(#handle.slot, &mut machine.clock););
         if head == self.attempt.head {
             return if self.attempt.may_be_stored {

@@ -1,5 +1,4 @@
-//! One occurrence: the search for partners. The active constraint is `row`, and `active` is its
-//! place in the store. Each partner is a loop around the next:
+//! One occurrence: the search for partners. Each partner is a loop around the next:
 //!
 //! ```text
 //! let mut cursor1 = machine.rules.store2.first(0, code);
@@ -13,45 +12,26 @@ use proc_macro2::{Ident, TokenStream};
 use quote::{format_ident, quote};
 
 use super::firing::Source;
-use crate::emit::Emitter;
+use super::joiner::Joiner;
 use crate::emit::names;
-use crate::outline::{ConstraintId, HeadSet, Rule};
-use crate::plan::{Afterwards, Attempt, Condition, History, Lookup, Role, Traversal, WithoutHistory};
-
-pub struct Joiner<'a> {
-    pub emitter: &'a Emitter<'a>,
-    /// The active constraint, if the attempt has one.
-    pub id: ConstraintId,
-    /// The attempt's place among those of the constraint.
-    pub position: usize,
-    pub attempt: &'a Attempt,
-    pub rule: &'a Rule,
-}
+use crate::outline::HeadSet;
+use crate::plan::{Afterwards, Arrangement, Condition, History, Lookup, Role, Traversal, WithoutHistory};
 
 fn cursor(lookup: &Lookup) -> Ident {
     format_ident!("cursor{}", lookup.head)
 }
 
-impl<'a> Joiner<'a> {
-    pub fn new(emitter: &'a Emitter<'a>, id: ConstraintId, position: usize, attempt: &'a Attempt) -> Self {
-        Self { emitter, id, position, attempt, rule: &emitter.program.rules[attempt.rule] }
-    }
-
-    /// For a search that an absent head needs.
-    pub fn without_active(emitter: &'a Emitter<'a>, attempt: &'a Attempt) -> Self {
-        let rule = &emitter.program.rules[attempt.rule];
-        let rule = match attempt.role {
-            Role::Testing(absence) | Role::Freeing(absence) => &rule.absences[absence].blocker,
-            _ => rule,
-        };
-        Self { emitter, id: rule.heads[0].constraint, position: 0, attempt, rule }
-    }
-
+impl Joiner<'_> {
     pub fn emit(&self) -> TokenStream {
         let cached = self.try_cached_partner();
-        let search = self.each(&self.attempt.lookups, HeadSet::default());
-        let scan = self.attempt.lookups.first().filter(|first| first.key.is_empty() && first.may_find_many);
-        let poll = scan.map(|_| self.poll());
+        let lookups = &self.attempt.lookups;
+        let search = match self.attempt.arrangement {
+            Arrangement::AsFound => self.each(lookups, HeadSet::default()),
+            Arrangement::Least => self.fire_least(&self.search(lookups, HeadSet::default(), &quote!())),
+            Arrangement::Sorted => self.fire_sorted(&self.each(lookups, HeadSet::default())),
+        };
+        let scans = lookups.first().is_some_and(|first| first.key.is_empty() && first.may_find_many);
+        let poll = (scans || self.seeks_blockers()).then(|| self.poll());
         let mut code = quote!(#cached #poll #search);
 
         let preconditions: Vec<_> =
@@ -68,38 +48,6 @@ impl<'a> Joiner<'a> {
         // A guard that looks up the active constraint must find it.
         let store = self.rule.guard.lookups.contains(&self.id).then(|| self.store_active());
         quote!({ #store #code })
-    }
-
-    /// The Rust variable with the handle of the constraint at a head.
-    pub fn handle(&self, head: usize) -> Ident {
-        if head == self.attempt.head { format_ident!("active") } else { format_ident!("partner{head}") }
-    }
-
-    /// A reference to its row.
-    pub fn row(&self, head: usize) -> TokenStream {
-        let partner = names::row(head);
-        if head == self.attempt.head { quote!((&row)) } else { quote!(#partner) }
-    }
-
-    pub fn store(&self, head: usize) -> TokenStream {
-        let field = names::store(self.rule.heads[head].constraint);
-        quote!(machine.rules.#field)
-    }
-
-    /// Calls one of the rule's functions with the rows of some heads.
-    pub fn call(&self, function: &Ident, heads: HeadSet, more: &TokenStream) -> TokenStream {
-        let function = self.emitter.code_item(self.rule.part, function);
-        let rows = heads.iter().map(|head| self.row(head));
-        quote!(#function(machine, #(#rows,)* #more))
-    }
-
-    /// `Some(body)` if all the heads and the guard fit.
-    pub fn whole_rule(&self) -> TokenStream {
-        let rt = &self.emitter.rt;
-        let call = self.call(&names::rule(self.rule.number), HeadSet::all(self.rule.heads.len()), &quote!());
-        let absences = 0..self.rule.absences.len();
-        let are_blocked = absences.map(|absence| self.is_blocked(absence, &quote!(#rt::Handle::UNSTORED)));
-        quote!(#call #(.filter(|_| !#are_blocked))*)
     }
 
     fn filter(&self, heads: Option<HeadSet>) -> Option<TokenStream> {
@@ -159,15 +107,20 @@ impl<'a> Joiner<'a> {
             tests.push(quote!(#has_history || #partner.id < active.id));
         }
         tests.extend(self.filter(filter));
-        let is_outer_loop = !lookup.next.is_empty() && lookup.may_find_many;
+        let is_outer_loop = (!lookup.next.is_empty() || self.seeks_blockers()) && lookup.may_find_many;
         let poll = (is_outer_loop && lookup.traversal != Traversal::Listed).then(|| self.poll());
         quote!(#(if !(#tests) { continue; })* #poll)
+    }
+
+    /// Whether each match may start a search for an absent head, which cannot poll by itself.
+    fn seeks_blockers(&self) -> bool {
+        !self.rule.absences.is_empty() || matches!(self.attempt.role, Role::Freeing(_))
     }
 
     /// Comes before a loop that may be long, and may never fire.
     fn poll(&self) -> TokenStream {
         match self.attempt.role {
-            Role::Testing(_) | Role::Freeing(_) => TokenStream::new(),
+            Role::Testing(_) => TokenStream::new(),
             _ => quote!(machine.interrupts.poll()?;),
         }
     }
@@ -182,10 +135,10 @@ impl<'a> Joiner<'a> {
         let rt = &self.emitter.rt;
         let rival = format_ident!("rival{}", lookup.head);
         let first = self.first(lookup);
-        let next = self.advance(lookup, &quote!(&mut #rival.cursor));
+        let next = self.advance(lookup, &quote!(cursor));
         let has_run_out = quote!(({
-            if #rival.starts() { #rival.cursor = #first; }
-            #rival.has_started() && #next.is_none()
+            if #rival.starts() { #rival.cursor = #rt::Some(#first); }
+            match &mut #rival.cursor { #rt::Some(cursor) => #next.is_none(), #rt::None => false }
         }));
         (quote!(let mut #rival = #rt::Rival::WAITING;), has_run_out)
     }
@@ -195,6 +148,7 @@ impl<'a> Joiner<'a> {
         match lookups {
             [] => match self.attempt.role {
                 Role::Freeing(absence) => self.free_match(absence),
+                _ if self.attempt.arrangement == Arrangement::Sorted => self.list_match(),
                 _ => self.try_rule(Source::Search),
             },
             [first, ..] if first.traversal == Traversal::First => self.once(lookups, matched),
@@ -239,7 +193,7 @@ impl<'a> Joiner<'a> {
         }
         let partner = self.handle(lookup.head);
         let screen = self.screen(lookup, matched, lookup.filter);
-        let poll = lookup.next.first().map(|_| self.poll());
+        let poll = (!lookup.next.is_empty() || self.seeks_blockers()).then(|| self.poll());
         let this = self.fetch(lookup.head, &quote!(continue));
         quote! {
             let start = machine.partners.len();
@@ -256,22 +210,6 @@ impl<'a> Joiner<'a> {
         }
     }
 
-    /// Borrows a partner's row again, or runs `otherwise` if it has been removed.
-    pub fn fetch(&self, head: usize, otherwise: &TokenStream) -> TokenStream {
-        let rt = &self.emitter.rt;
-        let row = names::row(head);
-        let store = self.store(head);
-        let partner = self.handle(head);
-        quote!(let #rt::Some(#row) = #store.get(#partner) else { #otherwise };)
-    }
-
-    pub fn try_rule(&self, source: Source) -> TokenStream {
-        let rt = &self.emitter.rt;
-        let rule = self.whole_rule();
-        let fire = self.fire(source);
-        quote!(if let #rt::Some(body) = #rule { #fire })
-    }
-
     /// Fires for the first match, beginning with one of these partners.
     fn once(&self, lookups: &[Lookup], matched: HeadSet) -> TokenStream {
         let rt = &self.emitter.rt;
@@ -286,10 +224,13 @@ impl<'a> Joiner<'a> {
         }
     }
 
-    /// Leaves `'search` with `found` at the first match.
+    /// Leaves `'search` with `found` at the first match. A search for the least goes on instead.
     pub fn search(&self, lookups: &[Lookup], matched: HeadSet, found: &TokenStream) -> TokenStream {
         let rt = &self.emitter.rt;
         let Some((lookup, rivals)) = lookups.split_first() else {
+            if self.attempt.arrangement == Arrangement::Least {
+                return self.keep_if_least();
+            }
             let rule = self.whole_rule();
             return quote!(if let #rt::Some(body) = #rule { break 'search #found; });
         };
@@ -300,12 +241,14 @@ impl<'a> Joiner<'a> {
             rivals.iter().map(|rival| self.rival(rival)).unzip();
         let by_rival = rivals.chunks(1).map(|rival| self.search(rival, matched, found));
         let screen = self.screen_before_next(lookup, matched);
+        let prune = self.stop_beyond_least(matched, lookup.head);
         let inner = self.search(&lookup.next, matched.with(lookup.head), found);
         quote! {
             let mut #cursor = #first;
             #(#declarations)*
             loop {
                 #take_next
+                #prune
                 #(if #have_run_out { #by_rival break; })*
                 #screen
                 #inner

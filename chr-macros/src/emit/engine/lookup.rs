@@ -3,9 +3,9 @@
 use proc_macro2::TokenStream;
 use quote::quote;
 
-use super::join::Joiner;
+use super::joiner::Joiner;
 use crate::emit::names::{self, number};
-use crate::outline::{Comparison, KeyPart, KeySource, Site};
+use crate::outline::{Comparison, KeyPart, KeySource, RangeLimit, Site};
 use crate::plan::{IndexColumn, Lookup, View};
 
 /// Whether its key may turn out to have no code, so that every row is a candidate.
@@ -45,7 +45,7 @@ impl Joiner<'_> {
                     self.rule.keys[key].heads,
                     &quote!(&mut key),
                 );
-                quote!(if #call.is_none() { break 'key #rt::NO_ROWS; })
+                quote!(if #call.is_none() { break 'key #rt::Cursor::AT_END; })
             }
         }
     }
@@ -54,25 +54,44 @@ impl Joiner<'_> {
     pub fn first(&self, lookup: &Lookup) -> TokenStream {
         let rt = &self.emitter.rt;
         let first = self.start_of_chain(lookup);
-        let Some(start) = lookup.range.start else { return first };
+        if !lookup.range.is_needed() {
+            return first;
+        }
         let store = self.store(lookup.head);
         let index = number(lookup.index);
-        let value = self.limit(start, &quote!());
-        let seek = if lookup.range.is_backward { quote!(seek_back) } else { quote!(seek) };
-        let is_strict = self.rule.limits[start].is_strict;
-        // The guard would not work the start out either, unless some row came as far as that.
-        let least = self.advance(lookup, &quote!(&mut { first }));
+        let first = if may_give_up(lookup) { first } else { quote!(#rt::Cursor::InChain(#first)) };
+        let is_backward = lookup.range.is_backward;
+        let limits = lookup.range.limits.iter().map(|&limit| self.apply_limit(lookup, limit));
         quote!({
-            let first = #first;
-            match #least.and_then(|_| #value) {
-                #rt::Some(value) => #store.#seek(#index, first, value, #is_strict),
-                #rt::None => #rt::NO_ROWS,
-            }
+            let mut range = #store.range(#index, #first, #is_backward);
+            'limits: { #(#limits)* }
+            range
         })
     }
 
-    fn limit(&self, position: usize, more: &TokenStream) -> TokenStream {
-        self.call(&names::limit(self.rule.number, position), self.rule.limits[position].heads, more)
+    /// Narrows `range`. The guard would not work a limit out either, unless some row came as far as that.
+    fn apply_limit(
+        &self,
+        lookup: &Lookup,
+        RangeLimit { function, is_start, is_strict }: RangeLimit,
+    ) -> TokenStream {
+        let rt = &self.emitter.rt;
+        let store = self.store(lookup.head);
+        let index = number(lookup.index);
+        let limit =
+            self.call(&names::limit(self.rule.number, function), self.rule.limits[function].heads, &quote!());
+        let narrow = match is_start {
+            true => quote!(#store.start_at(#index, &mut range, value, #is_strict)),
+            false => quote!(range.end_at(value, #is_strict)),
+        };
+        quote! {
+            if !#store.has_row_in(&range) { break 'limits; }
+            match #limit {
+                #rt::Some(#rt::Some(value)) => #narrow,
+                #rt::Some(#rt::None) => break 'limits,
+                #rt::None => range.clear(),
+            }
+        }
     }
 
     fn start_of_chain(&self, lookup: &Lookup) -> TokenStream {
@@ -105,15 +124,13 @@ impl Joiner<'_> {
     pub fn advance(&self, lookup: &Lookup, cursor: &TokenStream) -> TokenStream {
         let store = self.store(lookup.head);
         let index = number(lookup.index);
-        let method = if lookup.range.is_backward {
-            quote!(previous)
+        let method = if lookup.range.is_needed() {
+            quote!(next_in)
         } else if may_give_up(lookup) {
             quote!(next_or_any)
         } else {
             quote!(next)
         };
-        let test = lookup.range.end.map(|end| self.limit(end, &quote!(candidate)));
-        let within_range = test.map(|test| quote!(.filter(|(_, candidate)| #test.is_some())));
-        quote!(#store.#method(#index, #cursor) #within_range)
+        quote!(#store.#method(#index, #cursor))
     }
 }

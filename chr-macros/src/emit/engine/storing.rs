@@ -60,9 +60,9 @@ impl Emitter<'_> {
     /// The `Watcher` for the constraint at `handle`.
     pub(super) fn watcher(&self, watch: &Watch) -> TokenStream {
         let rt = &self.rt;
-        let Watch { view, on_value, on_alias, as_passive, moves, .. } = watch;
+        let Watch { view, on_value, on_alias, as_passive, as_root, moves, .. } = watch;
         let store = number(view.constraint);
-        let interest = quote!(#rt::Interest { on_value: #on_value, on_alias: #on_alias, as_passive: #as_passive, moves: #moves });
+        let interest = quote!(#rt::Interest { on_value: #on_value, on_alias: #on_alias, as_passive: #as_passive, as_root: #as_root, moves: #moves });
         let depth = match watch.layers {
             None => quote!(#rt::Depth::ALL),
             Some(layers) => {

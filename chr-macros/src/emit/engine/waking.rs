@@ -11,14 +11,14 @@ use crate::plan::{Condition, Watch};
 impl Emitter<'_> {
     pub(super) fn waking(&self) -> TokenStream {
         let rt = &self.rt;
-        let wakes_both_sides = self.plan.wakes_both_sides;
         let all_watches = || self.plan.constraints.iter().flat_map(|plan| &plan.watches);
+        let watches_roots = all_watches().any(|watch| watch.as_root);
         let watches = self.any_holds_variables(all_watches());
         let indexed = all_watches().filter_map(|watch| self.rows_under_variable(watch));
         let relinks = self.stored().filter_map(|id| self.relink(id));
         let resumes = self.stored().filter_map(|id| self.resume(id));
         quote! {
-            const WAKES_BOTH_SIDES: bool = #wakes_both_sides;
+            const WATCHES_ROOTS: bool = #watches_roots;
             #[inline(always)]
             fn watches() -> bool { #watches }
             #[inline]

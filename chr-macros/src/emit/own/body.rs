@@ -123,12 +123,14 @@ impl<'a> Body<'a> {
     }
 
     fn equation(&self, left: &Code, right: &Code) -> TokenStream {
+        let warning = self.scope.context_equation_warning(left, right);
         let (left, right) = oriented(left, right);
         let span = at(left.expr.span());
         let rt = self.scope.emitter.rt_at(span);
         let a = self.followed_by(right.uses.clone()).value(left);
         let b = self.value(right);
-        self.run(&quote_spanned!(span=> #rt::LeftSide(#a).tell(#b, machine)), span)
+        let equation = self.run(&quote_spanned!(span=> #rt::LeftSide(#a).tell(#b, machine)), span);
+        quote!(#warning #equation)
     }
 
     /// An argument of a post or of `=`. A bare variable is moved if it can be, and else cloned.
@@ -219,6 +221,7 @@ impl<'a> Body<'a> {
         let mut declarations = TokenStream::new();
         let items = self.scope.lasting(items, &mut declarations);
         let body = self.followed_by(all_uses(body)).not_last().goals(body);
-        quote!(#declarations for #pattern in #items { #body })
+        let poll = self.run(&quote!(machine.interrupts.poll_now_and_then()), Span::call_site());
+        quote!(#declarations for #pattern in #items { #poll #body })
     }
 }

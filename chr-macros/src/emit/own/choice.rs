@@ -89,8 +89,8 @@ impl<'a> Body<'a> {
             });
         }
         let positions = (0..captured.len()).map(syn::Index::from);
-        let reaches = positions.map(|position| emitter.reach(&quote!(&__values.#position)));
-        let reach_items = emitter.reach(&quote!(__items));
+        let reaches = positions.map(|position| emitter.reach(&quote!(&__values.#position), true));
+        let reach_items = emitter.reach(&quote!(__items), true);
         let info = names::info(rule.number);
         let offer = quote_spanned! {at(keyword)=>
             machine.offer(

@@ -54,16 +54,34 @@ impl<'a> Scope<'a> {
         self.part(&code.expr, code, (self.in_body && !code.unwinds).then_some(declarations))
     }
 
-    /// An expression inside some code.
-    pub fn part(self, expr: &Expr, code: &Code, declarations: Option<&mut TokenStream>) -> TokenStream {
+    fn part(self, expr: &Expr, code: &Code, declarations: Option<&mut TokenStream>) -> TokenStream {
         let span = at(expr.span());
-        let mut expr = expr.clone();
-        walk::walk(&mut expr, &mut Rewriter { scope: self, code, declarations, copies: 0 });
+        let expr = self.rewritten(expr, code, declarations);
         if !code.unwinds {
-            return quote!(#expr);
+            return expr;
         }
         let rt = self.emitter.rt_at(span);
         self.or_unbound(&quote_spanned!(span=> #rt::with_values(|| #expr)), span)
+    }
+
+    /// An expression inside some code. If that unwinds, the caller must catch it.
+    pub fn unguarded_part(self, expr: &Expr, code: &Code) -> TokenStream {
+        self.rewritten(expr, code, None)
+    }
+
+    fn rewritten(self, expr: &Expr, code: &Code, declarations: Option<&mut TokenStream>) -> TokenStream {
+        let mut expr = expr.clone();
+        walk::walk(&mut expr, &mut Rewriter { scope: self, code, declarations, copies: 0 });
+        quote!(#expr)
+    }
+
+    pub fn is_context(self, name: &Ident) -> bool {
+        self.emitter
+            .program
+            .parts
+            .iter()
+            .filter_map(|part| part.context.as_ref())
+            .any(|context| name == context)
     }
 
     /// The content of an `Option` that is `None` for an unbound variable.
@@ -139,8 +157,7 @@ impl Visitor for Rewriter<'_> {
         if let Some(id) = self.variable(name) {
             return self.scope.is_reference(id).then(|| quote_spanned!(span=> (*#name)));
         }
-        let mut contexts = self.scope.emitter.program.parts.iter().filter_map(|part| part.context.as_ref());
-        let is_context = self.code.uses_context && contexts.any(|context| name == context);
+        let is_context = self.code.uses_context && self.scope.is_context(name);
         is_context.then(|| quote_spanned!(span=> machine.context.value))
     }
 

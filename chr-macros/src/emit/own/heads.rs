@@ -9,7 +9,8 @@ use syn::Pat;
 use super::expr::Scope;
 use super::pattern::{Found, MOST_WRAPPERS, Matching};
 use crate::analyse::waking::{Need, needs_of_guard, needs_within};
-use crate::checked::{Rule, all_uses};
+use crate::checked::Rule;
+use crate::diagnostics::Lint;
 use crate::emit::{Emitter, at, names, relocate};
 use crate::outline::{HeadSet, VariableId};
 
@@ -50,6 +51,7 @@ impl Emitter<'_> {
     pub(super) fn match_heads(&self, rule: &Rule, heads: HeadSet, needs: &Needs) -> TokenStream {
         let inspected = if needs.checks { inspected(rule) } else { Vec::new() };
         let mut matching = Matching::new(self, quote!(&machine.bindings), inspected);
+        matching.warns = needs.checks && !rule.allowed.contains(&Lint::HiddenVariable);
         let mut bound: HashMap<VariableId, Found> = HashMap::new();
         for head in heads.iter() {
             let columns = &self.program.constraints[rule.heads[head].constraint].columns;
@@ -69,21 +71,6 @@ impl Emitter<'_> {
             }
         }
         matching.statements
-    }
-
-    /// Likewise, unless some conjuncts of the guard hold too.
-    pub(super) fn tests(
-        &self,
-        rule: &Rule,
-        heads: HeadSet,
-        conjuncts: &[usize],
-        mut needs: Needs,
-    ) -> TokenStream {
-        needs.names.extend(conjuncts.iter().flat_map(|&conjunct| all_uses(&rule.guard[conjunct..=conjunct])));
-        let mut statements = self.match_heads(rule, heads, &needs);
-        let scope = Scope::guard(self, rule);
-        statements.extend(conjuncts.iter().map(|&conjunct| scope.require(&rule.guard[conjunct])));
-        statements
     }
 
     fn bind(

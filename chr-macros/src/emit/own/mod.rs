@@ -12,14 +12,17 @@
 mod body;
 mod choice;
 mod expr;
-mod fields;
+mod handover;
 mod heads;
 mod keys;
 mod order;
 mod pattern;
+mod pieces;
 mod projections;
 mod rows;
 mod rule;
+mod unreached;
+mod warnings;
 
 use std::collections::BTreeSet;
 

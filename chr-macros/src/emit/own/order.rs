@@ -3,16 +3,15 @@
 //! ```text
 //! struct __Order0 { value: u64 }
 //! impl Ordered for __Row0 { type Value = __Order0; … }
-//! fn limit_2_0(machine, row0) -> Option<Option<__Order0>>   // the value at which a range starts
-//! fn limit_2_1(machine, row0, candidate) -> Option<()>      // whether a row is before its end
+//! fn limit_2_0(machine, row0) -> Option<Option<__Order0>>   // `None` if no row can match
 //! ```
 
 use proc_macro2::TokenStream;
 use quote::{format_ident, quote, quote_spanned};
 use syn::spanned::Spanned;
 
-use super::heads::Needs;
-use crate::analyse::inequality;
+use super::pieces::{Operands, Piece};
+use crate::analyse::comparisons;
 use crate::checked::{Declaration, Rule};
 use crate::emit::{Emitter, at, names};
 use crate::outline::Limit;
@@ -32,6 +31,7 @@ impl Emitter<'_> {
         let ordered = generics.implement(quote!(#rt::Ordered for #row));
 
         let argument = names::argument(&quote!(self), order.column);
+        let [left, right] = [quote!(a), quote!(b)].map(|row| names::argument(&row, order.column));
         let located = self.rt_at(inner.span());
         let copy = quote_spanned!(at(inner.span())=> #located::argument::<#inner>);
         let compare = quote_spanned!(at(inner.span())=> #located::order::<#inner>);
@@ -55,38 +55,25 @@ impl Emitter<'_> {
                 fn compare_values(a: &Self::Value, b: &Self::Value) -> #rt::Ordering {
                     #compare(&a.value, &b.value) #direction
                 }
+                #[inline]
+                fn compare_rows(a: &Self, b: &Self) -> #rt::Ordering { #compare(&#left, &#right) #direction }
             }
         })
     }
 
-    pub(super) fn limit_function(&self, rule: &Rule, position: usize, limit: &Limit) -> Option<TokenStream> {
+    pub(super) fn limit_function(&self, rule: &Rule, position: usize, limit: &Limit) -> TokenStream {
         let rt = &self.rt;
-        let name = names::limit(rule.number, position);
         let row = self.row_type(rule.heads[limit.target.head].constraint);
-        let column = names::argument(&quote!(candidate), limit.target.column);
-        let (sides, operator) = inequality(&rule.guard[limit.conjunct])?;
-        let side = sides[usize::from(limit.is_right)];
-        let declaration = self.declare_reference(&quote!(known), rule, side);
-        let needs = Needs { names: side.code.uses.clone(), ..Needs::default() };
-        let tests = self.tests(rule, limit.heads, &limit.conjuncts, needs);
-        let comparison =
-            if limit.is_right { quote!(#column #operator *known) } else { quote!(*known #operator #column) };
-        if !limit.is_start {
-            let signature = self.signature(rule, &name, limit.heads, &quote!(candidate: &#row));
-            return Some(quote! {
-                #[inline]
-                #signature -> #rt::Option<()> { #tests #declaration (#comparison).then_some(()) }
-            });
-        }
-        let signature = self.signature(rule, &name, limit.heads, &quote!());
-        Some(quote! {
-            #signature -> #rt::Option<#rt::Option<<#row as #rt::Ordered>::Value>> {
-                #tests
-                #declaration
-                let _infer = |candidate: &#row| #comparison;
-                let limit = #rt::Limit(#rt::Type::of_column(|candidate: &#row| &#column), known);
-                #rt::Some(limit.column_value().map(#rt::Wraps::wrap))
-            }
-        })
+        let column = names::argument(&quote!(row), limit.target.column);
+        let side = comparisons(&rule.guard[limit.conjunct])[limit.comparison].limit;
+        let operands = Operands { conjunct: limit.conjunct, parts: vec![(format_ident!("known"), side)] };
+        let piece = Piece { operands: Some(operands), ..Piece::new(rule, limit.heads, &limit.conjuncts) };
+        let signature = self.signature(&piece, &names::limit(rule.number, position), &quote!());
+        let result = quote! {
+            let limit = #rt::Limit(#rt::Type::of_column(|row: &#row| &#column), known);
+            #rt::Some(limit.column_value().map(#rt::Wraps::wrap))
+        };
+        let body = self.piece(piece, &result);
+        quote!(#signature -> #rt::Option<#rt::Option<<#row as #rt::Ordered>::Value>> { #body })
     }
 }

@@ -37,6 +37,8 @@ pub struct Matching<'a> {
     bindings: TokenStream,
     /// The names that the rule looks into, which must not hide a variable that is not watched.
     inspected: Vec<Ident>,
+    /// It has rustc warn of such a variable in a field.
+    pub warns: bool,
     /// Statements that return `None` unless the patterns fit.
     pub statements: TokenStream,
     /// Each name of the present head, once.
@@ -49,7 +51,16 @@ pub struct Matching<'a> {
 impl<'a> Matching<'a> {
     pub fn new(emitter: &'a Emitter<'a>, bindings: TokenStream, inspected: Vec<Ident>) -> Self {
         let statements = TokenStream::new();
-        Self { emitter, bindings, inspected, statements, found: Vec::new(), argument: None, temporaries: 0 }
+        Self {
+            emitter,
+            bindings,
+            inspected,
+            warns: false,
+            statements,
+            found: Vec::new(),
+            argument: None,
+            temporaries: 0,
+        }
     }
 
     /// Matches the argument at `place`.
@@ -120,9 +131,22 @@ impl<'a> Matching<'a> {
         self.found.iter().find(|found| found.name.unraw() == name.unraw()).cloned()
     }
 
+    fn is_inspected(&self, name: &Ident) -> bool {
+        self.inspected.iter().any(|other| other.unraw() == name.unraw())
+    }
+
+    fn warn_if_hidden(&mut self, whole: &Ident, field: &Pat, part: &Ident) {
+        let is_looked_into =
+            patterns::layers(field) > 0 || own_name(field).is_some_and(|name| self.is_inspected(name));
+        if self.warns && self.argument.is_some() && is_looked_into {
+            let rt = &self.emitter.rt;
+            let [whole, part] = [whole, part].map(|value| quote!(#rt::Type::of(#value)));
+            self.statements.extend(self.emitter.hidden_variable_warning(&whole, &part, field.span()));
+        }
+    }
+
     fn bind(&mut self, found: Found) {
-        let is_inspected = self.inspected.iter().any(|name| name.unraw() == found.name.unraw());
-        if is_inspected && self.argument.is_some() {
+        if self.is_inspected(&found.name) && self.argument.is_some() {
             let span = at(found.name.span());
             let rt = self.emitter.rt_at(span);
             let part = relocate(&found.part, span);
@@ -199,6 +223,7 @@ impl<'a> Matching<'a> {
             let #shell = #place else { return #rt::None };
         });
         for (field, part) in &fields {
+            self.warn_if_hidden(&value, field, part);
             self.pattern(field, part, Spelling::Other);
         }
     }

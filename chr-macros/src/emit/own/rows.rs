@@ -14,7 +14,7 @@ use syn::{Expr, Index};
 
 use crate::checked::Declaration;
 use crate::emit::{Emitter, at, names};
-use crate::outline::{Constraint, Spelling};
+use crate::outline::Constraint;
 use crate::syntax::walk::{free_names, unchanged};
 
 impl Emitter<'_> {
@@ -180,11 +180,11 @@ impl RowType<'_> {
                 false => quote!(),
             }
         });
-        let reaches =
-            self.for_columns(|ColumnCode { position, value, .. }| match columns[*position].ty.spelling {
-                Spelling::Primitive => quote!(),
-                _ => self.emitter.reach(value),
-            });
+        let reaches = self.for_columns(|ColumnCode { position, value, .. }| {
+            let column = &columns[*position];
+            let holds_none = self.declaration.columns[*position].plain || column.ty.is_standard_value();
+            if holds_none { quote!() } else { self.emitter.reach(value, column.is_generic) }
+        });
         quote! {
             #implementation {
                 fn name(&self) -> &'static str { #name }

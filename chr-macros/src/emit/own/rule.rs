@@ -14,32 +14,30 @@
 use std::collections::BTreeSet;
 
 use proc_macro2::{Ident, TokenStream};
-use quote::{quote, quote_spanned};
+use quote::quote;
 use syn::ext::IdentExt;
 
 use super::body::Body;
 use super::expr::Scope;
-use super::heads::{Needs, source};
+use super::handover::Handover;
+use super::heads::Needs;
+use super::pieces::Piece;
 use crate::checked::{Goal, Origin, Rule, all_goals, all_uses};
-use crate::emit::{Emitter, allowances, at, names, relocate};
-use crate::outline::{self, ConstraintId, HeadSet, VariableId};
+use crate::emit::{Emitter, allowances, names};
+use crate::outline::{self, ConstraintId, HeadSet};
 
 impl Emitter<'_> {
     pub(super) fn rule(&self, rule: &Rule, outline: &outline::Rule) -> TokenStream {
         let rt = &self.rt;
         let mut items = self.info(rule, "rule");
         for (heads, conjuncts) in outline.filters.iter().filter(|(heads, _)| !outline.is_own_filter(*heads)) {
-            let signature = self.signature(rule, &names::filter(rule.number, *heads), *heads, &quote!());
-            let tests = self.tests(rule, *heads, conjuncts, Needs::default());
-            items.extend(quote!(#signature -> #rt::Option<()> { #tests #rt::Some(()) }));
+            let piece = Piece::new(rule, *heads, conjuncts);
+            let signature = self.signature(&piece, &names::filter(rule.number, *heads), &quote!());
+            let tests = self.piece(piece, &quote!(#rt::Some(())));
+            items.extend(quote!(#signature -> #rt::Option<()> { #tests }));
         }
         for (position, function) in outline.keys.iter().enumerate() {
-            let name = names::key(rule.number, position);
-            let signature = self.signature(rule, &name, function.heads, &quote!(key: &mut #rt::Key<'_>));
-            let statements = self.add_to_key(rule, function);
-            items.extend(
-                quote!(#[inline(always)] #signature -> #rt::Option<()> { #statements #rt::Some(()) }),
-            );
+            items.extend(self.key_function(rule, position, function));
             items.extend(self.projection_function(rule, position, function));
         }
         for (position, limit) in outline.limits.iter().enumerate() {
@@ -100,15 +98,11 @@ impl Emitter<'_> {
         quote!(#rt::Rules #context #(+ #holds)* #offers)
     }
 
-    /// The start of a function that may run the guard. It takes the rows of some heads, and then `more`.
-    pub(super) fn signature(
-        &self,
-        rule: &Rule,
-        name: &Ident,
-        heads: HeadSet,
-        more: &TokenStream,
-    ) -> TokenStream {
-        self.signature_with(rule, name, heads, more, &self.host_bounds(&[&rule.guard]))
+    /// The start of the function for a piece of the guard. It takes the rows of the heads, and then `more`.
+    pub(super) fn signature(&self, piece: &Piece<'_>, name: &Ident, more: &TokenStream) -> TokenStream {
+        let rule = piece.rule;
+        let body = if piece.needs_whole_rule() { &rule.body[..] } else { &[] };
+        self.signature_with(rule, name, piece.heads, more, &self.host_bounds(&[&rule.guard, body]))
     }
 
     fn signature_with(
@@ -141,12 +135,14 @@ impl Emitter<'_> {
         let needs =
             Needs { names: all_uses(&rule.guard).collect(), sources: rule.needed_by_body(), checks: true };
         let heads = self.match_heads(rule, all_heads, &needs);
+        let warnings = self.hidden_variable_warnings(rule);
         let Handover { guard, copies, rebindings } = Handover::new(self, rule);
         let body = self.body(rule, &outline.last_posts);
         quote! {
             #signature
                 -> #rt::Option<impl ::core::ops::FnOnce(&mut #rt::Machine<__S>, #(#consumed_types),*) -> #result + use<#arguments __S>>
             {
+                #warnings
                 #heads
                 #guard
                 #copies
@@ -169,7 +165,7 @@ impl Emitter<'_> {
         quote!(#rt::Result<#last, #rt::Halt>)
     }
 
-    fn body(&self, rule: &Rule, last_posts: &[ConstraintId]) -> TokenStream {
+    pub(super) fn body(&self, rule: &Rule, last_posts: &[ConstraintId]) -> TokenStream {
         let rt = &self.rt;
         let mut fresh = TokenStream::new();
         for variable in rule.variables.iter().filter(|variable| variable.origin == Origin::Fresh) {
@@ -193,69 +189,5 @@ impl Emitter<'_> {
             last = quote!(#rt::Last::Other(#last));
         }
         last
-    }
-}
-
-/// The guard, and how what it and the heads have bound reaches the body.
-#[derive(Default)]
-struct Handover {
-    guard: TokenStream,
-    /// Before the closure: copies of what the body needs.
-    copies: TokenStream,
-    /// Inside it: their names again.
-    rebindings: TokenStream,
-}
-
-impl Handover {
-    fn new(emitter: &Emitter<'_>, rule: &Rule) -> Self {
-        let mut handover = Self::default();
-        let needed = rule.needed_by_body();
-        for &id in needed.iter().filter(|&&id| rule.variables[id].origin == Origin::Head) {
-            handover.head_variable(emitter, rule, id);
-        }
-        for (position, conjunct) in rule.guard.iter().enumerate() {
-            handover.guard.extend(Scope::guard(emitter, rule).require(conjunct));
-            let mut binds = conjunct.binds().iter().copied().filter(|id| needed.contains(id));
-            if conjunct.is_captured() {
-                binds.for_each(|id| handover.captured(rule, position, id));
-            } else if binds.next().is_some() {
-                handover.rebindings.extend(Scope::body(emitter, rule).require(conjunct));
-            }
-        }
-        handover
-    }
-
-    fn head_variable(&mut self, emitter: &Emitter<'_>, rule: &Rule, id: VariableId) {
-        let name = &rule.variables[id].name;
-        if let Some(site) = rule.moved_from(id) {
-            let argument = names::argument(&names::row(site.head), site.column);
-            self.rebindings.extend(quote!(let mut #name = #argument;));
-            return;
-        }
-        let rt = emitter.rt_at(name.span());
-        let source = relocate(&source(id), name.span());
-        self.copies.extend(quote_spanned!(at(name.span())=> let #source = #rt::ToOwned::to_owned(#source);));
-        self.rebindings.extend(if Scope::body(emitter, rule).is_reference(id) {
-            quote!(#[allow(bindings_with_variant_name)] let #name = &#source;)
-        } else if rule.owns(id) {
-            quote!(let mut #name = #source;)
-        } else {
-            quote!(#[allow(bindings_with_variant_name)] let #name = #source;)
-        });
-    }
-
-    /// A variable of the `let` at this place in the guard, which is evaluated only once.
-    fn captured(&mut self, rule: &Rule, position: usize, id: VariableId) {
-        let name = &rule.variables[id].name;
-        let source = source(id);
-        let mut later = rule.guard[position + 1..].iter().flat_map(|conjunct| conjunct.binds());
-        if later.any(|&other| rule.variables[other].name.unraw() == name.unraw()) {
-            // By the end of the guard, the name stands for something else.
-            self.guard
-                .extend(quote_spanned!(at(name.span())=> let #source = ::core::clone::Clone::clone(&#name);));
-        } else {
-            self.copies.extend(quote!(let #source = #name;));
-        }
-        self.rebindings.extend(quote!(let #name = #source;));
     }
 }

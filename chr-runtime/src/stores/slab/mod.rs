@@ -7,8 +7,10 @@
 //! other code would chain iterators, which take several times as long to compile.
 
 mod compact;
+mod listing;
 mod parking;
 mod prediction;
+mod range;
 mod sorted;
 mod undo;
 
@@ -18,17 +20,15 @@ use super::{Buckets, Clock, Row};
 use crate::capacity::{self, MOST};
 use crate::vec::push_with;
 pub use compact::Tuples;
+pub use listing::Cursor;
 use prediction::Predictions;
+pub use range::Range;
 pub use sorted::{Ordered, SortedStore};
 pub use undo::AnyStore;
 use undo::Log;
 
 pub(super) const NONE: u32 = u32::MAX;
-/// A cursor that is at its end.
-pub const NO_ROWS: u32 = NONE;
 const END: u32 = 1 << 31;
-/// Set in a cursor that goes through the slots themselves, and not along a chain.
-const SCANNING: u32 = 1 << 30;
 
 /// Names one constraint for good. Slots are used again; ids never are, and they rise with time.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -121,31 +121,6 @@ fn empty_buckets<const N: usize>() -> [Buckets; N] {
     std::array::from_fn(|_| Buckets::default())
 }
 
-/// The rows of a store, slot by slot.
-pub struct Iter<'a, R, const N: usize, C> {
-    slots: &'a [Slot<R, N, C>],
-    slot: u32,
-    /// After so many more rows, the other slots need no look.
-    left: u32,
-}
-
-impl<'a, R, const N: usize, C> Iterator for Iter<'a, R, N, C> {
-    type Item = (Handle, &'a R);
-
-    #[inline]
-    fn next(&mut self) -> Option<Self::Item> {
-        while self.left > 0 {
-            let slot = self.slot;
-            self.slot += 1;
-            if let Content::Live { id, row } = &self.slots.get(slot as usize)?.content {
-                self.left -= 1;
-                return Some((Handle { id: id.get(), slot }, row));
-            }
-        }
-        None
-    }
-}
-
 impl<R: Clone, const N: usize, C: Code> Store<R, N, C> {
     /// `number` is how [`Rules::store`](crate::machine::Rules::store) finds this store again.
     pub fn new(number: u32) -> Self {
@@ -162,7 +137,12 @@ impl<R: Clone, const N: usize, C: Code> Store<R, N, C> {
 
     #[inline]
     pub fn is_empty(&self) -> bool {
-        self.length == u32::from(self.vacant != NONE)
+        self.len() == 0
+    }
+
+    #[inline]
+    fn len(&self) -> usize {
+        (self.length - u32::from(self.vacant != NONE)) as usize
     }
 
     /// The cursor at the start of a chain.
@@ -185,37 +165,10 @@ impl<R: Clone, const N: usize, C: Code> Store<R, N, C> {
         }
     }
 
-    /// [`first`](Self::first), for a key that may have no code. Then every row is a candidate.
-    #[inline]
-    pub fn first_or_any(&self, index: usize, code: Option<u32>) -> u32 {
-        code.map_or(SCANNING, |code| self.first(index, code))
-    }
-
-    /// [`next`](Self::next), for a cursor from [`first_or_any`](Self::first_or_any).
-    #[inline]
-    pub fn next_or_any(&self, index: usize, cursor: &mut u32) -> Option<(Handle, &R)> {
-        match self.next(index, cursor) {
-            None if *cursor & (END | SCANNING) == SCANNING => {
-                let (handle, row) = self.iter_from(*cursor & !SCANNING).next()?;
-                *cursor = SCANNING | (handle.slot + 1);
-                Some((handle, row))
-            }
-            found => found,
-        }
-    }
-
     #[inline]
     pub fn chain(&self, index: usize, code: u32) -> impl Iterator<Item = (Handle, &R)> {
         let mut cursor = self.first(index, code);
         std::iter::from_fn(move || self.next(index, &mut cursor))
-    }
-
-    pub fn iter(&self) -> Iter<'_, R, N, C> {
-        self.iter_from(0)
-    }
-
-    fn iter_from(&self, slot: u32) -> Iter<'_, R, N, C> {
-        Iter { slots: &self.slots, slot, left: self.length - u32::from(self.vacant != NONE) }
     }
 
     pub fn each(&self, visit: &mut dyn FnMut(u32, Handle, &dyn Row))
@@ -382,21 +335,17 @@ impl<R: Clone, const N: usize, C: Code> Store<R, N, C> {
         }
     }
 
-    /// Removes the rows that fail a test, and counts the rest.
-    pub(crate) fn retain(&mut self, clock: &mut Clock, mut keep: impl FnMut(&R) -> bool) -> usize {
-        let mut kept = 0;
+    /// Removes the rows that fail a test.
+    pub(crate) fn retain(&mut self, clock: &mut Clock, mut keep: impl FnMut(&R) -> bool) {
         for slot in 0..self.slots.len() {
-            match &self.slots[slot].content {
-                Content::Live { row, .. } if keep(row) => kept += 1,
-                Content::Live { .. } => {
-                    self.open_log(clock);
-                    self.empty(slot as u32);
-                    self.release(slot as u32);
-                }
-                Content::Free { .. } => {}
+            if let Content::Live { row, .. } = &self.slots[slot].content
+                && !keep(row)
+            {
+                self.open_log(clock);
+                self.empty(slot as u32);
+                self.release(slot as u32);
             }
         }
-        kept
     }
 
     /// Whether a sample of the rows, one slot in so many, all pass a test.

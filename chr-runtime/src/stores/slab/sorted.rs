@@ -8,7 +8,7 @@ use std::cmp::Ordering;
 use std::collections::BTreeMap;
 use std::ops::{Bound, Deref};
 
-use super::{AnyStore, Content, END, Handle, Link, NONE, Rows, SCANNING, Store};
+use super::{AnyStore, Content, Cursor, END, Handle, Link, NONE, Rows, Store};
 use crate::stores::Clock;
 
 /// A row with an ordered argument.
@@ -22,6 +22,8 @@ pub trait Ordered: Clone {
     fn compare(&self, value: &Self::Value) -> Ordering;
 
     fn compare_values(a: &Self::Value, b: &Self::Value) -> Ordering;
+
+    fn compare_rows(a: &Self, b: &Self) -> Ordering;
 }
 
 /// A place in one of the chains of an index.
@@ -52,15 +54,27 @@ impl<R: Ordered> PartialEq for Place<R> {
 
 impl<R: Ordered> Eq for Place<R> {}
 
+/// Outside the store, the sort is compiled once for all types of row.
+fn sort_by(handles: &mut [Handle], compare: &dyn Fn(Handle, Handle) -> Ordering) {
+    handles.sort_by(|&a, &b| compare(a, b));
+}
+
 /// It is read as a [`Store`], and changed by its own methods.
 pub struct SortedStore<R: Ordered, const N: usize> {
     store: Store<R, N, u32>,
     boundaries: [BTreeMap<Place<R>, u32>; N],
+    /// The slots of rows that an older equal has had to pass, by their place and id, so that the next
+    /// can leap over them. A signpost is checked when it is read, so it needs no upkeep.
+    signposts: [BTreeMap<(Place<R>, u64), u32>; N],
 }
 
 impl<R: Ordered, const N: usize> Clone for SortedStore<R, N> {
     fn clone(&self) -> Self {
-        Self { store: self.store.clone(), boundaries: self.boundaries.clone() }
+        Self {
+            store: self.store.clone(),
+            boundaries: self.boundaries.clone(),
+            signposts: self.signposts.clone(),
+        }
     }
 }
 
@@ -75,7 +89,11 @@ impl<R: Ordered, const N: usize> Deref for SortedStore<R, N> {
 
 impl<R: Ordered, const N: usize> SortedStore<R, N> {
     pub fn new(number: u32) -> Self {
-        Self { store: Store::new(number), boundaries: std::array::from_fn(|_| BTreeMap::new()) }
+        Self {
+            store: Store::new(number),
+            boundaries: std::array::from_fn(|_| BTreeMap::new()),
+            signposts: std::array::from_fn(|_| BTreeMap::new()),
+        }
     }
 
     pub fn insert(&mut self, row: R, codes: [u32; N], clock: &mut Clock) -> Handle {
@@ -108,63 +126,43 @@ impl<R: Ordered, const N: usize> SortedStore<R, N> {
     }
 
     pub fn compact(&mut self) {
+        self.signposts.iter_mut().for_each(BTreeMap::clear);
         let new_slots = self.store.close_gaps();
         for slot in self.boundaries.iter_mut().flat_map(BTreeMap::values_mut) {
             *slot = new_slots[*slot as usize];
         }
     }
 
-    /// Moves the cursor at the start of a chain past the rows before a value, and if the limit
-    /// `is_strict`, past those that equal it.
-    pub fn seek(&self, index: usize, first: u32, value: Option<R::Value>, is_strict: bool) -> u32 {
-        let last_skipped = value.and_then(|value| self.last_before(index, first, value, is_strict));
-        last_skipped.map_or(first, |slot| self.links(index, slot).next)
-    }
-
-    /// A cursor for [`previous`](Self::previous), at the last row within a limit.
-    pub fn seek_back(&self, index: usize, first: u32, value: Option<R::Value>, is_strict: bool) -> u32 {
-        value.and_then(|value| self.last_before(index, first, value, !is_strict)).unwrap_or(NONE)
-    }
-
-    /// The row at a cursor, which moves back.
-    pub fn previous(&self, index: usize, cursor: &mut u32) -> Option<(Handle, &R)> {
-        let found = self.live(*cursor)?;
-        *cursor = self.slot_before(index, *cursor).unwrap_or(NONE);
-        Some(found)
+    /// The order of two rows that are alive.
+    #[inline]
+    pub fn compare(&self, a: Handle, b: Handle) -> Ordering {
+        let rows = self.get(a).zip(self.get(b));
+        rows.map_or(Ordering::Equal, |(a, b)| R::compare_rows(a, b)).then(a.id.cmp(&b.id))
     }
 
     /// As [`Store::first_or_any`], but in order.
-    #[inline]
-    pub fn first_or_any(&self, index: usize, code: Option<u32>) -> u32 {
-        code.map_or_else(|| self.scan_after(None), |code| self.first(index, code))
-    }
-
-    #[inline]
-    pub fn next_or_any(&self, index: usize, cursor: &mut u32) -> Option<(Handle, &R)> {
-        if *cursor & (END | SCANNING) != SCANNING {
-            return self.next(index, cursor);
+    #[inline(always)]
+    pub fn first_or_any(&self, index: usize, code: Option<u32>) -> Cursor {
+        match code {
+            Some(code) => Cursor::InChain(self.first(index, code)),
+            None => Cursor::Listed(self.greatest_first()),
         }
-        let found = self.live(*cursor & !SCANNING)?;
-        *cursor = self.scan_after(Some(found));
-        Some(found)
     }
 
-    /// A cursor at the least row, in whatever chain, that comes after this one.
-    #[cold]
-    fn scan_after(&self, last: Option<(Handle, &R)>) -> u32 {
-        let order = |a: &(Handle, &R), b: &(Handle, &R)| a.1.compare(&b.1.value()).then(a.0.id.cmp(&b.0.id));
-        let later = self.iter().filter(|row| last.is_none_or(|last| order(row, &last).is_gt()));
-        later.min_by(order).map_or(NONE, |(handle, _)| SCANNING | handle.slot)
+    fn greatest_first(&self) -> Vec<Handle> {
+        let mut handles = self.newest_first();
+        sort_by(&mut handles, &|a, b| self.compare(b, a));
+        handles
     }
 
     #[inline]
-    fn links(&self, index: usize, slot: u32) -> Link<u32> {
+    pub(super) fn links(&self, index: usize, slot: u32) -> Link<u32> {
         self.store.slots[slot as usize].links[index]
     }
 
     /// `None` for the end of a chain too.
     #[inline]
-    fn live(&self, slot: u32) -> Option<(Handle, &R)> {
+    pub(super) fn live(&self, slot: u32) -> Option<(Handle, &R)> {
         match &self.store.slots.get(slot as usize)?.content {
             Content::Live { id, row } => Some((Handle { id: id.get(), slot }, row)),
             Content::Free { .. } => None,
@@ -183,7 +181,7 @@ impl<R: Ordered, const N: usize> SortedStore<R, N> {
     }
 
     #[inline]
-    fn slot_before(&self, index: usize, slot: u32) -> Option<u32> {
+    pub(super) fn slot_before(&self, index: usize, slot: u32) -> Option<u32> {
         let before = self.links(index, slot).prev;
         (self.links(index, before).next == slot).then_some(before)
     }
@@ -197,7 +195,13 @@ impl<R: Ordered, const N: usize> SortedStore<R, N> {
     }
 
     /// The last row of a chain that comes before a value, `or_equal` to it.
-    fn last_before(&self, index: usize, head: u32, value: R::Value, or_equal: bool) -> Option<u32> {
+    pub(super) fn last_before(
+        &self,
+        index: usize,
+        head: u32,
+        value: R::Value,
+        or_equal: bool,
+    ) -> Option<u32> {
         let is_before = |slot| {
             let order = self.live(slot).map(|(_, row)| row.compare(&value));
             order == Some(Ordering::Less) || (or_equal && order == Some(Ordering::Equal))
@@ -220,12 +224,12 @@ impl<R: Ordered, const N: usize> SortedStore<R, N> {
         let Some((Handle { id, .. }, row)) = self.live(slot).filter(|_| head != NONE) else {
             return self.store.link(index, slot, code);
         };
-        let place = Place { code, value: row.value() };
         let mut before = self.last_before(index, head, row.value(), true);
         // A row that comes from another chain may be older than its equals here.
-        let is_younger = |&other: &u32| self.live(other).is_some_and(|(other, _)| other.id > id);
-        while let Some(other) = before.filter(|other| is_younger(other) && self.is_at(*other, &place)) {
-            before = self.slot_before(index, other);
+        if let Some((last, _)) = before.and_then(|last| self.live(last))
+            && last.id > id
+        {
+            before = self.pass_younger_equals(index, last.slot, (Place { code, value: row.value() }, id));
         }
 
         let after = before.map_or(head, |before| self.links(index, before).next);
@@ -238,6 +242,37 @@ impl<R: Ordered, const N: usize> SortedStore<R, N> {
         };
         if let Some(place) = self.boundary(index, new_boundary) {
             self.boundaries[index].insert(place, new_boundary);
+        }
+    }
+
+    /// Goes back from `last` to the row after which one with this place and id belongs.
+    #[cold]
+    fn pass_younger_equals(&mut self, index: usize, last: u32, wanted: (Place<R>, u64)) -> Option<u32> {
+        if self.signposts[index].len() > 2 * self.slots() {
+            self.signposts[index].clear();
+        }
+        let mut before = Some(self.nearest_signpost(index, &wanted).unwrap_or(last));
+        let (place, id) = wanted;
+        while let Some((other, _)) = before.and_then(|slot| self.live(slot))
+            && other.id > id
+            && self.is_at(other.slot, &place)
+        {
+            self.signposts[index].insert((place.clone(), other.id), other.slot);
+            before = self.slot_before(index, other.slot);
+        }
+        before
+    }
+
+    /// The oldest row with a signpost that has this place, and is younger than this id.
+    fn nearest_signpost(&mut self, index: usize, wanted: &(Place<R>, u64)) -> Option<u32> {
+        loop {
+            let mut later = self.signposts[index].range((Bound::Excluded(wanted), Bound::Unbounded));
+            let ((place, id), &slot) = later.next().filter(|((place, _), _)| *place == wanted.0)?;
+            if self.holds(Handle { id: *id, slot }) && self.links(index, slot).code == place.code {
+                return Some(slot);
+            }
+            let stale = (place.clone(), *id);
+            self.signposts[index].remove(&stale);
         }
     }
 

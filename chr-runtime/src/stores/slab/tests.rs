@@ -22,7 +22,7 @@ fn change_at_random<const N: usize>(seed: u64) {
     let (mut store, mut clock) = (Store::<Row, N>::new(0), Clock::default());
     let mut rows: Vec<(Handle, Row)> = Vec::new();
     let mut levels = vec![(clock.open(), 0, rows.clone())];
-    for _ in 0..200 {
+    for _ in 0..200 + seed % 8 * 60 {
         let row = [CODES[random.usize(..6)], CODES[random.usize(..2)]];
         match random.u32(..10) {
             0..4 => rows.push((store.refill(row, std::array::from_fn(|index| row[index]), &mut clock), row)),
@@ -30,13 +30,15 @@ fn change_at_random<const N: usize>(seed: u64) {
                 let (handle, row) = rows.remove(random.usize(..rows.len()));
                 assert_eq!(store.take(handle.slot, random.bool(), &mut clock), row);
             }
-            7 => levels.push((clock.open(), clock.changed.len(), rows.clone())),
-            8 => {
+            7 if seed % 2 == 0 || random.u8(..4) == 0 => {
+                levels.push((clock.open(), clock.changed.len(), rows.clone()))
+            }
+            8 if seed % 2 == 0 || random.u8(..12) == 0 => {
                 let (_, changed, before) = levels.last().unwrap();
                 clock.changed.drain(changed..).for_each(|_| store.undo());
                 rows = before.clone();
             }
-            9 if levels.len() > 1 => {
+            9 if levels.len() > 1 && (seed % 2 == 0 || random.u8(..4) == 0) => {
                 let (_, changed, _) = levels.pop().unwrap();
                 let outer = levels.last().unwrap().0;
                 if clock.changed.len() > changed && !store.merge(outer) {
@@ -53,7 +55,7 @@ fn change_at_random<const N: usize>(seed: u64) {
 #[test]
 fn a_store_agrees_with_a_list_through_changes_undoing_and_merging() {
     (0..300).for_each(change_at_random::<0>);
-    (0..2000).for_each(change_at_random::<1>);
+    (0..1000).for_each(change_at_random::<1>);
     (0..300).for_each(change_at_random::<2>);
 }
 

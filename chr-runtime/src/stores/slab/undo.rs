@@ -9,6 +9,8 @@ use crate::vec::push_with;
 
 /// A store with more slots than this gives them back as soon as it is empty.
 const LARGE: usize = 4096;
+/// A level with no more records than this is tidied as soon as it is merged.
+const FEW_RECORDS: usize = 32;
 
 #[derive(Clone)]
 pub(super) struct Log<R, const N: usize, C> {
@@ -31,6 +33,8 @@ struct Snapshot {
     free: u32,
     vacant: u32,
     parked: u32,
+    /// 0 if the level needs all its records. Otherwise, how many its last tidying left.
+    tidied: u32,
     rows: usize,
     links: usize,
 }
@@ -86,6 +90,19 @@ impl<R, const N: usize, C> Log<R, N, C> {
         self.is_older(id.get())
     }
 
+    fn records_since(&self, snapshot: &Snapshot) -> usize {
+        let parked = self.parked.len() - snapshot.parked as usize;
+        (self.rows.len() - snapshot.rows) + (self.links.len() - snapshot.links) + parked
+    }
+
+    /// What the newest level has saved already, or has made itself, needs no second record.
+    #[inline]
+    fn drop_needless_records(&mut self, since: &Snapshot) {
+        let mark = self.mark;
+        retain_from(&mut self.rows, since.rows, |saved| saved.id.get() < mark);
+        retain_older_links(&mut self.links, since.links, mark);
+    }
+
     /// Keeps a removed row that is older than the level, and hands any other back.
     #[inline]
     pub fn save_row(&mut self, slot: u32, id: NonZeroU64, row: R) -> Option<R> {
@@ -121,6 +138,7 @@ impl<R: Clone, const N: usize, C: Code> Store<R, N, C> {
             free: self.free,
             vacant: self.vacant,
             parked,
+            tidied: 0,
             rows,
             links,
         });
@@ -145,6 +163,26 @@ impl<R: Clone, const N: usize, C: Code> Store<R, N, C> {
             push_with(&mut self.log.links, || SavedLinks { slot, free, saved, links: entry.links });
         }
         entry
+    }
+
+    #[inline]
+    fn tidy(&mut self, since: &Snapshot) {
+        self.log.drop_needless_records(since);
+        self.release_parked(since.parked as usize);
+    }
+
+    /// Tidies the newest level, which has taken over the records of `inner`, if they have doubled.
+    /// To do that at each merge would go through the records of nested levels again and again.
+    #[inline(never)]
+    fn tidy_when_doubled(&mut self, inner: &Snapshot) {
+        let newest = self.log.snapshots.len() - 1;
+        let level = self.log.snapshots[newest];
+        let mut tidied = level.tidied.max(inner.tidied) as usize;
+        if self.log.records_since(&level) >= 2 * tidied {
+            self.tidy(&level);
+            tidied = self.log.records_since(&level);
+        }
+        self.log.snapshots[newest].tidied = u32::try_from(tidied.max(1)).unwrap_or(u32::MAX);
     }
 
     #[cold]
@@ -223,6 +261,9 @@ pub trait AnyStore {
 impl<R: Clone, const N: usize, C: Code> AnyStore for Store<R, N, C> {
     fn undo(&mut self) {
         let Some(snapshot) = self.log.snapshots.pop() else { return };
+        if snapshot.tidied > 0 {
+            self.log.drop_needless_records(&snapshot);
+        }
         if self.log.links.len() > snapshot.links || self.slots.len() > snapshot.slots as usize {
             self.restore_links(snapshot);
         }
@@ -252,11 +293,12 @@ impl<R: Clone, const N: usize, C: Code> AnyStore for Store<R, N, C> {
             }
             return false;
         }
-        let Some(snapshot) = pop_if_within(&mut log.snapshots, outer) else { return true };
-        // What the outer level has saved already, or has made itself, needs no second record.
-        retain_from(&mut log.rows, snapshot.rows, |saved| saved.id.get() < outer);
-        retain_older_links(&mut log.links, snapshot.links, outer);
-        self.release_parked(snapshot.parked as usize);
+        let Some(inner) = pop_if_within(&mut log.snapshots, outer) else { return true };
+        if inner.tidied == 0 && log.records_since(&inner) <= FEW_RECORDS {
+            self.tidy(&inner);
+        } else {
+            self.tidy_when_doubled(&inner);
+        }
         false
     }
 }

@@ -9,7 +9,8 @@ use std::collections::{BTreeMap, BinaryHeap};
 
 use hashbrown::HashSet;
 
-use super::{Bindings, Cell, Extent, NESTED, RawVar, Value};
+use super::{Bindings, Cell, Extent, NESTED, Places, RawVar, Value};
+use crate::terms::Roots;
 
 #[derive(Clone)]
 pub(super) struct Recycling {
@@ -61,7 +62,7 @@ impl Recycling {
 
 /// The variables and the compounds that can be reached.
 #[derive(Default)]
-struct Reached {
+pub(crate) struct Reached {
     variables: HashSet<u32>,
     compounds: HashSet<u32>,
 }
@@ -101,17 +102,11 @@ impl Bindings {
         recycling.next_age = age;
     }
 
-    /// Frees what was made since `level`, or with none ever, unless it can be reached from `roots`,
-    /// from a name or from what is older.
-    pub(crate) fn collect(&mut self, mut roots: Vec<RawVar>, level: Option<Extent>) {
+    /// Frees what was made since `level`, or with none ever, unless it has been reached.
+    pub(crate) fn collect(&mut self, reached: &Reached, level: Option<Extent>) {
         let start = level.unwrap_or_default();
         let mut recycling = self.recycling.take().unwrap_or_else(|| Recycling::new(self.cells.len()).into());
         let young = recycling.in_use.split_off(recycling.first_since(start.age));
-        roots.extend(self.names.iter().map(|(var, _)| var));
-        roots.extend(&self.constants.0);
-        let owned = roots.into_iter().filter(|&var| self.owns(var)).map(RawVar::index);
-        let reached = self.reach(owned.chain(recycling.in_use.iter().copied()).collect());
-
         let (survivors, garbage): (Vec<u32>, Vec<u32>) =
             young.into_iter().partition(|index| reached.variables.contains(index));
         if level.is_some() {
@@ -122,6 +117,7 @@ impl Bindings {
         recycling.in_use.extend(survivors);
         garbage.into_iter().for_each(|index| recycling.release(index, &mut self.cells));
         self.changed.retain(|index| reached.variables.contains(index));
+        self.places = Places::default();
 
         let new_places = self.heap.retain(start.heap, |compound| reached.compounds.contains(&compound));
         for &index in &recycling.in_use {
@@ -133,21 +129,32 @@ impl Bindings {
         self.recycling = Some(recycling);
     }
 
-    fn reach(&self, mut open: Vec<u32>) -> Reached {
+    /// All that can be reached from `roots`, from a name or from what is older than `level`. `None` if
+    /// that is not known.
+    pub(crate) fn reach(&self, mut roots: Roots, level: Option<Extent>) -> Option<Reached> {
+        roots.variables.extend(self.names.iter().map(|(var, _)| var));
+        roots.variables.extend(&self.constants.0);
+        let age = level.unwrap_or_default().age;
+        let mut open = match &self.recycling {
+            Some(recycling) => recycling.in_use[..recycling.first_since(age)].to_vec(),
+            None => (0..age as u32).collect(),
+        };
         let mut reached = Reached::default();
-        while let Some(index) = open.pop() {
+        while !roots.are_unknown {
+            open.extend(roots.variables.drain(..).filter(|&var| self.owns(var)).map(RawVar::index));
+            let Some(index) = open.pop() else { return Some(reached) };
             if !reached.variables.insert(index) {
                 continue;
             }
             match self.cells[index as usize].value {
                 Value::Link(parent) => open.push(parent),
                 Value::Compound(compound) if reached.compounds.insert(compound) => {
-                    self.heap.term(compound).visit(&mut |var| open.push(var.index()));
+                    self.heap.term(compound).reach(&mut roots);
                 }
                 _ => {}
             }
         }
-        reached
+        None
     }
 
     fn note_lost_members(&self, recycling: &mut Recycling, garbage: &[u32], age: u64) {

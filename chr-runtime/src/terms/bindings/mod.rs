@@ -3,6 +3,7 @@
 
 mod collect;
 mod constants;
+mod dating;
 
 use std::hash::BuildHasher;
 
@@ -14,6 +15,7 @@ use crate::capacity::{self, MOST};
 use crate::vec::push_with;
 use collect::Recycling;
 use constants::Constants;
+use dating::Places;
 
 pub(crate) const FOREIGN: &str =
     "a variable belongs to another handler, or backtracking or a collection has destroyed it";
@@ -72,8 +74,9 @@ pub struct Bindings {
     recycling: Option<Box<Recycling>>,
     constants: Constants,
     pub(in crate::terms) heap: Heap,
-    /// The variables that were bound or linked, oldest change first.
+    /// The *trail*: the variables that were bound or linked, oldest change first.
     pub(crate) changed: Vec<u32>,
+    places: Places,
     pub(crate) names: Names,
     pub(crate) tags: Tags,
     /// The secret of every [`Key`](super::Key), so that nobody can craft keys that collide.
@@ -182,6 +185,12 @@ impl Bindings {
             self.heap.set_ground(compound);
         }
         value
+    }
+
+    /// Notes what a walk has found.
+    #[inline]
+    pub(in crate::terms) fn learn(&self, compound: u32, summary: heap::Summary) {
+        self.heap.learn(compound, summary, self.changed.len() as u32);
     }
 
     #[inline]
@@ -333,6 +342,10 @@ impl Bindings {
         } else {
             self.cells.truncate(extent.age as usize);
         }
+        self.places.forget_from(extent.changed as usize);
+        if self.heap.has_learnt_since(extent.heap, extent.changed) {
+            self.review_summaries(extent);
+        }
         self.heap.undo(extent.heap);
         if self.names.len() > extent.names as usize {
             self.names.truncate(extent.names as usize);
@@ -343,6 +356,7 @@ impl Bindings {
     #[inline]
     pub(crate) fn settle(&mut self) {
         self.changed.clear();
+        self.places.forget_from(0);
         self.heap.settle();
     }
 }

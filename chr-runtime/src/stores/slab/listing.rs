@@ -1,0 +1,68 @@
+//! Goes through all the rows of a store, oldest first.
+//!
+//! The order of the slots would be cheaper. But it depends on which were free, which a collection
+//! changes, and no answer may depend on that.
+
+use super::{Code, Content, Handle, NONE, Store};
+
+/// A place among the candidates for a key that may have no code.
+pub enum Cursor {
+    InChain(u32),
+    /// Every row is a candidate. These are yet to come, the next one last.
+    Listed(Vec<Handle>),
+}
+
+impl Cursor {
+    pub const AT_END: Self = Self::InChain(NONE);
+}
+
+fn sort_newest_first(handles: &mut [Handle]) {
+    handles.sort_by_key(|handle| std::cmp::Reverse(handle.id));
+}
+
+impl<R: Clone, const N: usize, C: Code> Store<R, N, C> {
+    pub(super) fn newest_first(&self) -> Vec<Handle> {
+        let mut handles = Vec::with_capacity(self.len());
+        let mut slot = 0;
+        while handles.len() < self.len() {
+            if let Content::Live { id, .. } = self.slots[slot as usize].content {
+                handles.push(Handle { id: id.get(), slot });
+            }
+            slot += 1;
+        }
+        sort_newest_first(&mut handles);
+        handles
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = (Handle, &R)> {
+        let mut handles = self.newest_first();
+        std::iter::from_fn(move || self.next_listed(&mut handles))
+    }
+
+    /// [`first`](Self::first), for a key that may have no code.
+    #[inline(always)]
+    pub fn first_or_any(&self, index: usize, code: Option<u32>) -> Cursor {
+        match code {
+            Some(code) => Cursor::InChain(self.first(index, code)),
+            None => Cursor::Listed(self.newest_first()),
+        }
+    }
+
+    /// [`next`](Self::next), for such a cursor.
+    #[inline(always)]
+    pub fn next_or_any(&self, index: usize, cursor: &mut Cursor) -> Option<(Handle, &R)> {
+        match cursor {
+            Cursor::InChain(slot) => self.next(index, slot),
+            Cursor::Listed(handles) => self.next_listed(handles),
+        }
+    }
+
+    fn next_listed(&self, handles: &mut Vec<Handle>) -> Option<(Handle, &R)> {
+        loop {
+            let handle = handles.pop()?;
+            if let Some(row) = self.get(handle) {
+                return Some((handle, row));
+            }
+        }
+    }
+}
