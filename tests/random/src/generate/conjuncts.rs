@@ -7,7 +7,7 @@ pub const LASTING: &[&str] = &[
     "$nat == $nat2",
     "$nat == $nat2 + 1",
     "$nat + $nat2 == 3",
-    "$nat + Step::STEP == $nat2",
+    "$nat.wrapping_add(Step::STEP) == $nat2",
     "$int - $int2 == Step::STEP",
     "$int == -$int2 + 1",
     "$int == i64::from($nat)",
