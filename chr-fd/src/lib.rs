@@ -16,37 +16,42 @@
 //! # Ok::<(), chr_runtime::Error>(())
 //! ```
 
-mod clause;
-mod cycle;
-mod domain;
-mod domains;
-mod events;
-mod fact;
-mod filter;
-mod filters;
-mod kernel;
-mod label;
-mod learn;
-mod model;
-mod pool;
-mod propagator;
-mod rules;
-mod run;
-mod schedule;
-mod shortcuts;
-mod view;
-mod weights;
+// The layers, from the bottom up. Each imports only from those before it.
 
-pub use domain::Domain;
-pub use domains::Domains;
-pub use fact::Fact;
-pub use filters::{Automaton, Rectangle, Relation, Strength, Task};
+mod values;
+
+mod variables;
+
+mod trail;
+
+mod propagators;
+
+mod sums;
+
+mod cycles;
+
+mod flags;
+
+mod clauses;
+
+mod learning;
+
+mod algorithms;
+
+mod kernel;
+
+mod constraints;
+
+mod model;
+
+mod search;
+
+pub use algorithms::{Automaton, Rectangle, Relation, Strength, Task};
+pub use constraints::{ExtendsFd, Fd};
 pub use kernel::{ExtendsKernel, Kernel};
-pub use label::{Decision, Labelling, ValueOrder, VariableOrder, label};
-pub use learn::{Nogoods, Reason};
 pub use model::{Condition, Expr, Given, Int, Model, vars};
-pub use propagator::{Cost, Empty, Event, Propagator, Status};
-pub use rules::{ExtendsFd, Fd};
 #[doc(hidden)]
-pub use run::propagations;
-pub use schedule::{Gapless, Precedences};
+pub use propagators::propagations;
+pub use propagators::{Cost, Domains, Empty, Event, Propagator, Reason, Status};
+pub use search::{Decision, Gapless, Labelling, Nogoods, Precedences, ValueOrder, VariableOrder, label};
+pub use values::{Domain, Fact};

@@ -101,6 +101,10 @@ impl<B: Branching<Fd>> Branching<Fd> for Distinct<B> {
         matches!(decision, Decision::Inner(inner) if self.0.is_split(inner))
     }
 
+    fn only_narrows(&self, decision: &Self::Decision) -> bool {
+        matches!(decision, Decision::Inner(inner) if self.0.only_narrows(inner))
+    }
+
     fn apply(&mut self, solver: &mut Fd, decision: &Self::Decision) -> Result<(), Error> {
         match decision {
             Decision::Inner(decision) => self.0.apply(solver, decision),

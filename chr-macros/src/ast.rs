@@ -3,13 +3,14 @@
 use heck::ToUpperCamelCase;
 use proc_macro2::{Ident, Span, TokenStream};
 use syn::ext::IdentExt;
-use syn::{Attribute, Expr, Generics, ItemUse, Pat, Path, Type, Visibility};
+use syn::{Attribute, Expr, Generics, ItemFn, ItemUse, Pat, Path, Type, Visibility};
 
 use crate::diagnostics::Lint;
 
 pub struct Handler {
     pub header: Header,
     pub constraints: Vec<Constraint>,
+    pub functions: Vec<Function>,
     pub blocks: Vec<Block>,
 }
 
@@ -21,9 +22,21 @@ pub struct Header {
     /// The paths of the bases' structs.
     pub bases: Vec<Path>,
     pub imports: Vec<ItemUse>,
-    pub context: Option<(Ident, Type)>,
+    pub context: Option<Context>,
     /// The trait that this handler and its extensions implement.
     pub family: Option<(Attributes, Ident)>,
+}
+
+pub struct Context {
+    pub name: Ident,
+    pub ty: Type,
+    /// `pub(crate)` or the like.
+    pub restriction: Option<Visibility>,
+}
+
+pub struct Function {
+    pub attributes: Attributes,
+    pub item: ItemFn,
 }
 
 /// The struct of `handler union_find` is `UnionFind`.
@@ -42,7 +55,13 @@ pub struct Attributes {
     pub conditions: Vec<TokenStream>,
     /// The engine is compiled in the crates that make the handler, and not in its own.
     pub inline: bool,
+    /// The handler is only ever extended, so it needs no engine that runs its rules.
+    pub layer: bool,
     pub plain_plan: bool,
+    pub with_bases: bool,
+    pub transient: bool,
+    /// `pub(crate)` or the like, which stands where attributes do.
+    pub restriction: Option<Visibility>,
     pub private: bool,
     pub passive: bool,
     /// `None` for `#[key]`, and the name in `#[key(name)]`.

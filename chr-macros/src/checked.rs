@@ -6,12 +6,13 @@ use syn::{Attribute, Expr, Pat, Type};
 
 use crate::ast;
 use crate::diagnostics::Lint;
-use crate::outline::{ConstraintId, Site, Spelling, TypeName, VariableId};
+use crate::outline::{ConstraintId, PartId, Site, Spelling, TypeName, VariableId};
 use crate::syntax::{bare_name, types};
 
 pub struct Handler {
     pub header: ast::Header,
     pub declarations: Vec<Declaration>,
+    pub functions: Vec<Function>,
     pub rules: Vec<Rule>,
     pub goals: Vec<Rule>,
 }
@@ -22,6 +23,13 @@ pub struct Declaration {
     pub name: Ident,
     pub attributes: ast::Attributes,
     pub columns: Vec<ast::Column>,
+}
+
+/// One of the handler's own functions.
+pub struct Function {
+    pub written: ast::Function,
+    /// A rule with no heads, whose variables are the parameters and whose guard is the function's body.
+    pub as_rule: Rule,
 }
 
 /// A rule, or a goal, which has no heads.
@@ -55,6 +63,7 @@ pub struct Absence {
 
 pub struct Head {
     pub constraint: ConstraintId,
+    pub span: Span,
     pub patterns: Vec<Pat>,
     pub is_removed: bool,
     pub is_passive: bool,
@@ -94,8 +103,11 @@ pub struct Code {
     /// Those that it compares as terms, as the key of a look-up is.
     pub compares: Vec<VariableId>,
     pub lookups: Vec<ConstraintId>,
-    pub uses_context: bool,
-    /// It has `value` inside a closure, from where it cannot simply return.
+    /// The parts whose contexts it uses.
+    pub contexts: Vec<PartId>,
+    /// It has `value`, or calls a function that has.
+    pub waits: bool,
+    /// It has that inside a closure, from where it cannot simply return.
     pub unwinds: bool,
     /// It can tell that a variable is not bound, or that two are not equal. So an equation can turn
     /// it from true to false.
@@ -264,7 +276,11 @@ impl Code {
 
     /// Whether its value can change with no change to a variable.
     pub fn is_volatile(&self) -> bool {
-        self.uses_context || !self.lookups.is_empty()
+        self.uses_context() || !self.lookups.is_empty()
+    }
+
+    pub fn uses_context(&self) -> bool {
+        !self.contexts.is_empty()
     }
 }
 

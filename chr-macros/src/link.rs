@@ -17,7 +17,7 @@ use syn::{LitBool, LitByteStr, PathArguments, Visibility, bracketed};
 
 use crate::ast;
 use crate::diagnostics::text;
-use crate::outline::{Constraint, Goal, Part, Program};
+use crate::outline::{Constraint, Context, Goal, Part, Program};
 
 /// `[runtime] [truths] [outlines] handler`
 pub struct Invocation {
@@ -69,6 +69,7 @@ impl Invocation {
             return Err(TokenStream::new());
         }
         handler.constraints.retain(|constraint| holds(&constraint.attributes.conditions));
+        handler.functions.retain(|function| holds(&function.attributes.conditions));
         handler.blocks.retain(|block| holds(&block.conditions));
         for block in &mut handler.blocks {
             block.rules.retain(|rule| holds(&rule.attributes.conditions));
@@ -112,10 +113,19 @@ impl Invocation {
         for (via, base) in self.bases.iter().enumerate() {
             inherit(&mut program, base, via);
         }
+        let context = header.context.as_ref().map(|context| {
+            let is_restricted = context.restriction.is_some();
+            Context {
+                name: context.name.to_string(),
+                is_restricted,
+                depth: program.context_chain(is_restricted).len(),
+            }
+        });
         program.parts.push(Part {
             number: identity(&header.name, &self.tokens.to_string()),
             name: header.name.to_string(),
-            context: header.context.as_ref().map(|(name, _)| name.to_string()),
+            krate: this_crate(),
+            context,
             has_plain_plan: header.attributes.plain_plan,
             via: Vec::new(),
         });
@@ -151,6 +161,11 @@ fn inherit(program: &mut Program, base: &Program, via: usize) {
         rule.renumber(&part_ids, &constraint_ids);
         program.rules.push(rule);
     }
+    for function in base.functions.iter().filter(|function| is_new(function.part)) {
+        let mut function = function.clone();
+        function.renumber(&part_ids, &constraint_ids);
+        program.functions.push(function);
+    }
     for goal in base.goals.iter().filter(|goal| is_new(goal.part)) {
         program.goals.push(Goal { part: part_ids[goal.part], ..goal.clone() });
     }
@@ -162,11 +177,18 @@ pub fn hash(value: impl Hash) -> u64 {
     hasher.finish()
 }
 
+/// Stands for the crate that is being compiled. A package's program may have the name of its library.
+fn this_crate() -> u64 {
+    hash(
+        ["CARGO_CRATE_NAME", "CARGO_BIN_NAME", "CARGO_PKG_VERSION"]
+            .map(|variable| std::env::var(variable).ok()),
+    )
+}
+
 fn identity(name: &Ident, text: &str) -> u64 {
     // A user's macro can write the same handler, from the same place, more than once.
     static COPIES: LazyLock<Mutex<HashMap<u64, u32>>> = LazyLock::new(Mutex::default);
-    let krate = ["CARGO_CRATE_NAME", "CARGO_PKG_VERSION"].map(|variable| std::env::var(variable).ok());
-    let place = hash((krate, text, name.span().start().line));
+    let place = hash((this_crate(), text, name.span().start().line));
     let mut copies = COPIES.lock().unwrap_or_else(PoisonError::into_inner);
     let copy = copies.entry(place).and_modify(|copy| *copy += 1).or_default();
     hash((place, *copy))

@@ -3,7 +3,7 @@ use proc_macro2::{Group, TokenStream, TokenTree};
 use quote::quote;
 
 use crate::diagnostics::Diagnostics;
-use crate::outline::{Part, Program};
+use crate::outline::{Context, Part, Program};
 use crate::{analyse, check, emit, lint, parse, plan, syntax};
 
 /// The pipeline with no bases, and with numbers that do not depend on the build.
@@ -13,8 +13,13 @@ fn compile(tokens: TokenStream) -> (TokenStream, Diagnostics) {
         return (TokenStream::new(), diagnostics);
     };
     written.header.bases.clear();
-    let context = written.header.context.as_ref().map(|(name, _)| name.to_string());
+    let context = written.header.context.as_ref().map(|it| Context {
+        name: it.name.to_string(),
+        is_restricted: it.restriction.is_some(),
+        depth: 0,
+    });
     let part = Part {
+        krate: 0,
         number: 0,
         name: written.header.name.to_string(),
         context,
@@ -55,6 +60,8 @@ const EVERYTHING: &str = r#"pub handler everything<T: Term> {
     constraint bid(#[ordered(descending)] price: u8, #[key(id)] id: u8);
     #[private] constraint list(#[key] name: u32, Vec<Option<i64>>);
     #[deferred(priority = n)] constraint later(n: i64);
+    #[transient] pub(crate) constraint ping(u8);
+    fn is_top(price: u8) -> bool { lookup().bid().all(|(other, _)| *other <= price) && log.is_empty() }
     rules {
         variable Var<T> F;
         variable i64 Half;
@@ -64,6 +71,7 @@ const EVERYTHING: &str = r#"pub handler everything<T: Term> {
             Half = N / 2 && if Half > 0 { later(Half) } else { for x in &Rest { match x { Some(k) => { later(k) } None => false, } } }
         };
         if !(X = Y) { leq(X, Y) && bid(P, _) && !(bid(Q, _) if Q > P) } ==> { try { X = _ } then { later(1) } else { later(2) } };
+        if is_top(P) { ping(P) } ==> { later(3) };
         { later(0) } <=> { either { later(1) } or { choose n in 2..4 { later(n) } } };
     }
     goal g { variable Var<T> X; leq(X, fresh()) }

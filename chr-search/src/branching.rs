@@ -29,6 +29,14 @@ pub trait Branching<S>: Clone + Send + Sync {
         false
     }
 
+    /// Whether `apply` makes one narrowing, tells the solver that this is the decision, and does nothing else.
+    /// A learner must watch any other decision rule by rule.
+    #[doc(hidden)]
+    fn only_narrows(&self, decision: &Self::Decision) -> bool {
+        let _ = decision;
+        false
+    }
+
     /// How a trace shows a decision that is about to be applied.
     fn describe(&self, state: &S, decision: &Self::Decision) -> String {
         let _ = state;
@@ -55,6 +63,7 @@ pub(crate) trait AnyBranching<S>: Send + Sync {
     ) -> Result<Option<Cases>, Error>;
     fn apply(&mut self, state: &mut S, cases: &Cases, case: usize) -> Result<(), Error>;
     fn is_split(&self, cases: &Cases) -> bool;
+    fn only_narrows(&self, cases: &Cases, case: usize) -> bool;
     fn describe(&self, state: &S, cases: &Cases, case: usize) -> String;
     fn duplicate<'a>(&self) -> Box<dyn AnyBranching<S> + 'a>
     where
@@ -95,6 +104,10 @@ impl<S, B: Branching<S>> AnyBranching<S> for B {
         cases.count == 2 && decision(cases, 0).is_some_and(|first| Branching::is_split(self, first))
     }
 
+    fn only_narrows(&self, cases: &Cases, case: usize) -> bool {
+        decision(cases, case).is_some_and(|decision| Branching::only_narrows(self, decision))
+    }
+
     fn describe(&self, state: &S, cases: &Cases, case: usize) -> String {
         decision(cases, case).map(|decision| Branching::describe(self, state, decision)).unwrap_or_default()
     }
@@ -130,6 +143,10 @@ impl<'a, S: crate::Backtrack + 'a> Branchings<'a, S> {
 
     pub fn is_split(&self, cases: &Cases) -> bool {
         cases.decisions.is_some() && self.0[cases.branching].is_split(cases)
+    }
+
+    pub fn only_narrows(&self, cases: &Cases, case: usize) -> bool {
+        cases.decisions.is_some() && self.0[cases.branching].only_narrows(cases, case)
     }
 
     pub fn describe(&self, state: &S, cases: &Cases, case: usize) -> String {

@@ -40,6 +40,9 @@ pub trait Learner<S>: Send + Sync {
     /// Applies what has been learnt since the state was last here.
     fn resume(&mut self, state: &mut S) -> Result<(), Error>;
 
+    /// Whether a state with nothing left to decide meets the constraints that the learner has taken over.
+    fn confirms(&self, state: &S) -> bool;
+
     /// The state is the best solution so far.
     fn remember_solution(&mut self);
 }
@@ -49,8 +52,8 @@ pub trait Learner<S>: Send + Sync {
 pub enum Act {
     /// It opens a level.
     Decide {
-        /// See [`Branching::is_split`](crate::Branching::is_split).
-        is_split: bool,
+        /// See [`Branching::only_narrows`](crate::Branching::only_narrows).
+        only_narrows: bool,
     },
     /// It demands a better cost.
     Bound {
@@ -233,8 +236,9 @@ impl<'a, S: Backtrack> Search<'a, S> {
     fn decide(&mut self, learning: &mut Learning<'a, S>, cases: Cases, case: usize) -> Result<(), Error> {
         let walker = &mut self.walker;
         let is_split = walker.branchings.is_split(&cases);
+        let only_narrows = walker.branchings.only_narrows(&cases, case);
         let mark = walker.state.mark();
-        let outcome = learning.learner.act(walker.state, Act::Decide { is_split }, &mut |state| {
+        let outcome = learning.learner.act(walker.state, Act::Decide { only_narrows }, &mut |state| {
             walker.branchings.apply(state, &cases, case)?;
             S::end_decision(state)
         });
@@ -286,16 +290,16 @@ impl<'a, S: Backtrack> Search<'a, S> {
                 learning.next = Move::Decide(cases, 0);
                 Ok(false)
             }
-            Some(_) => {
-                self.dead_end(Verdict::Failed);
-                learning.leave(self.walker.state, learning.decisions.len());
-                Ok(false)
-            }
-            None => {
+            None if learning.learner.confirms(self.walker.state) => {
                 learning.learner.remember_solution();
                 learning.next =
                     if self.walker.cost.is_some() && !self.ties { Move::Resume } else { Move::Leave };
                 self.solution()
+            }
+            _ => {
+                self.dead_end(Verdict::Failed);
+                learning.leave(self.walker.state, learning.decisions.len());
+                Ok(false)
             }
         }
     }

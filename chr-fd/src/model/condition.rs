@@ -4,7 +4,7 @@ use chr_runtime::{Error, Var};
 
 use super::expr::overflow;
 use super::{Expr, Model};
-use crate::Relation;
+use crate::algorithms::Relation;
 
 /// A statement about variables, made by comparing expressions and joined with `& | ^ !`.
 ///

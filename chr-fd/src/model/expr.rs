@@ -5,7 +5,8 @@ use chr_runtime::__private::{Bindings, Side, raw};
 use chr_runtime::{Error, IntoArgument, IntoVar, Var};
 
 use super::{Condition, Model, check_owned};
-use crate::{ExtendsFd, Relation};
+use crate::algorithms::Relation;
+use crate::constraints::ExtendsFd;
 
 /// An integer variable of a model. It is a `Var<i64>` that has operators.
 #[derive(Clone, Copy)]

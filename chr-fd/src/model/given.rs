@@ -4,7 +4,7 @@ use std::sync::Arc;
 use chr_runtime::Error;
 
 use super::{Int, Model, vars};
-use crate::{Cost, Domains, Empty, Propagator, Status};
+use crate::propagators::{Cost, Domains, Empty, Propagator, Status};
 
 /// The last free variable is tried value by value once it has no more than this.
 const MOST_VALUES: u64 = 1 << 16;

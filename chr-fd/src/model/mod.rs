@@ -6,7 +6,10 @@ mod given;
 
 use chr_runtime::{Error, Handler, Var};
 
-use crate::{Domain, ExtendsFd, ExtendsKernel, Rectangle, Task, kernel};
+use crate::algorithms::{Rectangle, Task};
+use crate::constraints::ExtendsFd;
+use crate::kernel::{ExtendsKernel, domain};
+use crate::values::Domain;
 pub use condition::Condition;
 pub use expr::{Expr, Int};
 pub use given::Given;
@@ -99,11 +102,6 @@ pub trait Model: ExtendsFd + ExtendsKernel {
 }
 
 impl<H: ExtendsFd + ExtendsKernel> Model for H {}
-
-#[inline]
-pub(crate) fn domain(model: &impl ExtendsKernel, var: Var<i64>) -> Domain {
-    kernel::view(model, var).to_domain()
-}
 
 pub(crate) fn check_owned(
     model: &impl Handler,

@@ -1,6 +1,9 @@
 //! The solver, held against definitions and brute force.
 
+mod branchings;
+mod brute_force;
 mod constraints;
+mod demands;
 mod domains;
 mod globals;
 mod harness;

@@ -12,7 +12,7 @@ mod ranges;
 mod totality;
 pub mod waking;
 
-use crate::checked::{self, Goal, Handler, all_code, immediate_goals};
+use crate::checked::{self, Code, Goal, Handler, all_code, immediate_goals};
 use crate::diagnostics::text;
 use crate::outline::{
     self, Absence, Argument, Body, ConstraintId, Guard, Head, Post, Program, Shape, Site, VariableId, Wake,
@@ -89,7 +89,7 @@ fn add_absence(rule: &mut outline::Rule, absence: Absence) {
 }
 
 fn head(rule: &checked::Rule, position: usize, program: &Program) -> Head {
-    let checked::Head { constraint, ref patterns, is_removed, is_passive } = rule.heads[position];
+    let checked::Head { constraint, ref patterns, is_removed, is_passive, .. } = rule.heads[position];
     let mut arguments = Vec::new();
     for (pattern, column) in patterns.iter().zip(&program.constraints[constraint].columns) {
         let shape = if patterns::is_irrefutable(pattern) {
@@ -109,7 +109,7 @@ fn guard(rule: &checked::Rule) -> Guard {
     Guard {
         is_empty: rule.guard.is_empty(),
         lookups: all_code(&rule.guard).flat_map(|code| code.lookups.clone()).collect(),
-        uses_context: all_code(&rule.guard).any(|code| code.uses_context),
+        uses_context: all_code(&rule.guard).any(Code::uses_context),
         equates: rule.guard.iter().any(|conjunct| matches!(conjunct, Goal::Equate(..)))
             || all_code(&rule.guard).any(|code| code.asks),
     }
@@ -120,7 +120,7 @@ fn body(rule: &checked::Rule, program: &Program) -> Body {
     let mut posts = Vec::new();
     for goal in &goals {
         if let Goal::Post { constraint, arguments, .. } = goal {
-            let arguments = arguments.iter().map(checked::Code::bare).collect();
+            let arguments = arguments.iter().map(Code::bare).collect();
             posts.push(Post { constraint: *constraint, arguments });
         }
     }
@@ -135,7 +135,7 @@ fn body(rule: &checked::Rule, program: &Program) -> Body {
         posts,
         last_posts: last_posts(&rule.body, program),
         lookups: goals.iter().flat_map(|goal| goal.code()).flat_map(|code| code.lookups.clone()).collect(),
-        uses_context: all_code(&rule.body).any(|code| code.uses_context),
+        uses_context: all_code(&rule.body).any(Code::uses_context),
         equates: goals.iter().any(|goal| matches!(goal, Goal::Equate(..))),
         tries: goals.iter().any(|goal| matches!(goal, Goal::Try { .. })),
         consumed: moved.map(|site| site.head).collect(),

@@ -5,10 +5,12 @@ use std::collections::HashMap;
 use super::names::{Namespace, place};
 use crate::ast::Header;
 use crate::diagnostics::Diagnostics;
-use crate::outline::{PartId, Program};
+use crate::outline::{Access, PartId, Program};
 
 /// Reports a name that two bases have, and hides the second of them.
 pub(super) fn separate_names(program: &mut Program, header: &Header, diagnostics: &mut Diagnostics) {
+    let visible: Vec<_> =
+        program.constraint_ids().filter(|&id| program.is_visible(&program.constraints[id])).collect();
     let Program { parts, constraints, goals, .. } = program;
     let mut owners = HashMap::new();
     let mut is_first = |name: &str, part: PartId| {
@@ -22,33 +24,43 @@ pub(super) fn separate_names(program: &mut Program, header: &Header, diagnostics
         }
         first == part
     };
-    for constraint in constraints.iter_mut().filter(|constraint| !constraint.is_private) {
-        constraint.is_private = !is_first(&constraint.name, constraint.part);
+    for id in visible {
+        if !is_first(&constraints[id].name, constraints[id].part) {
+            constraints[id].access = Access::Private;
+        }
     }
     goals.retain(|goal| is_first(&goal.name, goal.part));
 }
 
-/// Reports and removes each context after the first, and returns their names.
-pub(super) fn keep_one_context(
+/// The rules of a base rely on the place of its context in the chain, so two bases cannot both bring one
+/// for the same place. Reports and removes each context from there on, and returns their names.
+pub(super) fn keep_contexts_in_line(
     program: &mut Program,
     header: &mut Header,
     diagnostics: &mut Diagnostics,
 ) -> Vec<String> {
-    let Some(first) = program.context_part() else { return Vec::new() };
-    let owner = &program.parts[first].name;
-    let message = format!("`{owner}` has a context already, and a handler with its bases has only one");
     let mut rejected = Vec::new();
-    for part in &mut program.parts[first + 1..] {
-        let Some(name) = part.context.take() else { continue };
-        rejected.push(name);
-        match part.via.first() {
-            Some(&via) => diagnostics.error(&header.bases[via], &message),
-            None => diagnostics.error(header.context.take().map(|(name, _)| name), &message),
+    for chain in [false, true].map(|is_restricted| program.context_chain(is_restricted)) {
+        let depth = |part: PartId| program.parts[part].context.as_ref().map_or(0, |context| context.depth);
+        let Some(misplaced) = (0..chain.len()).find(|&place| depth(chain[place]) != place) else { continue };
+        let [first, second] =
+            [chain[depth(chain[misplaced])], chain[misplaced]].map(|part| &program.parts[part]);
+        let message = format!(
+            "`{}` and `{}` both have a context, so no handler can extend both; let one extend the other",
+            first.name, second.name
+        );
+        diagnostics.error(&header.bases[second.via[0]], message);
+        for &part in &chain[misplaced..] {
+            rejected.extend(program.parts[part].context.take().map(|context| context.name));
         }
+    }
+    if program.parts[program.own_part()].context.is_none() {
+        header.context = None;
     }
     if !rejected.is_empty() {
         // Rules that use a context would only repeat the mistake.
         program.rules.retain(|rule| !rule.guard.uses_context && !rule.body.uses_context);
+        program.functions.retain(|function| function.contexts.is_empty());
     }
     rejected
 }
@@ -56,7 +68,7 @@ pub(super) fn keep_one_context(
 /// The names of the bases' posts and goals.
 pub(super) fn inherited_methods(program: &Program) -> Namespace {
     let mut methods = Namespace::default();
-    for constraint in program.constraints.iter().filter(|constraint| !constraint.is_private) {
+    for constraint in program.constraints.iter().filter(|constraint| program.is_visible(constraint)) {
         methods.reserve(&constraint.name, format!("a constraint {}", place(program, constraint)));
     }
     for goal in &program.goals {

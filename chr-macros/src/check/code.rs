@@ -2,10 +2,11 @@
 
 use proc_macro2::{Ident, Span, TokenStream};
 use syn::Expr;
+use syn::ext::IdentExt;
 
 use super::rule::Checker;
 use crate::checked::{Code, Origin, Variable};
-use crate::diagnostics::text;
+use crate::diagnostics::{count, text};
 use crate::outline::{TypeName, VariableId};
 use crate::syntax::asks::{self, Position};
 use crate::syntax::walk::{self, Builtin, Call, Visitor};
@@ -27,7 +28,8 @@ impl Checker<'_> {
             layers: Some(0),
             compares: Vec::new(),
             lookups: Vec::new(),
-            uses_context: false,
+            contexts: Vec::new(),
+            waits: false,
             unwinds: false,
             may_lapse: false,
             asks: false,
@@ -162,6 +164,7 @@ impl Resolver<'_, '_> {
         self.code.may_lapse |= builtin != Builtin::Value;
         self.code.inspects.extend(self.variables_in(call.written));
         self.inspects_all |= call.has_locals;
+        self.code.waits |= builtin == Builtin::Value;
         self.code.unwinds |= builtin == Builtin::Value && call.in_closure;
         // With a name of its own, the expression may loop and go further each time.
         let goes_one_layer = builtin != Builtin::Ground && !call.has_locals;
@@ -179,8 +182,8 @@ impl Visitor for Resolver<'_, '_> {
             self.declared_name(name, types::spelling(&declared.ty).is_var());
         } else if names.rejected_contexts.contains(&text) {
             self.checker.failed = true;
-        } else if names.context == Some(&text) {
-            self.code.uses_context = true;
+        } else if let Some(part) = names.program.context_called(&text) {
+            self.code.contexts.push(part);
         } else if self.checker.absent_names.contains(name) {
             let problem = format!(
                 "`{name}` is only in an absent head, so it has no value here; test it there, as `!(… if TEST)`"
@@ -226,6 +229,43 @@ impl Visitor for Resolver<'_, '_> {
             }
             Builtin::Fresh | Builtin::Var => {}
         }
+        None
+    }
+
+    fn arity(&self, name: &Ident) -> Option<usize> {
+        let function = self.checker.names.program.function_called(&name.unraw().to_string())?;
+        self.checker.find_ident(name).is_none().then_some(function.parameters.len())
+    }
+
+    /// The code reads whatever the function does.
+    fn function(&mut self, call: Call<'_>, _: &syn::PathArguments) -> Option<TokenStream> {
+        let name = call.name;
+        let function = self.checker.names.program.function_called(&name.unraw().to_string())?;
+        let expected = function.parameters.len();
+        if call.written.len() != expected {
+            let problem =
+                format!("`{name}` takes {}, not {}", count(expected, "argument"), call.written.len());
+            self.checker.fail_once(name, problem);
+        }
+        for (parameter, argument) in function.parameters.iter().zip(call.written) {
+            let variables = self.variables_in(std::slice::from_ref(argument));
+            if parameter.is_inspected {
+                self.code.inspects.extend(&variables);
+                self.inspects_all |= call.has_locals;
+            }
+            if parameter.is_compared {
+                self.code.compares.extend(&variables);
+                self.compares_all |= call.has_locals;
+            }
+        }
+        let layers = function.layers.filter(|&layers| layers == 0 || !call.has_locals);
+        self.code.layers = self.code.layers.zip(layers).map(|(own, more)| own.saturating_add(more));
+        self.code.lookups.extend(&function.lookups);
+        self.code.contexts.extend(&function.contexts);
+        self.code.waits |= function.waits;
+        self.code.unwinds |= function.waits && call.in_closure;
+        self.code.may_lapse |= function.may_lapse;
+        self.code.asks |= function.asks;
         None
     }
 

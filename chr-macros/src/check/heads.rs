@@ -53,7 +53,13 @@ impl Checker<'_> {
                 }
             }
         }
-        Some(Head { constraint: constraint?, patterns, is_removed: removed, is_passive: passive })
+        Some(Head {
+            constraint: constraint?,
+            span: name.span(),
+            patterns,
+            is_removed: removed,
+            is_passive: passive,
+        })
     }
 
     /// What is wrong if a variable is a whole argument of this type in this head.

@@ -43,7 +43,8 @@ pub(super) fn check_names(
     program: &mut Program,
     diagnostics: &mut Diagnostics,
 ) {
-    let inherited = program.constraints.iter().filter(|it| !program.is_own(it.part) && !it.is_private);
+    let inherited =
+        program.constraints.iter().filter(|it| !program.is_own(it.part) && program.is_visible(it));
     let mut taken: Vec<String> =
         inherited.flat_map(|it| it.keys.iter().map(|key| it.lookup_name(key))).collect();
     for declaration in declarations {

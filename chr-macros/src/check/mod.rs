@@ -4,6 +4,7 @@
 mod arguments;
 mod bases;
 mod code;
+mod functions;
 mod goals;
 mod heads;
 mod keys;
@@ -13,7 +14,7 @@ mod rule;
 use syn::ext::IdentExt;
 
 use crate::diagnostics::{Diagnostics, Lint};
-use crate::outline::{self, Column, Constraint, Deferral, Program};
+use crate::outline::{self, Access, Column, Constraint, Deferral, Program};
 use crate::syntax::surroundings::Surroundings;
 use crate::syntax::types;
 use crate::{ast, checked, link};
@@ -26,9 +27,9 @@ pub fn handler(
     surroundings: &Surroundings,
     diagnostics: &mut Diagnostics,
 ) -> checked::Handler {
-    let ast::Handler { mut header, constraints, blocks } = written;
+    let ast::Handler { mut header, constraints, mut functions, blocks } = written;
     bases::separate_names(program, &header, diagnostics);
-    let rejected_contexts = bases::keep_one_context(program, &mut header, diagnostics);
+    let rejected_contexts = bases::keep_contexts_in_line(program, &mut header, diagnostics);
 
     // Constraints and goals are both methods, so they share their names.
     let mut methods = bases::inherited_methods(program);
@@ -56,14 +57,27 @@ pub fn handler(
 
     keys::check_names(&declarations, program, diagnostics);
 
-    let names = Names::new(program, surroundings, broken, rejected_contexts, &blocks);
+    // Functions call each other, so what one reads may take several rounds to reach its callers.
+    functions::declare(&mut functions, program, diagnostics);
+    loop {
+        let names = Names::new(program, surroundings, &broken, &rejected_contexts, &blocks);
+        let outlines = functions::outlines(&functions, &names);
+        if outlines == program.functions {
+            break;
+        }
+        program.functions = outlines;
+    }
+
+    let names = Names::new(program, surroundings, &broken, &rejected_contexts, &blocks);
+    let functions =
+        functions.into_iter().map(|function| functions::check(function, &names, diagnostics)).collect();
     let all = check_blocks(blocks, &header, &names, &mut methods, diagnostics);
     let (goals, rules): (Vec<_>, Vec<_>) = all.into_iter().partition(|rule| rule.heads.is_empty());
     let part = program.own_part();
     for goal in &goals {
         program.goals.push(outline::Goal { part, number: goal.number, name: goal.name.clone() });
     }
-    checked::Handler { header, declarations, rules, goals }
+    checked::Handler { header, declarations, functions, rules, goals }
 }
 
 fn outline_constraint(
@@ -79,6 +93,7 @@ fn outline_constraint(
         is_plain: column.plain || column.order.is_some(),
         is_generic: types::is_generic(&column.ty, &header.generics),
     };
+    let unrestricted = if attributes.private { Access::Private } else { Access::Public };
     let deferral =
         Deferral { has_priority: attributes.priority.is_some(), has_once_per: attributes.once_per.is_some() };
     Constraint {
@@ -89,7 +104,8 @@ fn outline_constraint(
         columns: columns.iter().map(column).collect(),
         keys: keys::declared(columns),
         order: keys::order(columns),
-        is_private: attributes.private,
+        access: attributes.restriction.as_ref().and_then(names::access).unwrap_or(unrestricted),
+        is_transient: attributes.transient,
         is_hidden: attributes.forwarded.iter().any(is_doc_hidden),
         deferral: attributes.deferred.then_some(deferral),
     }

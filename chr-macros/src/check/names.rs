@@ -7,7 +7,7 @@ use syn::ext::IdentExt;
 
 use crate::ast;
 use crate::diagnostics::{Diagnostics, count, nearest};
-use crate::outline::{Constraint, ConstraintId, Program};
+use crate::outline::{Access, Constraint, ConstraintId, Program};
 use crate::syntax::patterns;
 use crate::syntax::surroundings::Surroundings;
 
@@ -41,6 +41,16 @@ pub(super) fn place(program: &Program, constraint: &Constraint) -> String {
     }
 }
 
+/// `None` if nothing is written.
+pub(super) fn access(visibility: &syn::Visibility) -> Option<Access> {
+    match visibility {
+        syn::Visibility::Public(_) => Some(Access::Public),
+        syn::Visibility::Restricted(within) if within.path.is_ident("crate") => Some(Access::Crate),
+        syn::Visibility::Restricted(_) => Some(Access::Modules),
+        syn::Visibility::Inherited => None,
+    }
+}
+
 /// A declaration that has been reported, so that its uses need not be.
 pub(super) struct Broken {
     pub name: String,
@@ -53,10 +63,9 @@ pub(super) struct Names<'a> {
     pub program: &'a Program,
     pub surroundings: &'a Surroundings,
     constraints: BTreeMap<&'a str, ConstraintId>,
-    broken: Vec<Broken>,
-    pub context: Option<&'a str>,
+    broken: &'a [Broken],
     /// Contexts that have been reported as one too many.
-    pub rejected_contexts: Vec<String>,
+    pub rejected_contexts: &'a [String],
     /// The names that any block declares, or that any head binds.
     pub variables: HashSet<String>,
 }
@@ -65,13 +74,13 @@ impl<'a> Names<'a> {
     pub fn new(
         program: &'a Program,
         surroundings: &'a Surroundings,
-        broken: Vec<Broken>,
-        rejected_contexts: Vec<String>,
+        broken: &'a [Broken],
+        rejected_contexts: &'a [String],
         blocks: &[ast::Block],
     ) -> Self {
         let mut constraints = BTreeMap::new();
         for (id, constraint) in program.constraints.iter().enumerate() {
-            if !constraint.is_private || program.is_own(constraint.part) {
+            if program.is_visible(constraint) {
                 constraints.insert(constraint.name.as_str(), id);
             }
         }
@@ -82,8 +91,7 @@ impl<'a> Names<'a> {
                 variables.extend(head.patterns.iter().flat_map(patterns::names).map(|name| name.to_string()));
             }
         }
-        let context = program.parts.iter().find_map(|part| part.context.as_deref());
-        Self { program, surroundings, constraints, broken, context, rejected_contexts, variables }
+        Self { program, surroundings, constraints, broken, rejected_contexts, variables }
     }
 
     pub fn is_constraint(&self, name: &Ident) -> bool {
@@ -158,7 +166,8 @@ impl<'a> Names<'a> {
 
     fn undeclared(&self, name: &str) -> String {
         if let Some(hidden) = self.program.constraints.iter().find(|constraint| constraint.name == name) {
-            return format!("`{name}` is private to `{}`", self.program.parts[hidden.part].name);
+            let owner = if hidden.access == Access::Private { "" } else { "the crate of " };
+            return format!("`{name}` is private to {owner}`{}`", self.program.parts[hidden.part].name);
         }
         match nearest(name, self.constraints.keys().copied()) {
             Some(near) => format!("there is no constraint `{name}`; did you mean `{near}`?"),

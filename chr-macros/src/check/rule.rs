@@ -5,7 +5,7 @@ use syn::ext::IdentExt;
 
 use super::names::Names;
 use crate::ast::{self, Declaration};
-use crate::checked::{Absence, Origin, Rule, Variable};
+use crate::checked::{Absence, Goal, Origin, Rule, Variable};
 use crate::diagnostics::{Diagnostics, Lint};
 use crate::outline::VariableId;
 use crate::syntax::{patterns, types};
@@ -72,29 +72,61 @@ fn blocker(rule: &ast::Rule, absent: ast::AbsentHead) -> ast::Rule {
     }
 }
 
+/// A function, as the rule whose guard is its body. After an error, that rule has no guard.
+pub(super) fn function(written: &ast::Function, names: &Names<'_>, diagnostics: &mut Diagnostics) -> Rule {
+    let syn::ItemFn { sig, block, .. } = &written.item;
+    let errors_before = diagnostics.errors.len();
+    let mut checker = Checker::new(Block { declarations: &[], names }, Vec::new(), diagnostics);
+    for name in parameter_names(sig).concat() {
+        checker.add(&name, Origin::Local);
+    }
+    checker.is_asking = true;
+    let body = checker.code(syn::Expr::Block(syn::ExprBlock {
+        attrs: Vec::new(),
+        label: None,
+        block: (**block).clone(),
+    }));
+    let Checker { variables, failed, .. } = checker;
+    let is_sound = !failed && diagnostics.errors.len() == errors_before;
+    Rule {
+        number: 0,
+        name: sig.ident.unraw().to_string(),
+        ident: Some(sig.ident.clone()),
+        forwarded: written.attributes.forwarded.clone(),
+        allowed: written.attributes.allowed.clone(),
+        span: sig.ident.span(),
+        line: sig.ident.span().start().line,
+        source: String::new(),
+        variables,
+        heads: Vec::new(),
+        absences: Vec::new(),
+        guard: Vec::from_iter(is_sound.then_some(Goal::Test(body))),
+        body: Vec::new(),
+    }
+}
+
+/// The names that each parameter binds.
+pub(super) fn parameter_names(signature: &syn::Signature) -> Vec<Vec<Ident>> {
+    let names = |input: &syn::FnArg| match input {
+        syn::FnArg::Typed(typed) => patterns::names(&typed.pat),
+        syn::FnArg::Receiver(_) => Vec::new(),
+    };
+    signature.inputs.iter().map(names).collect()
+}
+
 fn check_alone(
     written: ast::Rule,
     number: usize,
-    Block { declarations, names }: Block<'_>,
+    block: Block<'_>,
     absent_names: Vec<Ident>,
     diagnostics: &mut Diagnostics,
 ) -> Option<Rule> {
     let errors_before = diagnostics.errors.len();
-    let mut checker = Checker {
-        names,
-        declarations,
-        diagnostics,
-        variables: Vec::new(),
-        scope: Vec::new(),
-        absent_names,
-        in_guard: true,
-        is_asking: false,
-        failed: false,
-    };
+    let mut checker = Checker::new(block, absent_names, diagnostics);
     let is_goal = written.heads.is_empty();
     if is_goal {
         // They are made in the order of their declaration, which is that of the answer.
-        for declared in declarations.iter().filter(|declared| types::spelling(&declared.ty).is_var()) {
+        for declared in block.declarations.iter().filter(|declared| types::spelling(&declared.ty).is_var()) {
             checker.add(&declared.name, Origin::Fresh);
         }
     }
@@ -135,7 +167,25 @@ fn check_alone(
     })
 }
 
-impl Checker<'_> {
+impl<'a> Checker<'a> {
+    fn new(
+        Block { declarations, names }: Block<'a>,
+        absent_names: Vec<Ident>,
+        diagnostics: &'a mut Diagnostics,
+    ) -> Self {
+        Self {
+            names,
+            declarations,
+            diagnostics,
+            variables: Vec::new(),
+            scope: Vec::new(),
+            absent_names,
+            in_guard: true,
+            is_asking: false,
+            failed: false,
+        }
+    }
+
     /// The variable that a name, without `r#`, stands for here.
     pub fn find(&self, name: &str) -> Option<VariableId> {
         let innermost_first = self.scope.iter().rev().copied();

@@ -13,6 +13,7 @@
 //! An extension emits an engine and an API for its bases too, and calls their rows and their code.
 
 mod api;
+mod contexts;
 mod engine;
 mod generics;
 mod names;
@@ -137,15 +138,6 @@ impl Emitter<'_> {
         let base = self.base_rules(via);
         let number = self.program.parts[part].number;
         quote!(<#base as #rt::Includes<#number>>::Code)
-    }
-
-    fn context_type(&self) -> TokenStream {
-        let rt = &self.rt;
-        let Some(part) = self.program.context_part() else { return quote!(()) };
-        match self.via(part).map(|via| self.base_rules(via)) {
-            Some(base) => quote!(<#base as #rt::Rules>::Context),
-            None => self.own_type(&format_ident!("__Context")),
-        }
     }
 
     /// An item of a part's code, such as one of a rule's functions.

@@ -1,6 +1,6 @@
 //! The names in generated code that one part of it defines and another uses.
 
-use proc_macro2::{Ident, Literal, TokenStream};
+use proc_macro2::{Ident, Literal, Span, TokenStream};
 use quote::{ToTokens, format_ident, quote};
 
 use crate::outline::{Constraint, ConstraintId, HeadSet};
@@ -30,6 +30,20 @@ pub fn argument(row: &impl ToTokens, column: usize) -> TokenStream {
 
 pub fn column(constraint: &Constraint, column: usize) -> Ident {
     format_ident!("column_{:x}_{column}", constraint.number)
+}
+
+/// The `chr::Rule` that stands for the end of a transient constraint in a trace.
+pub fn transient(constraint: &Constraint) -> Ident {
+    format_ident!("TRANSIENT_{:x}", constraint.number)
+}
+
+/// It has the visibility of a restricted constraint, so rustc can tell who may use that.
+pub fn permit(constraint: &Constraint, span: Span) -> Ident {
+    format_ident!("constraint_{}", constraint.name, span = span)
+}
+
+pub fn function(name: &Ident) -> Ident {
+    format_ident!("fn_{}", name, span = name.span())
 }
 
 pub fn rule(number: usize) -> Ident {

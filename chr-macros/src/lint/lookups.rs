@@ -10,8 +10,11 @@ use crate::outline::{ConstraintId, Program};
 use crate::syntax::plain_call;
 
 pub fn stale(rule: &Rule, program: &Program, diagnostics: &mut Diagnostics) {
-    let never_waits =
-        |id| program.rules.iter().any(|other| other.removes_always() && other.heads[0].constraint == id);
+    let never_waits = |id: ConstraintId| {
+        let is_swept =
+            program.rules.iter().any(|other| other.removes_always() && other.heads[0].constraint == id);
+        is_swept || program.constraints[id].is_transient
+    };
     if rule.heads.iter().any(|head| never_waits(head.constraint)) {
         return;
     }

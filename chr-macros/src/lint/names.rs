@@ -47,7 +47,7 @@ fn singleton(variable: &Variable) -> Option<String> {
 
 pub fn constraints(handler: &Handler, diagnostics: &mut Diagnostics) {
     let mut used = Vec::new();
-    for rule in handler.all_rules() {
+    for rule in handler.all_rules().chain(handler.functions.iter().map(|function| &function.as_rule)) {
         used.extend(rule.heads.iter().map(|head| head.constraint));
         let goals = all_goals(&rule.guard).into_iter().chain(all_goals(&rule.body));
         used.extend(goals.flat_map(Goal::constraints_used));

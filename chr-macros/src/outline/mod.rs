@@ -3,12 +3,14 @@
 //! This is all that the planner sees, and all that a base tells its extensions. So whatever a base
 //! has decided, and has generated code for, an extension reads here and does not decide again.
 
+mod function;
 mod joins;
 mod plain;
 mod rule;
 
 use nanoserde::{DeBin, SerBin};
 
+pub use function::{Function, Parameter};
 pub use joins::{
     Comparison, HeadSet, Join, KeyFunction, KeyPart, KeySource, KeyValue, Limit, Partner, PlaceId,
     Projection, Range, RangeLimit,
@@ -27,6 +29,7 @@ pub struct Program {
     /// The bases first, and the handler itself last.
     pub parts: Vec<Part>,
     pub constraints: Vec<Constraint>,
+    pub functions: Vec<Function>,
     pub rules: Vec<Rule>,
     pub goals: Vec<Goal>,
 }
@@ -37,12 +40,32 @@ pub struct Part {
     /// A hash of its name and origin, by which code finds it in any handler that extends it.
     pub number: u64,
     pub name: String,
-    /// The name of its context.
-    pub context: Option<String>,
+    /// A hash that stands for its crate.
+    pub krate: u64,
+    pub context: Option<Context>,
     /// It is marked `#[plain_plan]`.
     pub has_plain_plan: bool,
     /// The direct bases through which the program has it. The handler itself has none.
     pub via: Vec<usize>,
+}
+
+#[derive(Clone, DeBin, SerBin)]
+pub struct Context {
+    pub name: String,
+    /// Restricted contexts have a chain of their own.
+    pub is_restricted: bool,
+    /// How many come before it in its chain, which its rules rely on.
+    pub depth: usize,
+}
+
+/// Who may use a constraint or a function, besides the rules of its own handler.
+#[derive(Clone, Copy, PartialEq, DeBin, SerBin)]
+pub enum Access {
+    Public,
+    Crate,
+    /// Some modules of its crate. Only rustc knows which.
+    Modules,
+    Private,
 }
 
 #[derive(Clone, DeBin, SerBin)]
@@ -56,7 +79,8 @@ pub struct Constraint {
     pub columns: Vec<Column>,
     pub keys: Vec<Key>,
     pub order: Option<Order>,
-    pub is_private: bool,
+    pub access: Access,
+    pub is_transient: bool,
     /// It is `#[doc(hidden)]`, and so are the methods that extensions have for it.
     pub is_hidden: bool,
     pub deferral: Option<Deferral>,
@@ -135,9 +159,39 @@ impl Program {
         part == self.own_part()
     }
 
-    /// The part that declares the context.
-    pub fn context_part(&self) -> Option<PartId> {
-        self.parts.iter().position(|part| part.context.is_some())
+    /// The parts that have a context of one kind, in the order of their chain.
+    pub fn context_chain(&self, is_restricted: bool) -> Vec<PartId> {
+        let is_in_chain =
+            |part: &Part| part.context.as_ref().is_some_and(|it| it.is_restricted == is_restricted);
+        (0..self.parts.len()).filter(|&part| is_in_chain(&self.parts[part])).collect()
+    }
+
+    /// The part whose context the handler's own rules mean by a name.
+    pub fn context_called(&self, name: &str) -> Option<PartId> {
+        (0..self.parts.len()).rfind(|&part| {
+            let context = self.parts[part].context.as_ref().filter(|context| context.name == name);
+            context.is_some_and(|context| !context.is_restricted || self.can_use(part, Access::Crate))
+        })
+    }
+
+    /// Whether the handler's own rules can use something that a part declares.
+    pub fn can_use(&self, part: PartId, access: Access) -> bool {
+        match access {
+            Access::Public => true,
+            Access::Crate | Access::Modules => self.parts[part].krate == self.parts[self.own_part()].krate,
+            Access::Private => self.is_own(part),
+        }
+    }
+
+    pub fn is_visible(&self, constraint: &Constraint) -> bool {
+        self.can_use(constraint.part, constraint.access)
+    }
+
+    /// The function that the handler's own rules mean by a name.
+    pub fn function_called(&self, name: &str) -> Option<&Function> {
+        self.functions
+            .iter()
+            .rfind(|function| function.name == name && self.can_use(function.part, function.access))
     }
 
     /// Whether a constraint is in a rule with an absent head. A removal must then find it, or be

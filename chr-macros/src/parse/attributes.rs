@@ -15,6 +15,8 @@ pub enum Place {
     Constraint,
     Argument,
     Head,
+    Function,
+    Trait,
     /// A rule, a goal or `rules`.
     Code(&'static str),
     Other(&'static str),
@@ -24,9 +26,13 @@ impl Place {
     fn describe(self) -> (&'static str, &'static [&'static str]) {
         match self {
             Self::Handler => ("a handler", &["plain_plan", "allow", "cfg", "doc"]),
-            Self::Constraint => ("a constraint", &["private", "deferred", "allow", "cfg", "doc"]),
+            Self::Constraint => {
+                ("a constraint", &["private", "transient", "deferred", "allow", "cfg", "doc"])
+            }
             Self::Argument => ("an argument", &["key", "ordered", "plain", "doc"]),
             Self::Head => ("a head", &["passive"]),
+            Self::Function => ("a function", &["inline", "allow", "cfg", "doc"]),
+            Self::Trait => ("a trait", &["with_bases", "allow", "doc"]),
             Self::Code(what) => (what, &["allow", "cfg", "doc"]),
             Self::Other(what) => (what, &["allow", "doc"]),
         }
@@ -58,9 +64,10 @@ pub fn interpret(list: Vec<Attribute>, place: Place, diagnostics: &mut Diagnosti
 
 fn add(attributes: &mut Attributes, attribute: Attribute, place: Place) -> syn::Result<()> {
     let name = text(attribute.path());
-    // For our own library handlers. It is not part of the language, so no message offers it.
-    if name == "__private_inline" && matches!(place, Place::Handler) {
+    // For our own library handlers. These are not part of the language, so no message offers them.
+    if matches!(place, Place::Handler) && (name == "__private_inline" || name == "__private_layer") {
         attributes.inline = true;
+        attributes.layer |= name == "__private_layer";
         return Ok(());
     }
     let (what, known) = place.describe();
@@ -75,6 +82,8 @@ fn add(attributes: &mut Attributes, attribute: Attribute, place: Place) -> syn::
     }
     let flag = match name.as_str() {
         "plain_plan" => &mut attributes.plain_plan,
+        "with_bases" => &mut attributes.with_bases,
+        "transient" => &mut attributes.transient,
         "private" => &mut attributes.private,
         "passive" => &mut attributes.passive,
         "key" => return key(attributes, &attribute),

@@ -10,14 +10,14 @@ mod rule;
 use proc_macro2::{Delimiter, Group, Span, TokenStream, TokenTree};
 use syn::parse::{Parse, ParseStream};
 use syn::punctuated::Punctuated;
-use syn::{Attribute, Generics, Path, Token, Type};
+use syn::{Attribute, Generics, Path, Token, Type, Visibility};
 
-use crate::ast::{self, Column, Constraint, Handler, Header};
+use crate::ast::{self, Column, Constraint, Context, Function, Handler, Header};
 use crate::diagnostics::{Diagnostics, nearest};
 use attributes::Place;
 use cursor::{Cursor, inside, trees};
 
-const ITEMS: [&str; 6] = ["constraint", "rules", "goal", "use", "context", "trait"];
+const ITEMS: [&str; 7] = ["constraint", "rules", "goal", "fn", "use", "context", "trait"];
 
 /// `None` if there is not even a name to give the struct.
 pub fn handler(tokens: TokenStream, diagnostics: &mut Diagnostics) -> Option<Handler> {
@@ -30,7 +30,7 @@ pub fn handler(tokens: TokenStream, diagnostics: &mut Diagnostics) -> Option<Han
     };
     let header = diagnostics.take(header)?;
     let mut parser = Parser {
-        handler: Handler { header, constraints: Vec::new(), blocks: Vec::new() },
+        handler: Handler { header, constraints: Vec::new(), functions: Vec::new(), blocks: Vec::new() },
         diagnostics,
         rules: 0,
     };
@@ -98,16 +98,26 @@ impl Parser<'_> {
             if let Err(error) = self.item(&mut cursor) {
                 self.diagnostics.errors.push(error);
                 cursor.take(usize::from(cursor.rest.len() == start));
-                cursor.take_until(|at| at.at("#") || ITEMS.iter().any(|item| at.at_word(item)));
+                cursor.take_until(|at| {
+                    at.at("#") || at.at_word("pub") || ITEMS.iter().any(|item| at.at_word(item))
+                });
             }
         }
     }
 
     fn item(&mut self, cursor: &mut Cursor<'_>) -> syn::Result<()> {
         let attributes = attributes::skip(cursor);
+        let visibility = visibility(cursor)?;
+        let restriction = matches!(visibility, Visibility::Restricted(_)).then(|| visibility.clone());
         let word = cursor.ident().map(|word| word.to_string()).unwrap_or_default();
+        if !matches!(visibility, Visibility::Inherited)
+            && !["constraint", "context", "fn"].contains(&word.as_str())
+        {
+            self.diagnostics.error(&visibility, "only a constraint, a context or a function takes `pub`");
+        }
         match word.as_str() {
-            "constraint" => self.constraint(attributes, cursor),
+            "constraint" => self.constraint(attributes, restriction, cursor),
+            "fn" => self.function(attributes, visibility, cursor),
             "rules" => {
                 let attributes = self.attributes(attributes, Place::Code("`rules`"));
                 cursor.take(1);
@@ -139,7 +149,8 @@ impl Parser<'_> {
                 if !line.eat(":") {
                     return line.error("write `context name: Type;`");
                 }
-                let context = (name.clone(), line.parse("a type", Type::parse)?);
+                let context =
+                    Context { name: name.clone(), ty: line.parse("a type", Type::parse)?, restriction };
                 match self.handler.header.context.replace(context) {
                     Some(_) => {
                         Err(syn::Error::new(name.span(), "a handler has one context; make it a struct"))
@@ -148,7 +159,7 @@ impl Parser<'_> {
                 }
             }
             "trait" => {
-                let attributes = self.attributes(attributes, Place::Other("a trait"));
+                let attributes = self.attributes(attributes, Place::Trait);
                 let name: syn::Ident =
                     self.statement(cursor)?.after(1).parse("the trait's name", Parse::parse)?;
                 match self.handler.header.family.replace((attributes, name.clone())) {
@@ -161,7 +172,9 @@ impl Parser<'_> {
             _ if cursor.at_braces() || word == "if" => cursor.error("rules go inside `rules { … }`"),
             _ => match nearest(&word, ITEMS) {
                 Some(item) => cursor.error(format!("a handler has no `{word}`; did you mean `{item}`?")),
-                None => cursor.error("expected `constraint`, `rules`, `goal`, `use`, `context` or `trait`"),
+                None => {
+                    cursor.error("expected `constraint`, `rules`, `goal`, `fn`, `use`, `context` or `trait`")
+                }
             },
         }
     }
@@ -174,6 +187,7 @@ impl Parser<'_> {
     fn statement<'a>(&mut self, cursor: &mut Cursor<'a>) -> syn::Result<Cursor<'a>> {
         let next_item = |at: Cursor<'_>| {
             at.at("#")
+                || at.at_word("pub")
                 || ITEMS.iter().any(|item| at.at_word(item))
                     && (at.after(1).at_braces() || at.after(1).ident().is_some_and(|word| word != "as"))
         };
@@ -191,8 +205,37 @@ impl Parser<'_> {
         }
     }
 
-    fn constraint(&mut self, attributes: Cursor<'_>, cursor: &mut Cursor<'_>) -> syn::Result<()> {
-        let attributes = self.attributes(shallow(attributes)?, Place::Constraint);
+    fn function(
+        &mut self,
+        attributes: Cursor<'_>,
+        vis: Visibility,
+        cursor: &mut Cursor<'_>,
+    ) -> syn::Result<()> {
+        let attributes = self.attributes(attributes, Place::Function);
+        let length = cursor.find(|at| at.at_braces() || at.at(";")).map_or(usize::MAX, |body| body + 1);
+        let item = shallow(cursor.take(length))?.parse("a function", syn::ItemFn::parse)?;
+        if let Some(receiver) = item.sig.receiver() {
+            let message = "a function of a handler takes no `self`; it reads the handler as a guard does";
+            return Err(syn::Error::new_spanned(receiver, message));
+        }
+        self.handler.functions.push(Function { attributes, item: syn::ItemFn { vis, ..item } });
+        Ok(())
+    }
+
+    fn constraint(
+        &mut self,
+        attributes: Cursor<'_>,
+        restriction: Option<Visibility>,
+        cursor: &mut Cursor<'_>,
+    ) -> syn::Result<()> {
+        let mut attributes = self.attributes(shallow(attributes)?, Place::Constraint);
+        match restriction {
+            Some(restriction) if attributes.private => {
+                self.diagnostics
+                    .error(restriction, "this constraint is `#[private]` too; keep one of the two");
+            }
+            _ => attributes.restriction = restriction,
+        }
         cursor.take(1);
         loop {
             let name = cursor.name("a constraint")?;
@@ -248,6 +291,14 @@ impl Parser<'_> {
         };
         Ok(columns.into_iter().map(with_key).collect())
     }
+}
+
+fn visibility(cursor: &mut Cursor<'_>) -> syn::Result<Visibility> {
+    if !cursor.at_word("pub") {
+        return Ok(Visibility::Inherited);
+    }
+    let is_restricted = cursor.after(1).group(Delimiter::Parenthesis).is_some();
+    cursor.take(1 + usize::from(is_restricted)).parse("`pub(crate)` or `pub(super)`", Visibility::parse)
 }
 
 fn braces<'a>(cursor: &mut Cursor<'a>, what: &str) -> syn::Result<&'a Group> {

@@ -105,6 +105,7 @@ impl Planner<'_> {
         first.traversal == Traversal::Listed
             && first.next.iter().all(|next| next.traversal == Traversal::First)
             && !self.rule.is_propagation()
+            && !self.findings.program.constraints[self.id].is_transient
             && !self.rule.body.last_posts.is_empty()
     }
 

@@ -93,6 +93,12 @@ impl Writer<'_> {
         if self.program.constraints[id].is_deferred() {
             self.line(1, "deferred");
         }
+        if self.program.constraints[id].is_transient {
+            self.line(
+                1,
+                if plan.is_inlined { "transient, and inlined where it is posted" } else { "transient" },
+            );
+        }
         if !plan.is_stored {
             self.line(1, "never stored");
         }

@@ -27,8 +27,8 @@ pub fn of_last_posts(program: &Program, attempts: &[Vec<Attempt>]) -> Vec<Vec<Co
 }
 
 /// For each constraint, whether posts can nest below it without bound, or deeply. Waking checks the
-/// stack by itself.
-pub fn deep_recursion(program: &Program, reachable: &Reachable) -> Vec<bool> {
+/// stack by itself. Each cycle has a constraint that is not `inlined`, and that one checks for the rest.
+pub fn deep_recursion(program: &Program, reachable: &Reachable, inlined: &[bool]) -> Vec<bool> {
     let mut edges = Vec::new();
     for id in program.constraint_ids() {
         for occurrence in reachable.live(id) {
@@ -44,8 +44,8 @@ pub fn deep_recursion(program: &Program, reachable: &Reachable) -> Vec<bool> {
         let depth = below.map(|&next| depths[next] + 1).max().unwrap_or(0);
         let checks = graph.is_cycle(&component) || depth >= UNCHECKED_DEPTH;
         for node in component {
-            checks_stack[node] = checks;
-            depths[node] = if checks { 0 } else { depth };
+            checks_stack[node] = checks && !inlined[node];
+            depths[node] = if checks_stack[node] { 0 } else { depth };
         }
     }
     checks_stack

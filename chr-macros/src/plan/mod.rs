@@ -10,6 +10,7 @@ mod findings;
 mod graph;
 mod history;
 mod indexes;
+mod inlining;
 mod loops;
 mod occurrences;
 mod reuse;
@@ -18,7 +19,7 @@ mod types;
 mod units;
 mod watches;
 
-use crate::outline::Program;
+use crate::outline::{HeadSet, Program};
 pub use describe::{Condition, describe};
 pub use types::*;
 
@@ -37,7 +38,8 @@ pub fn plan(program: &Program) -> Plan {
     };
     let attempts: Vec<_> = program.constraint_ids().map(|id| attempts::plan(&findings, id)).collect();
     let loops = loops::of_last_posts(program, &attempts);
-    let checks_stack = loops::deep_recursion(program, &reachable);
+    let inlined = inlining::choose(program, &reachable, &loops);
+    let checks_stack = loops::deep_recursion(program, &reachable, &inlined);
 
     let mut constraints = Vec::new();
     for (id, attempts) in attempts.into_iter().enumerate() {
@@ -54,6 +56,7 @@ pub fn plan(program: &Program) -> Plan {
             occurrences: reachable.occurrences[id].clone(),
             attempts,
             in_loop: loops.iter().position(|members| members.contains(&id)),
+            is_inlined: inlined[id],
             checks_stack: checks_stack[id],
         });
     }
@@ -64,4 +67,21 @@ pub fn plan(program: &Program) -> Plan {
     }
     let further_units = units::further_units(&constraints, &loops);
     Plan { constraints, rules, loops, further_units }
+}
+
+/// For a handler that is only ever extended: nothing is stored, and no rule is tried.
+pub fn idle(program: &Program) -> Plan {
+    let constraints = program.constraint_ids().map(|_| ConstraintPlan::default()).collect();
+    let idle_rule = |_| RulePlan {
+        repetition: Repetition { history: History::Never, without_history: WithoutHistory::Once },
+        vacated: HeadSet::default(),
+        absences: Vec::new(),
+        retry: None,
+    };
+    Plan {
+        constraints,
+        rules: program.rules.iter().map(idle_rule).collect(),
+        loops: Vec::new(),
+        further_units: Vec::new(),
+    }
 }

@@ -64,7 +64,8 @@ fn can_be_met(program: &Program, id: ConstraintId, occurrences: &[Occurrence], e
         let is_kept = !rule.heads[occurrence.head].is_removed;
         rule.guard.lookups.contains(&id) || (is_kept && effects[occurrence.rule].observes[id])
     };
-    let is_always_removed = live(occurrences).any(|it| program.rules[it.rule].removes_always());
+    let is_always_removed = program.constraints[id].is_transient
+        || live(occurrences).any(|it| program.rules[it.rule].removes_always());
     !is_always_removed || live(occurrences).any(is_seen)
 }
 

@@ -17,6 +17,7 @@ pub struct Plan {
     pub further_units: Vec<Vec<ConstraintId>>,
 }
 
+#[derive(Default)]
 pub struct ConstraintPlan {
     pub is_stored: bool,
     /// It enters the store before its first occurrence.
@@ -32,6 +33,8 @@ pub struct ConstraintPlan {
     pub attempts: Vec<Attempt>,
     /// Its place in [`Plan::loops`].
     pub in_loop: Option<usize>,
+    /// Its occurrences are compiled into each body that posts it.
+    pub is_inlined: bool,
     /// Posts can nest deeply below it.
     pub checks_stack: bool,
 }

@@ -1,6 +1,7 @@
 //! Questions about Rust's own syntax: expressions, patterns and types.
 
 pub mod asks;
+pub mod functions;
 pub mod patterns;
 pub mod surroundings;
 pub mod types;

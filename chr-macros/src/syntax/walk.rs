@@ -2,12 +2,12 @@
 //! [`Visitor`] replace them.
 
 use proc_macro2::{Delimiter, Group, Ident, Span, TokenStream, TokenTree};
-use quote::{ToTokens, quote, quote_spanned};
+use quote::{ToTokens, format_ident, quote, quote_spanned};
 use syn::ext::IdentExt;
 use syn::parse::{ParseStream, Parser};
 use syn::punctuated::Punctuated;
 use syn::visit_mut::{self, VisitMut};
-use syn::{Expr, Pat, Token};
+use syn::{Expr, Pat, PathArguments, Token};
 
 use super::asks::ASK;
 use super::{bare_name, patterns, plain_call};
@@ -51,6 +51,16 @@ pub trait Visitor {
     fn builtin(&mut self, builtin: Builtin, call: Call<'_>) -> Option<TokenStream>;
 
     fn lookup(&mut self, call: Call<'_>) -> Option<TokenStream>;
+
+    /// How many arguments the handler's function of this name takes, if it has one.
+    fn arity(&self, _name: &Ident) -> Option<usize> {
+        None
+    }
+
+    /// A call of such a function. `generics` is its turbofish.
+    fn function(&mut self, _call: Call<'_>, _generics: &PathArguments) -> Option<TokenStream> {
+        None
+    }
 }
 
 pub fn walk(expr: &mut Expr, visitor: &mut dyn Visitor) {
@@ -151,21 +161,28 @@ impl Walker<'_> {
         (!self.locals.contains(name)).then_some((name, builtin))
     }
 
-    fn call(&mut self, builtin: Option<Builtin>, name: &Ident, written: &[Expr]) -> Option<TokenStream> {
+    /// The handler's function that an expression names.
+    fn function<'e>(&self, expr: &'e Expr) -> Option<&'e syn::PathSegment> {
+        let Expr::Path(syn::ExprPath { qself: None, path, .. }) = expr else { return None };
+        let only =
+            path.segments.first().filter(|_| path.segments.len() == 1 && path.leading_colon.is_none())?;
+        (!self.locals.contains(&only.ident) && self.visitor.arity(&only.ident).is_some()).then_some(only)
+    }
+
+    /// A function that is passed as a value, as a closure that calls it.
+    fn function_as_closure(&mut self, function: &Expr, name: &Ident) -> Option<TokenStream> {
+        let arguments: Vec<_> =
+            (0..self.visitor.arity(name)?).map(|place| format_ident!("argument{place}")).collect();
+        let mut closure: Expr = syn::parse2(quote!((|#(#arguments),*| #function(#(#arguments),*)))).ok()?;
+        self.visit_expr_mut(&mut closure);
+        Some(closure.into_token_stream())
+    }
+
+    fn call<'c>(&mut self, name: &'c Ident, written: &'c [Expr]) -> Call<'c> {
         let mut arguments = written.to_vec();
         let before = self.local_uses;
         arguments.iter_mut().for_each(|argument| self.visit_expr_mut(argument));
-        let call = Call {
-            name,
-            written,
-            arguments,
-            in_closure: self.closures > 0,
-            has_locals: self.local_uses > before,
-        };
-        match builtin {
-            Some(builtin) => self.visitor.builtin(builtin, call),
-            None => self.visitor.lookup(call),
-        }
+        Call { name, written, arguments, in_closure: self.closures > 0, has_locals: self.local_uses > before }
     }
 
     /// The arguments of a macro, where they are expressions as in `println!`, `vec!` or `matches!`.
@@ -260,7 +277,10 @@ impl VisitMut for Walker<'_> {
     fn visit_expr_mut(&mut self, expr: &mut Expr) {
         let list = |arguments: &Punctuated<Expr, Token![,]>| arguments.iter().cloned().collect::<Vec<_>>();
         let replacement = match &*expr {
-            Expr::Path(_) => bare_name(expr).and_then(|name| self.name(name)),
+            Expr::Path(_) => match self.function(expr) {
+                Some(function) => self.function_as_closure(expr, &function.ident),
+                None => bare_name(expr).and_then(|name| self.name(name)),
+            },
             // Rustc forgets the invisible group around a macro's `$expr`, and with it the precedence.
             Expr::Group(group) if !matches!(*group.expr, Expr::Path(_) | Expr::Lit(_)) => {
                 let mut inner = (*group.expr).clone();
@@ -268,15 +288,25 @@ impl VisitMut for Walker<'_> {
                 Some(quote_spanned!(Span::call_site().located_at(group.group_token.span)=> (#inner)))
             }
             Expr::Infer(blank) if !self.is_in_place => self.visitor.blank(blank.underscore_token.span),
-            Expr::Call(call) => match self.builtin(&call.func, call.args.len()) {
-                Some((name, builtin)) => self.call(Some(builtin), name, &list(&call.args)),
-                None => return visit_mut::visit_expr_mut(self, expr),
-            },
+            Expr::Call(call) => {
+                let written = list(&call.args);
+                if let Some(function) = self.function(&call.func) {
+                    let call = self.call(&function.ident, &written);
+                    self.visitor.function(call, &function.arguments)
+                } else if let Some((name, builtin)) = self.builtin(&call.func, written.len()) {
+                    let call = self.call(name, &written);
+                    self.visitor.builtin(builtin, call)
+                } else {
+                    return visit_mut::visit_expr_mut(self, expr);
+                }
+            }
             Expr::MethodCall(call)
                 if plain_call(&call.receiver)
                     .is_some_and(|(name, arguments)| name == "lookup" && arguments.is_empty()) =>
             {
-                self.call(None, &call.method, &list(&call.args))
+                let written = list(&call.args);
+                let call = self.call(&call.method, &written);
+                self.visitor.lookup(call)
             }
             _ => return visit_mut::visit_expr_mut(self, expr),
         };

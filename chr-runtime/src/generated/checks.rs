@@ -56,3 +56,17 @@ pub trait SameBase<T> {}
 impl<T> SameBase<T> for T {}
 
 pub fn is_same_base<First, Again: SameBase<Type<First>>>(_: Again) {}
+
+impl<T: Default> Type<T> {
+    pub fn default_if_any(self) -> Option<T> {
+        Some(T::default())
+    }
+}
+
+pub trait NoDefault<T>: Sized {
+    fn default_if_any(self) -> Option<T> {
+        None
+    }
+}
+
+impl<T> NoDefault<T> for Type<T> {}

@@ -121,6 +121,11 @@ pub trait Equality: Sized {
         false
     }
 
+    #[inline(always)]
+    fn is_identity() -> bool {
+        false
+    }
+
     /// Hashes the low bits of a number as a value, if that is an integer.
     #[inline(always)]
     fn hash_integer(_: i128, _: &mut Key<'_>) {}
@@ -166,6 +171,11 @@ impl<T: Structure> Equality for ByStructure<T> {
     #[inline(always)]
     fn is_integer() -> bool {
         T::from_integer(0).is_some()
+    }
+
+    #[inline(always)]
+    fn is_identity() -> bool {
+        T::is_identity()
     }
 
     #[inline(always)]
@@ -260,6 +270,8 @@ pub trait KeyColumn<R>: Sized {
 pub trait Column<R>: KeyColumn<R> {
     fn variables(self, row: &R) -> Variables;
 
+    fn is_identity(&self) -> bool;
+
     #[inline(always)]
     fn holds_variables(&self) -> bool {
         self.depth() > Depth::layers(0)
@@ -287,6 +299,11 @@ impl<R, E: Equality> Column<R> for Field<R, E> {
     #[inline(always)]
     fn variables(self, row: &R) -> Variables {
         E::variables(self.0(row))
+    }
+
+    #[inline(always)]
+    fn is_identity(&self) -> bool {
+        E::is_identity()
     }
 }
 

@@ -20,7 +20,7 @@ mod unreached;
 mod values;
 mod warnings;
 
-pub use std::any::TypeId;
+pub use std::any::{Any, TypeId};
 pub use std::borrow::{Borrow, ToOwned};
 pub use std::cmp::Ordering;
 pub use std::option::Option::{self, None, Some};
@@ -45,8 +45,8 @@ pub use warnings::{Equation, Fixed, PartOf, SideOf};
 
 pub use crate::host::Searchable;
 pub use crate::machine::{
-    Branches, Captured, Goal, Halt, Holds, Includes, Interrupt, Machine, Offers, Outcome, Rules, Seen, Step,
-    Stored, Witness, Wraps,
+    AnyContext, Branches, Captured, ContextsOf, Goal, Halt, HasContext, Holds, Includes, Interrupt, Link,
+    Machine, Offers, Outcome, Rules, Seen, Step, Stored, Witness, Wraps,
 };
 pub use crate::stores::{
     AnyStore, Clock, Cursor, Freed, Handle, History, Interest, NoRows, Ordered, Priority, Range, Row, Rows,
@@ -62,7 +62,7 @@ pub use crate::vec::push_with;
 pub mod fallbacks {
     pub use std::iter::{FromIterator as _, Iterator as _};
 
-    pub use super::checks::NoVariableType as _;
+    pub use super::checks::{NoDefault as _, NoVariableType as _};
     pub use super::columns::{
         Column as _, Equality as _, HashedType as _, KeyColumn as _, NoTermType as _, OpaqueType as _,
     };

@@ -7,7 +7,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use super::{State, batch};
 use crate::error::Error;
-use crate::machine::{Checkpoint, Machine, Rules, Wraps};
+use crate::machine::{Checkpoint, FromTuple, Machine, Provides, Rules};
 use crate::terms::{IntoVar, RawVar, Term, Var};
 use crate::trace::{Keeps, Trace};
 
@@ -39,20 +39,39 @@ pub trait Handler: Deref<Target = State<Self::Rules>> + Sized {
         Self::from_state(State { machine: Machine::new(Default::default()) })
     }
 
-    /// An empty handler with this `context`.
+    /// An empty handler with this `context`. If it and its bases have several, the others get their defaults.
+    ///
+    /// # Panics
+    ///
+    /// If there are several, and none has this type or another is not `Default`.
     fn with_context<C>(context: C) -> Self
     where
-        <Self::Rules as Rules>::Context: Wraps<C>,
+        <Self::Rules as Rules>::Context: Provides<C>,
     {
-        Self::from_state(State { machine: Machine::new(Wraps::wrap(context)) })
+        Self::from_state(State { machine: Machine::new(Provides::with(context)) })
     }
 
-    /// The handler's `context`, by mutable reference.
+    /// An empty handler with a tuple of all its contexts, the bases' first.
+    fn with_contexts<C>(contexts: C) -> Self
+    where
+        <Self::Rules as Rules>::Context: FromTuple<C>,
+    {
+        Self::from_state(State { machine: Machine::new(FromTuple::from_tuple(contexts)) })
+    }
+
+    /// As [`State::context`], by mutable reference.
     fn context_mut<C>(&mut self) -> &mut C
     where
-        <Self::Rules as Rules>::Context: Wraps<C>,
+        <Self::Rules as Rules>::Context: Provides<C>,
     {
-        Self::machine(self).context.inner_mut()
+        Self::machine(self).contexts.public.get_mut()
+    }
+
+    /// Posts the `pub(crate)` and `pub(super)` constraints of `Base`, for code that knows only that this
+    /// handler is or extends that one: `h.restricted::<Tally>().level(1, x)`.
+    #[inline]
+    fn restricted<Base: Handler>(&mut self) -> <Base::Rules as Rules>::Restricted<&mut Machine<Self::Rules>> {
+        Self::machine(self).into()
     }
 
     /// How the rules were compiled: storage, indexes, join orders, and which look-ups scan.

@@ -1,11 +1,9 @@
 //! All that a search or a check needs of a handler, besides its checkpoints.
 
-use std::sync::Arc;
-
 use super::Handler;
 use crate::error::Error;
-use crate::machine::{Dice, Interrupt, Witness};
-use crate::terms::Tags;
+use crate::machine::{Dice, Interrupt};
+use crate::terms::{Tags, Var};
 use crate::trace::Verdict;
 
 /// Every handler is this. The functions take no `self`, so that they shadow no constraint.
@@ -56,10 +54,6 @@ pub trait Searchable: Handler {
         Self::machine(handler).interrupts.end_search();
     }
 
-    fn set_witness(handler: &mut Self, witness: Option<Arc<dyn Witness>>) {
-        Self::machine(handler).set_witness(witness);
-    }
-
     /// While there is a trace, partners and wake-ups come in a random order.
     fn shuffle(handler: &mut Self, dice: Dice) {
         Self::machine(handler).shuffle(dice);
@@ -68,6 +62,12 @@ pub trait Searchable: Handler {
     /// For the index of each variable, that of the one which stands for all that are equal to it.
     fn representatives(handler: &Self) -> Vec<u32> {
         handler.machine.bindings.representatives()
+    }
+
+    /// The same for one variable.
+    #[inline]
+    fn representative<T>(handler: &Self, var: Var<T>) -> u32 {
+        handler.machine.bindings.root(var.raw).0
     }
 
     #[inline]

@@ -4,7 +4,7 @@ use std::fmt;
 
 use super::{Handler, answer};
 use crate::error::Error;
-use crate::machine::{Machine, Rules, Wraps};
+use crate::machine::{Machine, Provides, Rules};
 use crate::terms::{FOREIGN, Printer, Term, Var};
 use crate::trace::Trace;
 
@@ -108,12 +108,17 @@ impl<S: Rules> State<S> {
         self.machine.why(constraint)
     }
 
-    /// The handler's `context`.
+    /// The handler's `context`. If it and its bases have several, this is the one of type `C`; of two with
+    /// that type, the extension's.
+    ///
+    /// # Panics
+    ///
+    /// If there are several, and none has this type.
     pub fn context<C>(&self) -> &C
     where
-        S::Context: Wraps<C>,
+        S::Context: Provides<C>,
     {
-        self.machine.context.inner()
+        self.machine.contexts.public.get()
     }
 }
 

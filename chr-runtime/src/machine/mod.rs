@@ -4,6 +4,7 @@ mod audit;
 mod call;
 mod choice;
 mod collect;
+mod contexts;
 mod halt;
 mod history;
 mod interrupts;
@@ -16,13 +17,12 @@ mod trial;
 mod wake;
 mod witness;
 
-use std::sync::Arc;
-
 use crate::stores::{Agenda, Clock, Handle, Watcher, Watchers};
 use crate::terms::{Bindings, Tags};
 use crate::trace::recorder::{Firing, Matched, Recorder};
 use choice::Choices;
 pub use choice::{Branches, Captured, Offers};
+pub use contexts::{AnyContext, Contexts, ContextsOf, FromTuple, HasContext, Link, Provides};
 pub use halt::{Blame, Halt, Outcome, Step};
 pub use interrupts::Interrupt;
 use interrupts::Interrupts;
@@ -33,6 +33,7 @@ use stack::Stack;
 pub use trail::Checkpoint;
 use trail::OpenCheckpoint;
 pub use wake::Variables;
+use witness::FindWitness;
 pub use witness::{Seen, Stored, Witness};
 
 const FIRINGS_PER_POLL: u64 = 512;
@@ -41,7 +42,7 @@ const FIRINGS_PER_POLL: u64 = 512;
 #[derive(Clone)]
 pub struct Machine<S: Rules> {
     pub rules: S,
-    pub context: S::Context,
+    pub contexts: Contexts<S::Context, S::RestrictedContext>,
     pub bindings: Bindings,
     pub clock: Clock,
     pub agenda: Agenda<S::Deferred>,
@@ -68,7 +69,7 @@ pub struct Machine<S: Rules> {
     /// The rest of this call's budget.
     reserve: u64,
     pub(crate) recorder: Option<Box<Recorder>>,
-    witness: Option<Arc<dyn Witness>>,
+    witness: Option<FindWitness<S>>,
     shuffler: Option<Shuffler<S>>,
     /// There is a recorder or a witness.
     is_observed: bool,
@@ -78,7 +79,7 @@ impl<S: Rules> Machine<S> {
     pub(crate) fn new(context: S::Context) -> Self {
         Self {
             rules: S::new(),
-            context,
+            contexts: Contexts { public: context, restricted: Default::default() },
             bindings: Bindings::default(),
             clock: Clock::default(),
             agenda: Agenda::new(),

@@ -16,8 +16,9 @@ pub type Goal<S> = (&'static str, fn(&mut Machine<S>) -> Step);
 
 /// The stores of a handler, and its compiled rules.
 pub trait Rules: Clone {
-    /// The user's context in a wrapper, or `()`.
+    /// The chain of the contexts that the host gives. See [`Link`](super::Link).
     type Context;
+    type RestrictedContext: Clone + Default;
     /// Any deferred constraint.
     type Deferred: Clone;
     /// The branches of a choice, which live as long as the handler's arguments do.
@@ -26,6 +27,8 @@ pub trait Rules: Clone {
     type Store<M>: From<M>;
     /// Likewise its look-ups by key.
     type Lookup<M>: From<M>;
+    /// Likewise the posts of its restricted constraints.
+    type Restricted<M>: From<M>;
 
     const NAME: &'static str;
     const RULES: &'static [&'static Rule];
@@ -33,6 +36,8 @@ pub trait Rules: Clone {
     const HEADS: &'static [&'static [u32]];
     /// The name of each constraint, and the rule of each occurrence that it tries.
     const CONSTRAINTS: &'static [(&'static str, &'static [usize])];
+    /// The number of each constraint, which is the same in every handler that has it.
+    const NUMBERS: &'static [u64];
     /// Each rule and constraint such that the one looks the other up.
     const LOOKUPS: &'static [(usize, usize)];
     /// The rules that depend on more than constraints: on an absent head, a `try` or the context.
@@ -43,6 +48,9 @@ pub trait Rules: Clone {
 
     /// Whether an equation can concern a stored constraint.
     fn watches() -> bool;
+
+    /// Whether some constraint follows an [`Identity`](crate::Identity).
+    fn watches_identities() -> bool;
 
     /// The pieces of the plan's text, each with whether it applies to the types of the arguments.
     fn plan() -> Vec<(bool, &'static str)>;
@@ -71,8 +79,9 @@ pub trait Rules: Clone {
 
     fn deferred_row(deferred: &Self::Deferred) -> &dyn Row;
 
-    /// Whether a test holds for any of the constraints that an index files under an unbound variable.
-    fn any_indexed_under(&self, var: u32, test: impl FnMut(Watcher) -> bool) -> bool;
+    /// Whether a test holds for any of the constraints that an index files under a variable that was
+    /// unbound. Those under its identity count only if it `has_alias` now.
+    fn any_indexed_under(&self, var: u32, has_alias: bool, test: impl FnMut(Watcher) -> bool) -> bool;
 
     /// Brings a constraint's place in its indexes up to date, if it is alive.
     fn relink(machine: &mut Machine<Self>, store: u16, handle: Handle);

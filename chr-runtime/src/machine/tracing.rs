@@ -3,7 +3,7 @@
 //! While there is neither, generated code pays one predictable branch at a post and one at a
 //! store. It pays none at a firing, which shares the test of its budget.
 
-use super::{Machine, Rules, Step};
+use super::{Machine, Rules, Seen, Step};
 use crate::error::Error;
 use crate::rule::Rule;
 use crate::stores::{Handle, Row};
@@ -62,9 +62,7 @@ impl<S: Rules> Machine<S> {
 
     #[inline(never)]
     fn trace_post(&mut self, constraint: usize, row: &dyn Row) -> Option<Interrupted> {
-        if let Some(witness) = &self.witness {
-            witness.begin(constraint, Some(self.seen(row)));
-        }
+        self.testify(|witness, _, bindings| witness.begin(constraint, Some(Seen { row, bindings })));
         self.recorder.as_mut().map(|recorder| recorder.post(constraint, row, &self.bindings))
     }
 
@@ -80,9 +78,7 @@ impl<S: Rules> Machine<S> {
         if let Some(recorder) = &mut self.recorder {
             recorder.post(constraint, row, &self.bindings);
         }
-        if let Some(witness) = &self.witness {
-            witness.succeed(constraint, self.seen(row));
-        }
+        self.testify(|witness, _, bindings| witness.succeed(constraint, Seen { row, bindings }));
     }
 
     #[cold]
@@ -90,9 +86,7 @@ impl<S: Rules> Machine<S> {
         let Some(row) = self.rules.row(store.into(), handle) else { return Ok(()) };
         let recorder = self.recorder.as_mut();
         let interrupted = recorder.map(|recorder| recorder.wake(store.into(), handle, row, &self.bindings));
-        if let Some(witness) = &self.witness {
-            witness.begin(store.into(), None);
-        }
+        self.testify(|witness, _, _| witness.begin(store.into(), None));
         let step = S::resume(self, store, handle);
         self.trace_done(interrupted, step)
     }
@@ -109,9 +103,7 @@ impl<S: Rules> Machine<S> {
             }
             recorder.resume(interrupted);
         }
-        if let Some(witness) = &self.witness {
-            witness.end(step.is_err());
-        }
+        self.testify(|witness, _, _| witness.end(step.is_err()));
         step
     }
 
@@ -121,8 +113,15 @@ impl<S: Rules> Machine<S> {
         if let Some(recorder) = &mut self.recorder {
             recorder.store(handle);
         }
-        if let Some(witness) = &self.witness {
-            witness.store(handle.id);
+        self.testify(|witness, _, _| witness.store(handle.id));
+    }
+
+    /// The active constraint is transient, and has been through the last rule.
+    #[cold]
+    #[inline(never)]
+    pub fn trace_leaving(&mut self, declaration: &'static Rule) {
+        if let Some(recorder) = &mut self.recorder {
+            recorder.leave(declaration);
         }
     }
 
@@ -152,11 +151,11 @@ impl<S: Rules> Machine<S> {
                 recorder.bind(var, &self.bindings);
             }
         }
-        if let Some(witness) = &self.witness {
-            for &var in &self.bindings.changed[start..] {
-                witness.bind(var, self.bindings.own_integer(var));
+        self.testify(|witness, _, bindings| {
+            for &var in &bindings.changed[start..] {
+                witness.bind(var, bindings.own_integer(var));
             }
-        }
+        });
     }
 
     #[cold]

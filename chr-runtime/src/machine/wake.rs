@@ -86,7 +86,7 @@ impl<S: Rules> Machine<S> {
                 self.watchers.of(var, List::Ordinary).next().is_some()
                     || (S::WATCHES_ROOTS && self.watchers.of(var, List::AsRoot).next().is_some())
                     || self.bindings.is_link(var)
-                    || self.rules.any_indexed_under(var, |_| true)
+                    || self.rules.any_indexed_under(var, false, |_| true)
             }
             _ => true,
         }
@@ -153,19 +153,20 @@ impl<S: Rules> Machine<S> {
     #[inline]
     fn gather(&mut self, var: u32) -> bool {
         let base = self.woken.len();
-        let moves = self.gather_watchers(var);
         let (root, &value) = self.bindings.root_at(var);
+        let has_alias = root != var;
+        let moves = self.gather_watchers(var, has_alias);
         if self.woken.len() > base && matches!(value, Value::Unbound | Value::Compound(_)) {
             self.pass_on(base, root, value);
         }
         let watchers_end = self.woken.len();
-        self.gather_indexed(var);
+        self.gather_indexed(var, has_alias);
         if let Value::Unbound = value {
             // A new match has a constraint from each side, so one side is enough to find it, unless
             // that one's head is passive.
             if self.woken[base..].iter().any(|watcher| watcher.is_passive()) {
-                self.gather_watchers(root);
-                self.gather_indexed(root);
+                self.gather_watchers(root, true);
+                self.gather_indexed(root, true);
             } else if S::WATCHES_ROOTS {
                 self.gather_list(root, List::AsRoot);
             }
@@ -175,8 +176,8 @@ impl<S: Rules> Machine<S> {
     }
 
     #[inline]
-    fn gather_indexed(&mut self, var: u32) {
-        self.rules.any_indexed_under(var, |watcher| {
+    fn gather_indexed(&mut self, var: u32, has_alias: bool) {
+        self.rules.any_indexed_under(var, has_alias, |watcher| {
             self.woken.push(watcher);
             false
         });
@@ -184,9 +185,15 @@ impl<S: Rules> Machine<S> {
 
     /// Returns whether an index may have gone stale.
     #[inline]
-    fn gather_watchers(&mut self, var: u32) -> bool {
-        let moves = self.gather_list(var, List::Ordinary);
-        moves | (S::WATCHES_ROOTS && self.gather_list(var, List::AsRoot))
+    fn gather_watchers(&mut self, var: u32, has_alias: bool) -> bool {
+        let mut moves = self.gather_list(var, List::Ordinary);
+        if S::WATCHES_ROOTS {
+            moves |= self.gather_list(var, List::AsRoot);
+        }
+        if S::watches_identities() && has_alias {
+            moves |= self.gather_list(var, List::OnlyAliases);
+        }
+        moves
     }
 
     #[inline]

@@ -2,45 +2,46 @@
 //!
 //! It uses the hooks of tracing, and so costs nothing more while there is neither.
 
-use std::sync::Arc;
-
 use hashbrown::HashSet;
 
-use super::{Machine, Rules};
+use super::{ContextsOf, Machine, Rules};
 use crate::stores::{Handle, Row};
 use crate::terms::{Bindings, Roots};
 use crate::trace::recorder::Firing;
 
 /// Hears of each activation and firing. Variables go by their indexes.
-pub trait Witness: Send + Sync {
+pub trait Witness {
     /// A constraint becomes active. It is new if it has a `row`, and else it has been woken.
-    fn begin(&self, constraint: usize, row: Option<Seen<'_>>);
+    fn begin(&mut self, constraint: usize, row: Option<Seen<'_>>);
 
     /// A new constraint takes the place of the active one.
-    fn succeed(&self, constraint: usize, row: Seen<'_>);
+    fn succeed(&mut self, constraint: usize, row: Seen<'_>);
 
     /// The active constraint has entered the store.
-    fn store(&self, id: u64);
+    fn store(&mut self, id: u64);
 
     /// A rule fires. A head is `None` if it is the active constraint, and that is not stored.
     fn fire(
-        &self,
+        &mut self,
         rule: usize,
         heads: &mut dyn Iterator<Item = Option<Stored<'_>>>,
         removed: &mut dyn Iterator<Item = usize>,
     );
 
     /// An equation has changed a variable: to this integer, or else in some other way.
-    fn bind(&self, variable: u32, value: Option<i64>);
+    fn bind(&mut self, variable: u32, value: Option<i64>);
 
     /// The active constraint has no more to do.
-    fn end(&self, has_failed: bool);
+    fn end(&mut self, has_failed: bool);
 }
+
+/// A witness is one of the handler's contexts.
+pub(super) type FindWitness<S> = fn(&mut ContextsOf<S>) -> &mut dyn Witness;
 
 /// The arguments of a constraint.
 pub struct Seen<'a> {
-    row: &'a dyn Row,
-    bindings: &'a Bindings,
+    pub(super) row: &'a dyn Row,
+    pub(super) bindings: &'a Bindings,
 }
 
 /// A stored constraint that fills a head.
@@ -66,23 +67,29 @@ impl Seen<'_> {
 }
 
 impl<S: Rules> Machine<S> {
-    pub(crate) fn set_witness(&mut self, witness: Option<Arc<dyn Witness>>) {
+    pub fn set_witness(&mut self, witness: Option<FindWitness<S>>) {
         self.witness = witness;
         self.observers_have_changed();
     }
 
-    pub(super) fn seen<'a>(&'a self, row: &'a dyn Row) -> Seen<'a> {
-        Seen { row, bindings: &self.bindings }
+    /// Tells the witness something, if there is one.
+    #[inline]
+    pub(super) fn testify(&mut self, tell: impl FnOnce(&mut dyn Witness, &S, &Bindings)) {
+        if let Some(find) = self.witness {
+            tell(find(&mut self.contexts), &self.rules, &self.bindings);
+        }
     }
 
-    pub(super) fn witness_firing(&self, firing: &Firing<'_>) {
-        let Some(witness) = &self.witness else { return };
-        let stored = |store: u32, handle: Handle| {
-            let row = self.seen(self.rules.row(store, handle)?);
-            Some(Stored { constraint: store as usize, id: handle.id, row })
-        };
-        let mut heads = firing.heads.iter().map(|head| stored(head.store, head.handle));
-        let mut removed = firing.heads.iter().filter(|head| head.is_removed).map(|head| head.store as usize);
-        witness.fire(firing.rule, &mut heads, &mut removed);
+    pub(super) fn witness_firing(&mut self, firing: &Firing<'_>) {
+        self.testify(|witness, rules, bindings| {
+            let stored = |store: u32, handle: Handle| {
+                let row = Seen { row: rules.row(store, handle)?, bindings };
+                Some(Stored { constraint: store as usize, id: handle.id, row })
+            };
+            let mut heads = firing.heads.iter().map(|head| stored(head.store, head.handle));
+            let mut removed =
+                firing.heads.iter().filter(|head| head.is_removed).map(|head| head.store as usize);
+            witness.fire(firing.rule, &mut heads, &mut removed);
+        });
     }
 }

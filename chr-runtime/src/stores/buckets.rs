@@ -6,6 +6,7 @@ use foldhash::fast::RandomState;
 use hashbrown::HashTable;
 
 use super::slab::NONE;
+use crate::capacity::MOST;
 
 /// Small codes index an array, which grows while it stays dense enough. The rest are hashed.
 #[derive(Clone, Default)]
@@ -16,9 +17,16 @@ pub struct Buckets {
     hashing: RandomState,
     /// How many codes were hashed though an array of fair size could have held them.
     near_misses: usize,
+    /// The small codes come from the indexes of variables, so an array for them all has a fair size.
+    pub is_by_variable: bool,
 }
 
 impl Buckets {
+    /// Forgets every chain, and gives the memory back.
+    pub fn clear(&mut self) {
+        *self = Self { is_by_variable: self.is_by_variable, ..Self::default() };
+    }
+
     #[inline(always)]
     pub fn get(&self, code: u32) -> u32 {
         match self.in_array(code) {
@@ -63,7 +71,8 @@ impl Buckets {
         let is_near = position < 3 * slots + 256;
         self.near_misses += usize::from(is_near);
         // One stray small code is no reason for a long array.
-        if !is_near || position > 256 + (2 * self.dense.len()).max(16 * self.near_misses) {
+        let is_stray = !is_near || position > 256 + (2 * self.dense.len()).max(16 * self.near_misses);
+        if is_stray && !(self.is_by_variable && position < MOST) {
             let hash = |code: u32| self.hashing.hash_one(code);
             let entry = self.sparse.entry(hash(code), |entry| entry.0 == code, |entry| hash(entry.0));
             return &mut entry.or_insert((code, NONE)).into_mut().1;

@@ -23,6 +23,8 @@ pub struct Interest {
     /// The other variable may be in no constraint, so this one must hear of an alias even if it is
     /// the other that changes.
     pub as_root: bool,
+    /// The argument is an identity, which a value does not change.
+    pub only_aliases: bool,
     /// The constraint's place in some index depends on a variable.
     pub moves: bool,
 }
@@ -42,7 +44,8 @@ const ON_ALIAS: u16 = 2;
 const AS_PASSIVE: u16 = 4;
 const MOVES: u16 = 8;
 const AS_ROOT: u16 = 16;
-const DEPTH_SHIFT: u16 = 5;
+const ONLY_ALIASES: u16 = 32;
+const DEPTH_SHIFT: u16 = 6;
 
 impl Watcher {
     #[inline(always)]
@@ -51,6 +54,7 @@ impl Watcher {
             | (u16::from(interest.on_alias) * ON_ALIAS)
             | (u16::from(interest.as_passive) * AS_PASSIVE)
             | (u16::from(interest.as_root) * AS_ROOT)
+            | (u16::from(interest.only_aliases) * ONLY_ALIASES)
             | (u16::from(interest.moves) * MOVES);
         Self { id: handle.id, slot: handle.slot, store, flags }.with_depth(depth)
     }
@@ -86,10 +90,14 @@ impl Watcher {
         self.flags & AS_PASSIVE != 0
     }
 
-    /// Which of a variable's two lists it is in.
+    /// Which of a variable's lists it is in.
     #[inline(always)]
     fn list(self) -> List {
-        if self.flags & AS_ROOT == 0 { List::Ordinary } else { List::AsRoot }
+        match self.flags & (AS_ROOT | ONLY_ALIASES) {
+            0 => List::Ordinary,
+            ONLY_ALIASES => List::OnlyAliases,
+            _ => List::AsRoot,
+        }
     }
 
     #[inline]
@@ -109,11 +117,12 @@ impl Watcher {
     }
 }
 
-/// The watchers with [`Interest::as_root`] are kept apart, so that to find them passes no others.
+/// Watchers that hear of different changes are kept apart, so that to find some passes no others.
 #[derive(Clone, Copy)]
 pub(crate) enum List {
     Ordinary,
     AsRoot,
+    OnlyAliases,
 }
 
 #[derive(Clone, Copy)]
@@ -127,7 +136,7 @@ struct Node {
 pub(crate) struct Watchers {
     nodes: Vec<Node>,
     /// For each [`List`], the newest node of each variable.
-    newest: [Vec<u32>; 2],
+    newest: [Vec<u32>; 3],
     /// Where the newest level starts.
     pub floor: usize,
     sweep_at: usize,

@@ -9,7 +9,7 @@ use hashbrown::HashMap;
 use smallvec::{SmallVec, smallvec};
 
 use super::heap::Summary;
-use super::{Bindings, Term, Value, Var, holds_variables};
+use super::{Bindings, RawVar, Term, Value, Var, holds_variables};
 
 /// Set in every code but those of one or two small integers or unbound variables. Their codes are
 /// small too, so that dense keys index an array.
@@ -96,6 +96,20 @@ impl<'a> Key<'a> {
                     self.bound_to(term);
                 }
             }
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn identity(&mut self, var: RawVar) {
+        self.write_u32(self.bindings.root(var).0 & (HASHED - 1));
+    }
+
+    /// After one word, a flag only doubles the range of the codes, so dense keys stay dense.
+    #[inline(always)]
+    pub(super) fn flag(&mut self, flag: bool) {
+        match self.shape {
+            Shape::OneWord => self.state = self.state.rotate_left(1) ^ u64::from(flag),
+            _ => self.add_word(flag.into()),
         }
     }
 

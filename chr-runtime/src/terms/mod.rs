@@ -3,6 +3,7 @@
 mod arena;
 mod bindings;
 mod heap;
+mod identity;
 mod key;
 mod names;
 mod pairs;
@@ -18,6 +19,7 @@ mod walk;
 pub use bindings::Bindings;
 pub(crate) use bindings::{Extent, FOREIGN, Tags};
 pub use heap::Heap;
+pub use identity::Identity;
 pub use key::Key;
 pub use pairs::Pairs;
 pub(crate) use print::Printer;

@@ -29,6 +29,11 @@ impl<'a> Pairs<'a> {
         Self { bindings, open, are_stored: true }
     }
 
+    #[inline(always)]
+    pub(super) fn bindings(&self) -> &'a Bindings {
+        self.bindings
+    }
+
     /// Returns `false` if the two can never be equal.
     #[inline(always)]
     pub(super) fn add<T: Term>(&mut self, a: &Var<T>, b: &Var<T>) -> bool {

@@ -15,9 +15,9 @@ macro_rules! atomic {
         $crate::terms::standard::atomic!(|value| value);
     };
     (|$value:ident| $identity:expr) => {
-        $crate::terms::standard::atomic!(|$value| $identity, reach: |_, _| {});
+        $crate::terms::standard::atomic!(|$value, key| $identity, key.plain(&$identity), |_, _| {});
     };
-    (|$value:ident| $identity:expr, reach: $reach:expr) => {
+    (|$value:ident, $key:ident| $identity:expr, $hash:expr, $reach:expr) => {
         #[inline]
         fn reach(&self, roots: &mut $crate::terms::Roots) {
             let reach: fn(&Self, &mut $crate::terms::Roots) = $reach;
@@ -36,9 +36,9 @@ macro_rules! atomic {
         fn visit(&self, _: &mut dyn FnMut(RawVar)) {}
 
         #[inline]
-        fn hash_into(&self, key: &mut Key<'_>) {
+        fn hash_into(&self, $key: &mut Key<'_>) {
             let $value = self;
-            key.plain(&$identity);
+            $hash;
         }
 
         #[inline]
@@ -53,6 +53,14 @@ macro_rules! atomic {
     };
 }
 pub(super) use atomic;
+
+/// The [`Structure`] of `bool`.
+macro_rules! flag {
+    () => {
+        $crate::terms::standard::atomic!(|value, key| value, key.flag(*value), |_, _| {});
+    };
+}
+pub(super) use flag;
 
 /// The [`Structure`] of a primitive integer.
 macro_rules! integer {
@@ -128,7 +136,7 @@ impl Structure for u128 {
 }
 
 impl<T: Debug + Eq + Hash> Structure for Atom<T> {
-    atomic!(|value| value, reach: |atom, roots| roots.add_plain(atom));
+    atomic!(|value, key| value, key.plain(value), |atom, roots| roots.add_plain(atom));
 }
 
 // A term must equal itself, so all NaNs are one term. Adding zero makes the two zeros one.

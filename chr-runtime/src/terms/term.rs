@@ -114,6 +114,12 @@ pub trait Structure: Sized {
         false
     }
 
+    /// Whether the type is an [`Identity`](super::Identity), which counts as a flat variable.
+    #[inline]
+    fn is_identity() -> bool {
+        false
+    }
+
     /// Whether the type is a variable or a pointer to one, which a pattern looks straight through.
     #[inline]
     fn is_indirect() -> bool {

@@ -108,7 +108,7 @@ macro_rules! value {
 }
 
 value! {
-    Bool(bool): atomic, Char(char): atomic,
+    Bool(bool): flag, Char(char): atomic,
     I8(i8): integer, I16(i16): integer, I32(i32): integer, I64(i64): integer, Isize(isize): integer,
     U8(u8): integer, U16(u16): integer, U32(u32): integer, U64(u64): integer, Usize(usize): integer
 }

@@ -17,8 +17,8 @@ use super::{Bindings, RawVar, Value};
 pub struct Depth(pub(crate) u16);
 
 impl Depth {
-    /// All the layers that there are. It fits in eleven bits.
-    pub const ALL: Self = Self((1 << 11) - 1);
+    /// All the layers that there are. It fits in ten bits.
+    pub const ALL: Self = Self((1 << 10) - 1);
 
     #[inline]
     pub const fn layers(layers: u16) -> Self {

@@ -182,6 +182,22 @@ impl Recorder {
         self.count_tries(usize::MAX);
     }
 
+    /// The same for a transient one. Its declaration stands for the rule that removes it.
+    pub fn leave(&mut self, declaration: &'static Rule) {
+        self.survive();
+        let size = &mut self.sizes[self.active.constraint];
+        *size = size.saturating_sub(1);
+        let Some(post) = self.active.post else { return };
+        self.cause = self.record(|this| Event::Fire {
+            rule: declaration,
+            freed: None,
+            kept: Vec::new(),
+            removed: vec![post],
+            bindings: Vec::new(),
+            heads: format!("removes {}", this.log.trace.text(this.log.position(post))),
+        });
+    }
+
     /// An error is leaving the active constraint.
     pub fn abort(&mut self) {
         self.failing.get_or_insert(self.cause);

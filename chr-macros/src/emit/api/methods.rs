@@ -12,7 +12,7 @@ use syn::spanned::Spanned;
 
 use crate::checked::Declaration;
 use crate::emit::{Emitter, at, names};
-use crate::outline::{ConstraintId, Goal, PartId, Spelling};
+use crate::outline::{Access, ConstraintId, Goal, PartId, Spelling};
 
 /// How a method spells the types of a constraint's arguments.
 pub(super) struct Signature {
@@ -81,16 +81,34 @@ impl Emitter<'_> {
         Signature { parameters: quote!(#(#parameters,)*), bounds: quote!(#bounds), types }
     }
 
-    pub(super) fn inherent_post(&self, id: ConstraintId) -> TokenStream {
-        self.post(id, &self.row_type(id), true, &quote!(pub))
+    /// The visibility of the methods for a constraint. `None` if the host has none.
+    pub(super) fn visibility_of(&self, id: ConstraintId) -> Option<TokenStream> {
+        let constraint = &self.program.constraints[id];
+        if let Some(restriction) =
+            self.own_declaration(id).and_then(|own| own.attributes.restriction.as_ref())
+        {
+            return Some(quote!(#restriction));
+        }
+        match constraint.access {
+            Access::Public => Some(quote!(pub)),
+            Access::Crate if self.program.is_visible(constraint) => Some(quote!(pub(crate))),
+            // A base's `pub(super)` means something else here.
+            Access::Crate | Access::Modules | Access::Private => None,
+        }
     }
 
+    pub(super) fn inherent_post(&self, id: ConstraintId) -> Option<TokenStream> {
+        Some(self.post(id, &self.row_type(id), true, &self.visibility_of(id)?, None))
+    }
+
+    /// A method of a handler, or else of a view of the machine of the rules `__S`, which needs this bound.
     pub(super) fn post(
         &self,
         id: ConstraintId,
         row: &TokenStream,
         is_in_scope: bool,
         visibility: &TokenStream,
+        view_bound: Option<TokenStream>,
     ) -> TokenStream {
         let Self { chr, rt, .. } = self;
         let constraint = &self.program.constraints[id];
@@ -113,14 +131,19 @@ impl Emitter<'_> {
         let hidden = (constraint.is_hidden && attributes.is_empty()).then(|| quote!(#[doc(hidden)]));
         let name = self.method_name(id);
         let number = constraint.number;
+        let machine = if view_bound.is_some() {
+            quote!(self.0)
+        } else {
+            quote!(<Self as #chr::Handler>::machine(self))
+        };
         quote! {
             #(#attributes)*
             #hidden
             #[doc = ""]
             #[doc = #summary]
             #[inline]
-            #visibility fn #name<#parameters>(&mut self, #(#inputs),*) -> #rt::Result<(), #chr::Error> where #bounds {
-                <Self as #chr::Handler>::machine(self).post::<#number>(|__admission| {
+            #visibility fn #name<#parameters>(&mut self, #(#inputs),*) -> #rt::Result<(), #chr::Error> where #bounds #view_bound {
+                #machine.post::<#number>(|__admission| {
                     #rt::Some(<#row as #rt::Wraps<(#(#types,)*)>>::wrap((#(#values,)*)))
                 })
             }

@@ -4,11 +4,11 @@ mod methods;
 mod views;
 
 use proc_macro2::TokenStream;
-use quote::quote;
+use quote::{format_ident, quote};
 
 use super::{Emitter, Generics};
 use crate::diagnostics::Lint;
-use crate::outline::ConstraintId;
+use crate::outline::{Access, PartId};
 use crate::syntax::types;
 
 impl Emitter<'_> {
@@ -36,23 +36,29 @@ impl Emitter<'_> {
 
     pub(super) fn api(&self) -> TokenStream {
         let inherent = self.generics.implement(self.own_type(&self.name));
-        let posts = self.public().map(|id| self.inherent_post(id));
+        let is_layer = self.handler.header.attributes.layer;
+        let posts =
+            self.program.constraint_ids().filter(|_| !is_layer).filter_map(|id| self.inherent_post(id));
+        let numbers = is_layer.then(|| self.constraint_numbers());
         let goals = self.program.goals.iter().map(|goal| self.goal_method(goal));
         let collection = self.collection_warning();
         let handler = self.handler_impls();
         let standard = self.standard_impls();
         let store = self.store_view();
         let lookup = self.lookup_view();
+        let restricted = self.restricted_view();
         quote! {
             #inherent {
                 #(#posts)*
                 #(#goals)*
                 #collection
+                #numbers
             }
             #handler
             #standard
             #store
             #lookup
+            #restricted
         }
     }
 
@@ -102,8 +108,16 @@ impl Emitter<'_> {
         })
     }
 
-    fn public(&self) -> impl Iterator<Item = ConstraintId> {
-        self.program.constraint_ids().filter(|&id| !self.program.constraints[id].is_private)
+    /// For a layer: a constant `DOM` with the number of `dom`, and so on, by which a witness knows them.
+    fn constraint_numbers(&self) -> TokenStream {
+        let own =
+            self.handler.declarations.iter().map(|declaration| &self.program.constraints[declaration.id]);
+        let constants = own.map(|constraint| {
+            let name = format_ident!("{}", constraint.name.to_uppercase());
+            let number = constraint.number;
+            quote!(pub(crate) const #name: u64 = #number;)
+        });
+        constants.collect()
     }
 
     /// `impl … trait for Handler where …`
@@ -135,7 +149,7 @@ impl Emitter<'_> {
     /// They are `#[inline]` so that a program which does not use them does not compile them.
     fn standard_impls(&self) -> TokenStream {
         let chr = self.chr;
-        let context = self.context_type();
+        let context = self.chain_type(&self.program.context_chain(false), &quote!(()));
         let clone = self.implement_for_handler(quote!(::core::clone::Clone));
         let default = self.implement_for_handler(quote!(::core::default::Default));
         let formats = [quote!(::core::fmt::Display), quote!(::core::fmt::Debug)].map(|format| {
@@ -160,25 +174,33 @@ impl Emitter<'_> {
         }
     }
 
-    /// The trait that `trait Name;` declares: this handler's own posts, for any that has them.
+    /// The trait that `trait Name;` declares: this handler's posts, for any that has them.
     fn family(&self) -> Option<TokenStream> {
         let Self { chr, rt, visibility, .. } = self;
         let Generics { parameters, arguments, predicates, .. } = &self.generics;
         let header = &self.handler.header;
         let (attributes, family) = header.family.as_ref()?;
+        let is_included = |part: PartId| attributes.with_bases || self.program.is_own(part);
         let attributes = &attributes.forwarded;
         let this = self.own_type(&self.name);
+        // The names of rows and wrappers are inside the anonymous block, and so are the imports.
+        let rules = quote!(<#this as #chr::Handler>::Rules);
 
         let mut bounds = Vec::new();
         let mut posts = Vec::new();
-        for declaration in &self.handler.declarations {
-            // The row's own name is inside the anonymous block, and so are the imports.
-            let holds = self.holds(declaration.id);
-            let row = quote!(<<#this as #chr::Handler>::Rules as #holds>::Row);
-            bounds.push(self.holds_row(declaration.id, &row));
-            if !declaration.attributes.private {
-                posts.push(self.post(declaration.id, &row, header.imports.is_empty(), &quote!()));
+        for (id, constraint) in
+            self.program.constraints.iter().enumerate().filter(|(_, it)| is_included(it.part))
+        {
+            let holds = self.holds(id);
+            let row = quote!(<#rules as #holds>::Row);
+            bounds.push(self.holds_row(id, &row));
+            if constraint.access == Access::Public {
+                posts.push(self.post(id, &row, header.imports.is_empty(), &quote!(), None));
             }
+        }
+        for part in self.program.context_chain(true).into_iter().filter(|&part| is_included(part)) {
+            let has_context = self.has_context(part, None);
+            bounds.push(self.has_context(part, Some(&quote!(<#rules as #has_context>::Wrapper))));
         }
         let handler = quote!(#chr::Handler<Rules: #rt::Rules #(+ #bounds)*>);
         Some(quote! {

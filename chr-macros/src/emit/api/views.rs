@@ -1,33 +1,102 @@
-//! What `h.store()` and `h.lookup()` return: a struct with an iterator for each constraint.
+//! What `h.store()`, `h.lookup()` and `h.restricted()` return: a struct with a method for each constraint.
 
 use proc_macro2::TokenStream;
 use quote::{format_ident, quote};
 use syn::Index;
 
 use super::methods::Signature;
+use crate::ast::Context;
 use crate::emit::{Emitter, Generics, item_of};
 use crate::outline::ConstraintId;
 
 impl Emitter<'_> {
+    /// The constraints that the views have. A layer leaves its bases' to them.
+    fn viewed(&self) -> impl Iterator<Item = ConstraintId> {
+        let is_layer = self.handler.header.attributes.layer;
+        self.program
+            .constraint_ids()
+            .filter(move |&id| !is_layer || self.program.is_own(self.program.constraints[id].part))
+    }
+
     pub(super) fn store_view(&self) -> TokenStream {
-        let listed = self.public().filter(|&id| !self.program.constraints[id].is_hidden);
-        self.view("__Store", listed.map(|id| self.iterator(id, None)).collect())
+        let listed = self.viewed().filter(|&id| !self.program.constraints[id].is_hidden);
+        let methods = listed.filter_map(|id| Some(self.iterator(id, None, &self.visibility_of(id)?)));
+        self.view("__Store", &quote!(), &methods.collect())
     }
 
     pub(super) fn lookup_view(&self) -> TokenStream {
-        let mut methods = TokenStream::new();
-        for (id, constraint) in self.program.constraints.iter().enumerate() {
+        let mut methods = self.context_method(&quote!(), &quote!(find));
+        for id in self.viewed() {
+            let constraint = &self.program.constraints[id];
             // The module that declares a private constraint may still look it up.
-            let is_visible = !constraint.is_private || self.program.is_own(constraint.part);
-            if is_visible {
-                methods.extend((0..constraint.keys.len()).map(|key| self.iterator(id, Some(key))));
+            let private = self.program.is_own(constraint.part).then(|| quote!());
+            if let Some(visibility) = self.visibility_of(id).or(private) {
+                methods
+                    .extend((0..constraint.keys.len()).map(|key| self.iterator(id, Some(key), &visibility)));
             }
         }
-        self.view("__Lookup", methods)
+        self.view("__Lookup", &quote!(), &methods)
+    }
+
+    pub(super) fn restricted_view(&self) -> TokenStream {
+        let mut methods = self.context_method(&quote!(mut), &quote!(find_mut));
+        for declaration in &self.handler.declarations {
+            let Some(restriction) = &declaration.attributes.restriction else { continue };
+            let row = self.row_type(declaration.id);
+            let holds = self.holds_row(declaration.id, &row);
+            methods.extend(self.post(
+                declaration.id,
+                &row,
+                true,
+                &quote!(#restriction),
+                Some(quote!(__S: #holds)),
+            ));
+        }
+        methods.extend(self.witness_method());
+        self.view("__Restricted", &quote!(mut), &methods)
+    }
+
+    /// The bound under which `__S` has the handler's own context.
+    fn has_own_context(&self) -> TokenStream {
+        let part = self.program.own_part();
+        self.has_context(part, Some(&self.wrapper_type(part)))
+    }
+
+    /// A restricted context is reached through the views, by its name.
+    fn context_method(&self, mutability: &TokenStream, find: &TokenStream) -> TokenStream {
+        let Some(Context { name, ty, restriction: Some(restriction) }) = &self.handler.header.context else {
+            return TokenStream::new();
+        };
+        let bound = self.has_own_context();
+        let has_context = self.has_context(self.program.own_part(), None);
+        quote! {
+            #[inline]
+            #restriction fn #name(self) -> &'__store #mutability #ty where __S: #bound {
+                &#mutability <__S as #has_context>::#find(&#mutability self.0.contexts).value
+            }
+        }
+    }
+
+    /// For a layer: makes its context the machine's witness, or leaves the machine with none.
+    fn witness_method(&self) -> Option<TokenStream> {
+        let rt = &self.rt;
+        let header = &self.handler.header;
+        let ty = &header.context.as_ref().filter(|_| header.attributes.layer)?.ty;
+        let bound = self.has_own_context();
+        let has_context = self.has_context(self.program.own_part(), None);
+        Some(quote! {
+            pub(crate) fn set_witness(self, is_on: bool) where __S: #bound, for<'any> #ty: #rt::Witness {
+                self.0.set_witness(if is_on {
+                    #rt::Some(|contexts| &mut <__S as #has_context>::find_mut(contexts).value)
+                } else {
+                    #rt::None
+                });
+            }
+        })
     }
 
     /// `__S` is the rules of this handler, or of one that extends it.
-    fn view(&self, name: &str, methods: TokenStream) -> TokenStream {
+    fn view(&self, name: &str, mutability: &TokenStream, methods: &TokenStream) -> TokenStream {
         let Self { rt, visibility, .. } = self;
         let Generics { parameters, arguments, predicates, marker, .. } = &self.generics;
         let name = format_ident!("{name}");
@@ -37,14 +106,14 @@ impl Emitter<'_> {
                 #[inline]
                 fn from(machine: __M) -> Self { Self(machine, ::core::marker::PhantomData) }
             }
-            impl<'__store, #parameters __S: #rt::Rules> #name<#arguments &'__store #rt::Machine<__S>> where #predicates {
+            impl<'__store, #parameters __S: #rt::Rules> #name<#arguments &'__store #mutability #rt::Machine<__S>> where #predicates {
                 #methods
             }
         }
     }
 
     /// Iterates over the rows of a constraint that have a key, or with no key over all.
-    fn iterator(&self, id: ConstraintId, number: Option<usize>) -> TokenStream {
+    fn iterator(&self, id: ConstraintId, number: Option<usize>, visibility: &TokenStream) -> TokenStream {
         let rt = &self.rt;
         let constraint = &self.program.constraints[id];
         let declared = number.map(|number| &constraint.keys[number]);
@@ -54,7 +123,6 @@ impl Emitter<'_> {
         let holds = self.holds(id);
         let holds_row = self.holds_row(id, &row);
         let Signature { parameters, bounds, types } = self.signature_of(id, &row, true);
-        let visibility = (!constraint.is_private).then(|| quote!(pub));
         let mut name = self.method_name(id);
         if let Some(named) = declared.filter(|key| key.name.is_some()) {
             name = format_ident!("{}", constraint.lookup_name(named), span = name.span());

@@ -27,6 +27,11 @@ fn loop_function(position: usize) -> Ident {
     format_ident!("loop_{position}")
 }
 
+/// An unoptimised build would only get larger stack frames from it.
+pub(super) fn always_inline() -> TokenStream {
+    quote!(#[cfg_attr(debug_assertions, inline)] #[cfg_attr(not(debug_assertions), inline(always))])
+}
+
 impl Emitter<'_> {
     pub(super) fn activation(&self, id: ConstraintId) -> TokenStream {
         let plan = &self.plan.constraints[id];
@@ -54,7 +59,11 @@ impl Emitter<'_> {
         let is_entry = chunk == 0 && plan.in_loop.is_none();
         let name = if is_entry { names::activate(id) } else { try_function(id, chunk) };
         // Only what has one caller is offered for inlining, or each user would compile it all again.
-        let inline = if is_entry { self.inline_for(id) } else { Some(quote!(#[inline])) };
+        let inline = match is_entry {
+            true if plan.is_inlined => Some(always_inline()),
+            true => self.inline_for(id),
+            false => Some(quote!(#[inline])),
+        };
         let parameters = self.activation_parameters(id);
         let result = match plan.in_loop.map(|position| self.own_type(&names::loop_type(position))) {
             Some(next) => quote!(#rt::Result<#rt::Option<#next>, #rt::Halt>),
@@ -104,11 +113,27 @@ impl Emitter<'_> {
     /// The constraint has come through all its occurrences.
     fn epilogue(&self, id: ConstraintId) -> TokenStream {
         let insert = names::insert(id);
-        let store = self.plan.constraints[id]
-            .is_stored
-            .then(|| quote!(if !active.is_stored() { Self::#insert(machine, row); }));
+        let end = match self.plan.constraints[id].is_stored {
+            _ if self.program.constraints[id].is_transient => self.leave(id),
+            true => quote!(if !active.is_stored() { Self::#insert(machine, row); }),
+            false => quote!(),
+        };
         let done = self.done(id);
-        quote!(#store #done)
+        quote!(#end #done)
+    }
+
+    /// Removes the active constraint, which is transient.
+    fn leave(&self, id: ConstraintId) -> TokenStream {
+        let plan = &self.plan.constraints[id];
+        let constraint = &self.program.constraints[id];
+        let declaration = self.code_item(constraint.part, &names::transient(constraint));
+        let store = names::store(id);
+        let free = names::free(id);
+        let free = plan.frees.first().map(|_| quote!(Self::#free(machine, active, true)?;));
+        let removal = plan.is_stored.then(|| {
+            quote!(if active.is_stored() { #free machine.rules.#store.remove(active.slot, &mut machine.clock); })
+        });
+        quote!(if machine.is_traced() { machine.trace_leaving(#declaration); } #removal)
     }
 
     /// What the occurrences of a constraint return when it is no longer active.

@@ -29,7 +29,7 @@ use quote::{format_ident, quote, quote_spanned};
 use super::names::{self, number};
 use super::{Emitter, Generics};
 use crate::outline::{Comparison, ConstraintId};
-use crate::plan::{Condition, History, RuleId, describe};
+use crate::plan::{Condition, History, IndexColumn, RuleId, describe};
 
 /// A field of `__Rules`.
 struct Field {
@@ -65,6 +65,7 @@ impl Emitter<'_> {
 
         let holds = self.program.constraint_ids().map(|id| self.holds_impl(id));
         let includes = self.includes_impls();
+        let contexts = self.has_context_impls();
         let units = self.units();
         let offers = self.offers_impl();
         let inherent = generics.implement(rules);
@@ -95,6 +96,7 @@ impl Emitter<'_> {
             }
             #(#holds)*
             #includes
+            #contexts
             #offers
             #units
             #inherent {
@@ -153,13 +155,16 @@ impl Emitter<'_> {
     fn associated_types(&self) -> TokenStream {
         let rt = &self.rt;
         let Generics { arguments, lifetime, .. } = &self.generics;
-        let context = self.context_type();
+        let [context, restricted] =
+            [false, true].map(|it| self.chain_type(&self.program.context_chain(it), &quote!(())));
         quote! {
             type Context = #context;
+            type RestrictedContext = #restricted;
             type Deferred = __Deferred<#arguments>;
             type Branches = ::std::sync::Arc<dyn #rt::Branches<Self> + #lifetime>;
             type Store<__M> = __Store<#arguments __M>;
             type Lookup<__M> = __Lookup<#arguments __M>;
+            type Restricted<__M> = __Restricted<#arguments __M>;
         }
     }
 
@@ -182,6 +187,7 @@ impl Emitter<'_> {
             let rules = plan.attempts.iter().map(|attempt| number(attempt.rule));
             quote!((#name, &[#(#rules),*]))
         });
+        let numbers = program.constraints.iter().map(|constraint| constraint.number);
         let mut lookups = Vec::new();
         let mut impure = Vec::new();
         for (id, rule) in program.rules.iter().enumerate() {
@@ -200,6 +206,7 @@ impl Emitter<'_> {
             const RULES: &'static [&'static #chr::Rule] = &[#(#rules),*];
             const HEADS: &'static [&'static [u32]] = &[#(#heads),*];
             const CONSTRAINTS: &'static [(&'static str, &'static [usize])] = &[#(#constraints),*];
+            const NUMBERS: &'static [u64] = &[#(#numbers),*];
             const LOOKUPS: &'static [(usize, usize)] = &[#(#lookups),*];
             const IMPURE: &'static [usize] = &[#(#impure),*];
             #[inline]
@@ -252,6 +259,29 @@ impl Emitter<'_> {
         }
     }
 
+    /// Tells the stores of `rules` which of their keys are an identity, alone or with a `bool`.
+    fn mark_indexes_by_identity(&self) -> TokenStream {
+        let is_flag = |it: &IndexColumn| {
+            self.program.constraints[it.view.constraint].columns[it.view.column].ty.text == "bool"
+        };
+        let mut statements = TokenStream::new();
+        for id in self.stored() {
+            let store = names::store(id);
+            for (position, index) in self.plan.constraints[id].indexes.all.iter().enumerate() {
+                if let [first, rest @ ..] = &index[..]
+                    && first.projection.is_none()
+                    && rest.len() <= 1
+                    && rest.iter().all(is_flag)
+                    && let Some(column) = self.possible_identity(first.view)
+                {
+                    statements
+                        .extend(quote!(rules.#store.set_by_variable(#position, #column.is_identity());));
+                }
+            }
+        }
+        statements
+    }
+
     /// The functions through which the runtime reaches a store by its number.
     fn store_access(&self, fields: &[Field]) -> TokenStream {
         let rt = &self.rt;
@@ -266,10 +296,13 @@ impl Emitter<'_> {
         let unordered_numbers = unordered().map(number);
         let unordered_stores = unordered().map(names::store);
         let inline = self.inline();
+        let by_identity = self.mark_indexes_by_identity();
         quote! {
             #inline
             fn new() -> Self {
-                Self { #(#names: <#types>::new(#numbers),)* marker: ::core::marker::PhantomData }
+                let mut rules = Self { #(#names: <#types>::new(#numbers),)* marker: ::core::marker::PhantomData };
+                #by_identity
+                rules
             }
             #[inline]
             fn store(&mut self, number: u32) -> &mut dyn #rt::AnyStore {

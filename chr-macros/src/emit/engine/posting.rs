@@ -3,6 +3,7 @@
 use proc_macro2::TokenStream;
 use quote::{format_ident, quote};
 
+use super::activation::always_inline;
 use crate::emit::{Emitter, names};
 use crate::outline::{ConstraintId, Deferral};
 
@@ -20,6 +21,7 @@ impl Emitter<'_> {
         };
         let (inline, post) = match self.program.constraints[id].deferral {
             Some(deferral) => (quote!(#[inline(always)]), self.defer(id, deferral)),
+            None if self.plan.constraints[id].is_inlined => (always_inline(), self.activate_new(id, false)),
             None => (quote!(#[inline]), self.activate_new(id, self.plan.constraints[id].checks_stack)),
         };
         let variables = self.hidden_variables(id);

@@ -62,7 +62,8 @@ impl Emitter<'_> {
         let rt = &self.rt;
         let Watch { view, on_value, on_alias, as_passive, as_root, moves, .. } = watch;
         let store = number(view.constraint);
-        let interest = quote!(#rt::Interest { on_value: #on_value, on_alias: #on_alias, as_passive: #as_passive, as_root: #as_root, moves: #moves });
+        let only_aliases = self.is_identity(*view);
+        let interest = quote!(#rt::Interest { only_aliases: #only_aliases, on_value: #on_value, on_alias: #on_alias, as_passive: #as_passive, as_root: #as_root, moves: #moves });
         let depth = match watch.layers {
             None => quote!(#rt::Depth::ALL),
             Some(layers) => {

@@ -38,7 +38,8 @@ impl Emitter<'_> {
     /// The function that makes a constraint active.
     pub(super) fn activator(&self, id: ConstraintId) -> TokenStream {
         let activate = names::activate(id);
-        match self.further_unit(id).map(|unit| self.unit_module(unit)) {
+        let unit = self.further_unit(id).filter(|_| !self.plan.constraints[id].is_inlined);
+        match unit.map(|unit| self.unit_module(unit)) {
             Some(module) => quote!(<#module::Unit<Self>>::#activate),
             None => quote!(Self::#activate),
         }

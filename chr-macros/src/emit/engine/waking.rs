@@ -6,7 +6,7 @@ use quote::quote;
 use crate::emit::Emitter;
 use crate::emit::names::{self, number};
 use crate::outline::ConstraintId;
-use crate::plan::{Condition, Watch};
+use crate::plan::{Condition, View, Watch};
 
 impl Emitter<'_> {
     pub(super) fn waking(&self) -> TokenStream {
@@ -14,6 +14,7 @@ impl Emitter<'_> {
         let all_watches = || self.plan.constraints.iter().flat_map(|plan| &plan.watches);
         let watches_roots = all_watches().any(|watch| watch.as_root);
         let watches = self.any_holds_variables(all_watches());
+        let may_be_identities = all_watches().filter_map(|watch| self.possible_identity(watch.view));
         let indexed = all_watches().filter_map(|watch| self.rows_under_variable(watch));
         let relinks = self.stored().filter_map(|id| self.relink(id));
         let resumes = self.stored().filter_map(|id| self.resume(id));
@@ -21,8 +22,10 @@ impl Emitter<'_> {
             const WATCHES_ROOTS: bool = #watches_roots;
             #[inline(always)]
             fn watches() -> bool { #watches }
+            #[inline(always)]
+            fn watches_identities() -> bool { #(if #may_be_identities.is_identity() { return true; })* false }
             #[inline]
-            fn any_indexed_under(&self, var: u32, mut test: impl ::core::ops::FnMut(#rt::Watcher) -> bool) -> bool {
+            fn any_indexed_under(&self, var: u32, has_alias: bool, mut test: impl ::core::ops::FnMut(#rt::Watcher) -> bool) -> bool {
                 #(#indexed)*
                 false
             }
@@ -55,13 +58,25 @@ impl Emitter<'_> {
         quote!(#(if #tests { return true; })* false)
     }
 
+    /// A column, unless its spelling says that it is no `Identity`.
+    pub(super) fn possible_identity(&self, view: View) -> Option<TokenStream> {
+        let column = &self.program.constraints[view.constraint].columns[view.column];
+        (column.may_hold_variables() && !column.ty.spelling.is_var() && !column.ty.is_standard())
+            .then(|| self.column(view))
+    }
+
+    pub(super) fn is_identity(&self, view: View) -> TokenStream {
+        self.possible_identity(view).map_or_else(|| quote!(false), |column| quote!(#column.is_identity()))
+    }
+
     fn rows_under_variable(&self, watch: &Watch) -> Option<TokenStream> {
         let index = number(watch.index?);
         let column = self.column(watch.view);
         let store = names::store(watch.view.constraint);
         let watcher = self.watcher(watch);
+        let is_identity = self.is_identity(watch.view);
         Some(quote! {
-            if #column.is_flat_variable() {
+            if #column.is_flat_variable() && (has_alias || !#is_identity) {
                 for (handle, _) in self.#store.chain(#index, var) { if test(#watcher) { return true; } }
             }
         })

@@ -2,9 +2,9 @@
 
 use proc_macro2::{Ident, Span, TokenStream};
 use quote::{format_ident, quote, quote_spanned};
-use syn::Expr;
 use syn::ext::IdentExt;
 use syn::spanned::Spanned;
+use syn::{Expr, PathArguments};
 
 use crate::checked::{Code, Goal, Origin, Rule};
 use crate::emit::{Emitter, at, item_of, names};
@@ -75,15 +75,6 @@ impl<'a> Scope<'a> {
         quote!(#expr)
     }
 
-    pub fn is_context(self, name: &Ident) -> bool {
-        self.emitter
-            .program
-            .parts
-            .iter()
-            .filter_map(|part| part.context.as_ref())
-            .any(|context| name == context)
-    }
-
     /// The content of an `Option` that is `None` for an unbound variable.
     fn or_unbound(self, option: &TokenStream, span: Span) -> TokenStream {
         let rt = self.emitter.rt_at(span);
@@ -146,6 +137,15 @@ struct Rewriter<'a> {
 }
 
 impl Rewriter<'_> {
+    /// The content of an `Option` that is `None` for an unbound variable.
+    fn or_wait(&self, option: &TokenStream, span: Span) -> TokenStream {
+        if !self.code.unwinds {
+            return self.scope.or_unbound(option, span);
+        }
+        let rt = self.scope.emitter.rt_at(span);
+        quote_spanned!(span=> #option.unwrap_or_else(|| #rt::unbound_in_closure()))
+    }
+
     fn variable(&self, name: &Ident) -> Option<VariableId> {
         self.code.uses.iter().copied().find(|&id| self.scope.rule.variables[id].name.unraw() == name.unraw())
     }
@@ -157,8 +157,33 @@ impl Visitor for Rewriter<'_> {
         if let Some(id) = self.variable(name) {
             return self.scope.is_reference(id).then(|| quote_spanned!(span=> (*#name)));
         }
-        let is_context = self.code.uses_context && self.scope.is_context(name);
-        is_context.then(|| quote_spanned!(span=> machine.context.value))
+        let emitter = self.scope.emitter;
+        let part = emitter
+            .program
+            .context_called(&name.to_string())
+            .filter(|part| self.code.contexts.contains(part))?;
+        let path = emitter.path_to_context(part, span);
+        Some(quote_spanned!(span=> machine.contexts #path.value))
+    }
+
+    fn arity(&self, name: &Ident) -> Option<usize> {
+        let function = self.scope.emitter.program.function_called(&name.unraw().to_string())?;
+        self.variable(name).is_none().then_some(function.parameters.len())
+    }
+
+    fn function(&mut self, call: Call<'_>, generics: &PathArguments) -> Option<TokenStream> {
+        let emitter = self.scope.emitter;
+        let function = emitter.program.function_called(&call.name.unraw().to_string())?;
+        let span = at(call.name.span());
+        let mut path = emitter.code_item(function.part, &names::function(call.name));
+        if let PathArguments::AngleBracketed(given) = generics {
+            let given = given.args.iter();
+            let inferred = emitter.chain_bounds(&function.contexts).into_iter().map(|_| quote!(_));
+            path.extend(quote!(::<#(#given,)* __S #(, #inferred)*>));
+        }
+        let arguments = &call.arguments;
+        let result = quote_spanned!(span=> #path(&*machine, #(#arguments),*));
+        Some(if function.waits { self.or_wait(&result, span) } else { result })
     }
 
     fn blank(&mut self, span: Span) -> Option<TokenStream> {
@@ -184,12 +209,7 @@ impl Visitor for Rewriter<'_> {
             Builtin::Fresh => quote_spanned!(span=> machine.bindings.fresh()),
             Builtin::Var => quote_spanned!(span=> #rt::constant(#argument, &mut machine.bindings)),
             Builtin::Value => {
-                let value = quote_spanned!(span=> machine.bindings.value(#borrowed).cloned());
-                if self.code.unwinds {
-                    quote_spanned!(span=> #value.unwrap_or_else(|| #rt::unbound_in_closure()))
-                } else {
-                    self.scope.or_unbound(&value, span)
-                }
+                self.or_wait(&quote_spanned!(span=> machine.bindings.value(#borrowed).cloned()), span)
             }
         })
     }
@@ -198,8 +218,10 @@ impl Visitor for Rewriter<'_> {
         let emitter = self.scope.emitter;
         let constraints = &emitter.program.constraints;
         let method = call.name.unraw().to_string();
-        let (id, number) =
-            self.code.lookups.iter().find_map(|&id| Some((id, constraints[id].key_called(&method)?)))?;
+        // A function that it calls may look up a base's private constraint of the same name.
+        let mut visible =
+            self.code.lookups.iter().filter(|&&id| emitter.program.is_visible(&constraints[id]));
+        let (id, number) = visible.find_map(|&id| Some((id, constraints[id].key_called(&method)?)))?;
         let span = at(call.name.span());
         let rt = emitter.rt_at(span);
         let holds = emitter.holds(id);
@@ -208,6 +230,10 @@ impl Visitor for Rewriter<'_> {
             quote_spanned!(at(written.span())=> #rt::Borrow::borrow(&(#part)))
         });
         let mut rows = quote_spanned!(span=> #rt::find::<#number, _, _, _>(<__S as #holds>::rows(&machine.rules), &machine.bindings, (#(#key,)*)));
+
+        if let Some(permit) = emitter.permit(id, call.name.span()) {
+            rows = quote!((#permit, #rows).1);
+        }
 
         let runs_once = !call.in_closure && !call.has_locals;
         if runs_once && let Some(declarations) = &mut self.declarations {

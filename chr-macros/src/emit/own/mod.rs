@@ -10,8 +10,10 @@
 //! ```
 
 mod body;
+mod bounds;
 mod choice;
 mod expr;
+mod function;
 mod handover;
 mod heads;
 mod keys;
@@ -43,12 +45,18 @@ impl Emitter<'_> {
         let outlines = self.program.rules.iter().filter(|rule| self.program.is_own(rule.part));
         let rules = self.handler.rules.iter().zip(outlines).map(|(rule, outline)| self.rule(rule, outline));
         let goals = self.handler.goals.iter().map(|goal| self.goal_function(goal));
+        let functions = self.handler.functions.iter().map(|function| self.function(function));
+        let transient =
+            self.handler.declarations.iter().filter(|declaration| declaration.attributes.transient);
+        let transient = transient.map(|declaration| self.transient_info(declaration));
         quote! {
             #visibility struct __Code<#parameters>(#marker) where #predicates;
             const _: () = {
                 #shadows
                 #implementation {
                     #(#columns)*
+                    #(#transient)*
+                    #(#functions)*
                     #(#rules)*
                     #(#goals)*
                 }

@@ -1,4 +1,4 @@
-//! A struct for the arguments of each constraint, and one for the context.
+//! A struct for the arguments of each constraint.
 //!
 //! ```text
 //! struct __Row0 { arguments: (u32, String) }
@@ -7,14 +7,14 @@
 //! ```
 
 use proc_macro2::{Ident, TokenStream};
-use quote::{format_ident, quote, quote_spanned};
+use quote::{quote, quote_spanned};
 use syn::ext::IdentExt;
 use syn::spanned::Spanned;
 use syn::{Expr, Index};
 
 use crate::checked::Declaration;
 use crate::emit::{Emitter, at, names};
-use crate::outline::Constraint;
+use crate::outline::{Access, Constraint};
 use crate::syntax::walk::{free_names, unchanged};
 
 impl Emitter<'_> {
@@ -25,12 +25,17 @@ impl Emitter<'_> {
             code.extend(RowType { emitter: self, declaration, constraint }.emit());
             code.extend(self.ordered_impl(declaration));
         }
-        code.extend(self.context());
+        code.extend(self.context_wrapper());
         code
     }
 
     /// Lets an extension reach the one field of a struct without naming its type.
-    pub(super) fn wraps(&self, outer: &TokenStream, inner: &TokenStream, field: &TokenStream) -> TokenStream {
+    pub(in crate::emit) fn wraps(
+        &self,
+        outer: &TokenStream,
+        inner: &TokenStream,
+        field: &TokenStream,
+    ) -> TokenStream {
         let rt = &self.rt;
         let implementation = self.generics.implement(quote!(#rt::Wraps<#inner> for #outer));
         quote! {
@@ -43,31 +48,6 @@ impl Emitter<'_> {
                 fn inner_mut(&mut self) -> &mut #inner { &mut self.#field }
             }
         }
-    }
-
-    fn context(&self) -> Option<TokenStream> {
-        let Self { rt, visibility, generics, .. } = self;
-        let (_, inner) = self.handler.header.context.as_ref()?;
-        let declared = generics.declare(&format_ident!("__Context"));
-        let marker = &generics.marker;
-        let ty = self.context_type();
-        let wraps = self.wraps(&ty, &quote!(#inner), &quote!(value));
-        let clone = generics.implement(quote!(::core::clone::Clone for #ty));
-        let default = generics.implement(quote!(::core::default::Default for #ty));
-        // `for<'any>` lets a bound be false, so that a context need not be `Clone` or `Default`.
-        Some(quote! {
-            #visibility struct #declared {
-                pub value: #inner,
-                marker: #marker,
-            }
-            #wraps
-            #clone for<'any> #inner: ::core::clone::Clone {
-                fn clone(&self) -> Self { #rt::Wraps::wrap(::core::clone::Clone::clone(&self.value)) }
-            }
-            #default for<'any> #inner: ::core::default::Default {
-                fn default() -> Self { #rt::Wraps::wrap(::core::default::Default::default()) }
-            }
-        })
     }
 }
 
@@ -86,6 +66,10 @@ impl RowType<'_> {
         let arguments = quote!((#(#types,)*));
         let inherent = generics.implement(self.ty());
         let new = self.constructor();
+        let permit = self.declaration.attributes.restriction.as_ref().map(|restriction| {
+            let name = names::permit(self.constraint, self.declaration.name.span());
+            quote!(#restriction fn #name() {})
+        });
         let settings = self.deferral_settings();
         let clone = self.clone_impl();
         let row = self.row_impl();
@@ -98,6 +82,7 @@ impl RowType<'_> {
             }
             #inherent {
                 #new
+                #permit
                 #settings
             }
             #clone
@@ -171,7 +156,8 @@ impl RowType<'_> {
         let rt = &self.emitter.rt;
         let ty = self.ty();
         let implementation = self.emitter.generics.implement(quote!(#rt::Row for #ty));
-        let Constraint { name, is_private, columns, .. } = self.constraint;
+        let Constraint { name, access, columns, .. } = self.constraint;
+        let is_private = *access != Access::Public;
         let arguments =
             self.for_columns(|ColumnCode { span, value, .. }| quote_spanned!(*span=> visit(#value);));
         let variables = self.for_columns(|ColumnCode { position, value, .. }| {

@@ -11,18 +11,17 @@
 //! }
 //! ```
 
-use std::collections::BTreeSet;
-
 use proc_macro2::{Ident, TokenStream};
 use quote::quote;
 use syn::ext::IdentExt;
 
 use super::body::Body;
+use super::bounds::Host;
 use super::expr::Scope;
 use super::handover::Handover;
 use super::heads::Needs;
 use super::pieces::Piece;
-use crate::checked::{Goal, Origin, Rule, all_goals, all_uses};
+use crate::checked::{Declaration, Origin, Rule, all_uses};
 use crate::emit::{Emitter, allowances, names};
 use crate::outline::{self, ConstraintId, HeadSet};
 
@@ -62,13 +61,15 @@ impl Emitter<'_> {
         let constant = self.info(goal, "goal");
         let allowed = allowances(&goal.forwarded);
         let name = names::goal(goal.number);
-        let bounds = self.host_bounds(&[&goal.body]);
+        let host = self.host(&[&goal.body]).parameters;
+        let permits = self.permits(goal);
         let body = self.body(goal, &[]);
         let info = names::info(goal.number);
         quote! {
             #constant
             #allowed
-            pub fn #name<__S: #bounds>(machine: &mut #rt::Machine<__S>) -> #rt::Step {
+            pub fn #name<#host>(machine: &mut #rt::Machine<__S>) -> #rt::Step {
+                #permits
                 let body = |machine: &mut #rt::Machine<__S>| -> #rt::Step { #body };
                 machine.run_goal(Self::#info, body)
             }
@@ -83,26 +84,22 @@ impl Emitter<'_> {
         quote!(pub const #constant: &'static #chr::Rule = &#chr::Rule::new([#kind, #name, #source, ::core::file!()], #line);)
     }
 
-    /// What the handler that runs these conjunctions must have.
-    fn host_bounds(&self, conjunctions: &[&[Goal]]) -> TokenStream {
-        let rt = &self.rt;
-        let goals: Vec<_> = conjunctions.iter().flat_map(|goals| all_goals(goals)).collect();
-        let context = self.context_type();
-        let uses_context = goals.iter().flat_map(|goal| goal.code()).any(|code| code.uses_context);
-        let context = uses_context.then(|| quote!(<Context = #context>));
-        let used: BTreeSet<_> = goals.iter().flat_map(|goal| goal.constraints_used()).collect();
-        let holds = used.into_iter().map(|id| self.holds_row(id, &self.row_type(id)));
-        let lifetime = &self.generics.lifetime;
-        let has_choice = goals.iter().any(|goal| goal.is_choice());
-        let offers = has_choice.then(|| quote!(+ #rt::Offers<#lifetime>));
-        quote!(#rt::Rules #context #(+ #holds)* #offers)
+    /// What a trace shows when a transient constraint leaves.
+    pub(super) fn transient_info(&self, declaration: &Declaration) -> TokenStream {
+        let chr = self.chr;
+        let constraint = &self.program.constraints[declaration.id];
+        let constant = names::transient(constraint);
+        let name = &constraint.name;
+        let source = format!("#[transient] constraint {};", constraint.signature());
+        let line = constraint.line as u32;
+        quote!(pub const #constant: &'static #chr::Rule = &#chr::Rule::new(["transient", #name, #source, ::core::file!()], #line);)
     }
 
     /// The start of the function for a piece of the guard. It takes the rows of the heads, and then `more`.
     pub(super) fn signature(&self, piece: &Piece<'_>, name: &Ident, more: &TokenStream) -> TokenStream {
         let rule = piece.rule;
         let body = if piece.needs_whole_rule() { &rule.body[..] } else { &[] };
-        self.signature_with(rule, name, piece.heads, more, &self.host_bounds(&[&rule.guard, body]))
+        self.signature_with(rule, name, piece.heads, more, &self.host(&[&rule.guard, body]).parameters)
     }
 
     fn signature_with(
@@ -111,22 +108,23 @@ impl Emitter<'_> {
         name: &Ident,
         heads: HeadSet,
         more: &TokenStream,
-        bounds: &TokenStream,
+        host: &TokenStream,
     ) -> TokenStream {
         let rt = &self.rt;
         let allowed = allowances(&rule.forwarded);
         let inline = more.is_empty().then(|| quote!(#[inline]));
         let rows = heads.iter().map(names::row);
         let types = heads.iter().map(|head| self.row_type(rule.heads[head].constraint));
-        quote!(#allowed #inline pub fn #name<__S: #bounds>(machine: &#rt::Machine<__S>, #(#rows: &#types,)* #more))
+        quote!(#allowed #inline pub fn #name<#host>(machine: &#rt::Machine<__S>, #(#rows: &#types,)* #more))
     }
 
     fn rule_function(&self, rule: &Rule, outline: &outline::Body) -> TokenStream {
         let rt = &self.rt;
         let arguments = &self.generics.arguments;
         let all_heads = HeadSet::all(rule.heads.len());
-        let bounds = self.host_bounds(&[&rule.guard, &rule.body]);
-        let signature = self.signature_with(rule, &names::rule(rule.number), all_heads, &quote!(), &bounds);
+        let Host { parameters, names: host_names } = self.host(&[&rule.guard, &rule.body]);
+        let signature =
+            self.signature_with(rule, &names::rule(rule.number), all_heads, &quote!(), &parameters);
         let consumed = outline.consumed.iter().map(names::row);
         let consumed_types: Vec<_> =
             outline.consumed.iter().map(|head| self.row_type(rule.heads[head].constraint)).collect();
@@ -135,13 +133,15 @@ impl Emitter<'_> {
         let needs =
             Needs { names: all_uses(&rule.guard).collect(), sources: rule.needed_by_body(), checks: true };
         let heads = self.match_heads(rule, all_heads, &needs);
+        let permits = self.permits(rule);
         let warnings = self.hidden_variable_warnings(rule);
         let Handover { guard, copies, rebindings } = Handover::new(self, rule);
         let body = self.body(rule, &outline.last_posts);
         quote! {
             #signature
-                -> #rt::Option<impl ::core::ops::FnOnce(&mut #rt::Machine<__S>, #(#consumed_types),*) -> #result + use<#arguments __S>>
+                -> #rt::Option<impl ::core::ops::FnOnce(&mut #rt::Machine<__S>, #(#consumed_types),*) -> #result + use<#arguments #(#host_names),*>>
             {
+                #permits
                 #warnings
                 #heads
                 #guard

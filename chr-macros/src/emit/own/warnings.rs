@@ -86,7 +86,12 @@ impl Scope<'_> {
     /// Warns if `left = right` in a body looks like an assignment to the context, and can only compare.
     pub fn context_equation_warning(self, left: &Code, right: &Code) -> Option<TokenStream> {
         let root = root_of_place(&left.expr)?;
-        let is_context = left.uses_context && self.is_context(root) && !left.unwinds;
+        let is_context = self
+            .emitter
+            .program
+            .context_called(&root.to_string())
+            .is_some_and(|it| left.contexts.contains(&it))
+            && !left.unwinds;
         let makes_variable =
             matches!(right.expr, Expr::Infer(_)) || argument_of("var", &right.expr).is_some();
         if !is_context || makes_variable || self.rule.allowed.contains(&Lint::ContextEquation) {

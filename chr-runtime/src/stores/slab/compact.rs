@@ -1,7 +1,7 @@
 //! How a store gives memory back. Rows move, so no level may be open.
 
-use super::{Code, Content, END, Handle, Link, NONE, Predictions, Store, empty_buckets};
-use crate::stores::Clock;
+use super::{Code, Content, END, Handle, Link, NONE, Predictions, Store};
+use crate::stores::{Buckets, Clock};
 
 impl<R: Clone, const N: usize, C: Code> Store<R, N, C> {
     /// Gives back the memory of removed rows. The others change their slots.
@@ -30,7 +30,7 @@ impl<R: Clone, const N: usize, C: Code> Store<R, N, C> {
         }
         self.slots.shrink_to_fit();
         self.free = NONE;
-        self.buckets = empty_buckets();
+        self.buckets.iter_mut().for_each(Buckets::clear);
         self.predictions = Predictions::new();
         self.log.shrink();
         for index in 0..N {

@@ -135,6 +135,11 @@ impl<R: Clone, const N: usize, C: Code> Store<R, N, C> {
         }
     }
 
+    /// Says whether the key of an index is an identity. Most look-ups by one find nothing, and must be cheap.
+    pub fn set_by_variable(&mut self, index: usize, is_by_variable: bool) {
+        self.buckets[index].is_by_variable = is_by_variable;
+    }
+
     #[inline]
     pub fn is_empty(&self) -> bool {
         self.len() == 0

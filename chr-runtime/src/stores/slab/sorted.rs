@@ -96,6 +96,10 @@ impl<R: Ordered, const N: usize> SortedStore<R, N> {
         }
     }
 
+    pub fn set_by_variable(&mut self, index: usize, is_by_variable: bool) {
+        self.store.set_by_variable(index, is_by_variable);
+    }
+
     pub fn insert(&mut self, row: R, codes: [u32; N], clock: &mut Clock) -> Handle {
         self.store.open_log(clock);
         let handle = self.store.place(row, clock);

@@ -3,8 +3,8 @@
 
 use std::num::NonZeroU64;
 
-use super::{Code, Content, Link, NONE, Predictions, Slot, Store, empty_buckets};
-use crate::stores::Clock;
+use super::{Code, Content, Link, NONE, Predictions, Slot, Store};
+use crate::stores::{Buckets, Clock};
 use crate::vec::push_with;
 
 /// A store with more slots than this gives them back as soon as it is empty.
@@ -191,7 +191,7 @@ impl<R: Clone, const N: usize, C: Code> Store<R, N, C> {
         self.log.rows = Vec::new();
         self.log.links = Vec::new();
         self.log.parked = Vec::new();
-        self.buckets = empty_buckets();
+        self.buckets.iter_mut().for_each(Buckets::clear);
         self.predictions = Predictions::new();
         (self.length, self.free, self.vacant) = (0, NONE, NONE);
     }

@@ -1,0 +1,52 @@
+//! Cycles of inequalities, as in x < y < z < x. Propagation refutes one too, but in as many rounds as the
+//! domains have values. So a propagator that narrows again and again sets off a search for one.
+
+mod graph;
+mod streaks;
+
+use chr_runtime::{Identity, Var, chr};
+
+use crate::sums::Sums;
+use graph::{Finding, Limit};
+use streaks::Streaks;
+
+chr! {
+    #[__private_layer]
+    pub handler cycles extends sums {
+        pub(crate) context streaks: Streaks;
+
+        #[transient] #[private] constraint suspect(Var<i64>, propagator: u32);
+
+        /// For each propagator on `x` that may be on a cycle, the limits that it puts on `x`.
+        fn limits_on(x: Var<i64>) -> Vec<Vec<Limit>> {
+            let identity = Identity(x);
+            let waiting = lookup().waits(identity).map(|(_, _, propagator, ..)| *propagator);
+            let instances = waiting.chain(sums_with(identity)).filter_map(|number| lookup().propagator(number).next());
+            let limits = instances.map(|(number, instance)| match streaks.may_be_on_cycle(*number) {
+                true => graph::limits(instance, x, &|y| chr::rank(y), &view),
+                false => Vec::new(),
+            });
+            limits.collect()
+        }
+
+        #[inline(never)]
+        fn search_from(x: Var<i64>, most_steps: usize) -> Finding {
+            graph::search(x, most_steps, &|y| chr::rank(y), &limits_on)
+        }
+
+        rules {
+            { changing(_, How) } ==> { streaks.hear(How, runs.count) } decided;
+
+            { narrowed(X, How) } ==> { if let Some(P) = streaks.extend(How) { suspect(X.0, P) } } streak;
+
+            { #[passive] dom(X, D) &/& suspect(X, P) } <=> {
+                let IsLearning = is_tracked()
+                && if let Some(steps) = streaks.grant(P, IsLearning) {
+                    let Found = search_from(X, steps)
+                    && streaks.settle(P, &Found, D.size(), runs.count)
+                    && Found.loss_per_round.is_none()
+                }
+            } no_cycle;
+        }
+    }
+}

@@ -1,0 +1,248 @@
+//! The search's side of learning: it owns the journal, and lends that to the solver for each step.
+
+use std::fmt;
+
+use chr_runtime::__private::{Rules, Searchable};
+use chr_runtime::{Error, Handler};
+use chr_search::learning::{Act, Learner, Lesson};
+
+use crate::clauses::Clause;
+use crate::constraints::Fd;
+use crate::flags::Literal;
+use crate::kernel::{self, Kernel};
+use crate::learning::{Analysis, Auditor, Firings, Journal, Learning, Learnt, Step};
+use crate::model::Model;
+use crate::trail::{Atom, Cause};
+use crate::variables::Variables;
+
+/// Lets a search learn from its failures: `Search::new(&mut model).learn(Nogoods::new())`.
+///
+/// Each failure is traced back to a few facts, such as x ≥ 3 and y ≠ 5, that cannot all be true. The
+/// search then jumps back to the last decision that had a part in it, and avoids that combination
+/// from there on. It finds the same solutions as without, often in far fewer nodes.
+///
+/// Your own rules, closures and propagators need no new code. The guide's page on learning says what
+/// they must satisfy.
+///
+/// ```
+/// use chr_fd::{Fd, Model, Nogoods, label};
+/// use chr_search::Search;
+///
+/// // Twenty flags that do not matter are labelled before three that cannot all differ.
+/// let mut model = Fd::default();
+/// let idle = model.ints("idle", 20, 0..=1)?;
+/// let hard = model.ints("hard", 3, 0..=1)?;
+/// for (a, b) in [(0, 1), (1, 2), (2, 0)] {
+///     model.require(hard[a].ne(hard[b]))?;
+/// }
+/// let outcome = Search::new(&mut model).branch(label(idle)).branch(label(hard)).learn(Nogoods::new()).count()?;
+/// assert_eq!(outcome.found, 0);
+/// assert!(outcome.statistics.nodes < 30);
+/// # Ok::<(), chr_runtime::Error>(())
+/// ```
+#[derive(Default)]
+pub struct Nogoods {
+    /// It is `None` before the search, and while it is lent.
+    journal: Option<Box<Journal>>,
+    analysis: Analysis,
+    /// The first level at which something other than [`Fd`]'s own rules may run.
+    witnessed_from: Option<usize>,
+    /// The last nogood, which may be unit once the search has gone back.
+    newest: Option<u32>,
+    /// What nogoods of one atom have shown, as long as it is not yet so at the root.
+    always: Vec<Atom>,
+    auditor: Option<Auditor>,
+}
+
+impl Nogoods {
+    /// With nothing learnt yet.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// For tests: shows each explanation and each nogood.
+    #[doc(hidden)]
+    pub fn audited(auditor: Auditor) -> Self {
+        Self { auditor: Some(auditor), ..Self::new() }
+    }
+
+    fn afresh(&self) -> Self {
+        Self { auditor: self.auditor.clone(), ..Self::new() }
+    }
+
+    fn keep(&mut self, learnt: &Learnt) {
+        let Some(journal) = &mut self.journal else { return };
+        if let Some(auditor) = &self.auditor {
+            journal.audit_nogood(&learnt.atoms, auditor);
+        }
+        match learnt.atoms[..] {
+            [] => {}
+            [only] => self.always.push(only.negated()),
+            _ => {
+                let conflict = self.analysis.conflicts;
+                self.newest =
+                    Some(journal.nogoods.add(&learnt.atoms, learnt.levels, conflict, &journal.trail));
+            }
+        }
+    }
+
+    /// Prepares the journal for a step.
+    fn begin(&mut self, act: Act) {
+        let Some(journal) = &mut self.journal else { return };
+        journal.conflict = None;
+        journal.step = match act {
+            Act::Decide { only_narrows: true } => Step::Decision,
+            Act::Bound { only_narrows: true } => Step::Objective,
+            _ => Step::Other,
+        };
+        match act {
+            Act::Decide { only_narrows } => {
+                journal.open_level();
+                self.witnessed_from = self.witnessed_from.or((!only_narrows).then_some(journal.levels.len()));
+            }
+            Act::Bound { only_narrows: false } => self.witnessed_from = Some(0),
+            Act::Bound { .. } | Act::Resume | Act::Look => {}
+        }
+        journal.firings.begin_call(self.witnessed_from.is_some());
+    }
+}
+
+impl fmt::Debug for Nogoods {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Nogoods").field("conflicts", &self.analysis.conflicts).finish_non_exhaustive()
+    }
+}
+
+/// A journal that knows the variables, propagators and clauses in the store.
+fn journal_of<M: Model>(model: &M) -> Journal {
+    let search = kernel::bookmark(model).map_or(0, |outer| outer.search + 1);
+    let domains = (**model).store_of::<Variables>().dom().map(|(&var, values)| (var, values.clone()));
+    let mut journal = Journal::new(search, &M::representatives(model), domains);
+    journal.firings = Firings::of::<M::Rules, <Kernel as Handler>::Rules>(Variables::DOM);
+
+    for number in 0..kernel::propagator_count(model) {
+        if let Some(instance) = kernel::instance(model, number) {
+            let values: Vec<_> = instance.variables().iter().map(|&var| (**model).value(var)).collect();
+            journal.add_propagator(number, instance, &values, Cause::Given);
+        }
+    }
+    for Clause(literals) in kernel::clauses(model) {
+        let is_met = literals.iter().any(|it| (**model).value(it.flag) == Some(it.value.into()));
+        let open = literals.iter().filter_map(|it| Some((journal.variable(it.flag)?, it.negated().fact())));
+        let mut atoms: Vec<Atom> = open.map(|(variable, fact)| Atom { variable, fact }).collect();
+        atoms.sort_unstable();
+        atoms.dedup();
+        match atoms[..] {
+            _ if is_met => {}
+            [only] => journal.given.push(only.negated()),
+            _ => _ = journal.nogoods.add(&atoms, 0, 0, &journal.trail),
+        }
+    }
+    journal
+}
+
+/// A solver that has a search's journal. It gives that back when the step ends, by a panic too.
+struct Borrower<'a, M: Model> {
+    model: &'a mut M,
+    lender: &'a mut Option<Box<Journal>>,
+}
+
+impl<'a, M: Model> Borrower<'a, M> {
+    fn new(model: &'a mut M, lender: &'a mut Option<Box<Journal>>, is_witnessed: bool) -> Self {
+        model.restricted::<Learning>().loan().lend(lender);
+        model.restricted::<Learning>().set_witness(is_witnessed);
+        Self { model, lender }
+    }
+}
+
+impl<M: Model> Drop for Borrower<'_, M> {
+    fn drop(&mut self) {
+        self.model.restricted::<Learning>().set_witness(false);
+        self.model.restricted::<Learning>().loan().swap(self.lender);
+    }
+}
+
+impl<M: Model> Learner<M> for Nogoods {
+    fn fresh(&self) -> Box<dyn Learner<M>> {
+        Box::new(self.afresh())
+    }
+
+    fn start(&mut self, model: &mut M) -> Result<(), Error> {
+        model.restricted::<Fd>().explain_equalities()?;
+        <M as Searchable>::propagate(model)?;
+        let journal = journal_of(model);
+        let has_other_rules = M::Rules::RULES.len() > <Fd as Handler>::Rules::RULES.len();
+        model.restricted::<Learning>().open_journal(journal.search)?;
+        *self = Self {
+            witnessed_from: has_other_rules.then_some(0),
+            journal: Some(Box::new(journal)),
+            ..self.afresh()
+        };
+        self.resume(model)
+    }
+
+    fn act(
+        &mut self,
+        model: &mut M,
+        act: Act,
+        step: &mut dyn FnMut(&mut M) -> Result<(), Error>,
+    ) -> Result<(), Error> {
+        self.begin(act);
+        let is_witnessed = self.witnessed_from.is_some() && act != Act::Look;
+        let start = self.journal.as_ref().map_or(0, |journal| journal.trail.now());
+        let outcome = step(Borrower::new(model, &mut self.journal, is_witnessed).model);
+        // A `try`, or a branching, may have caught a failure.
+        if is_witnessed
+            && outcome.is_ok()
+            && let (Some(journal), Some(bookmark)) = (&mut self.journal, kernel::bookmark(model))
+        {
+            journal.shorten(bookmark.length);
+        }
+        if let (Some(journal), Some(auditor)) = (&self.journal, &self.auditor) {
+            journal.audit(start, auditor);
+        }
+        outcome
+    }
+
+    fn resume(&mut self, model: &mut M) -> Result<(), Error> {
+        let Some(journal) = &mut self.journal else { return Ok(()) };
+        journal.given.extend(self.always.iter().filter(|&&atom| journal.trail.truth(atom) != Some(true)));
+        if journal.levels.is_empty() {
+            self.always.clear();
+        }
+        if let Some(nogood) = self.newest.take() {
+            journal.nogoods.revisit(nogood);
+        }
+        journal.nogoods.thin_out(&journal.trail);
+        self.act(model, Act::Resume, &mut |model| {
+            model.restricted::<Learning>().consult()?;
+            <M as Searchable>::propagate(model)
+        })
+    }
+
+    fn analyse(&mut self) -> Option<Lesson> {
+        let learnt = self.analysis.learn(self.journal.as_mut()?)?;
+        self.keep(&learnt);
+        Some(Lesson { level: learnt.level as usize, jump: learnt.jump as usize })
+    }
+
+    fn return_to(&mut self, level: usize) {
+        if let Some(journal) = &mut self.journal {
+            journal.given.clear();
+            journal.return_to(level as u32);
+        }
+        self.witnessed_from.take_if(|from| *from > level);
+    }
+
+    /// The journal watches the clauses in place of the rules. So that no solution rests on it, they are read here.
+    fn confirms(&self, model: &M) -> bool {
+        let is_false = |literal: &Literal| (**model).value(literal.flag) == Some((!literal.value).into());
+        !kernel::clauses(model).any(|Clause(literals)| literals.iter().all(is_false))
+    }
+
+    fn remember_solution(&mut self) {
+        if let Some(journal) = &mut self.journal {
+            journal.activity.remember_solution(&journal.trail);
+        }
+    }
+}
