@@ -6,7 +6,7 @@ mod clause;
 use chr_runtime::{Identity, chr};
 
 use crate::flags::{Flags, Literal};
-use crate::variables::{Cuts, Why};
+use crate::variables::{Cuts, Interests, Why};
 pub(crate) use clause::{Clause, LONGEST};
 
 chr! {
@@ -16,6 +16,8 @@ chr! {
         #[transient] pub(crate) constraint disjoin(literals: Vec<Literal>);
         /// The clause loses a literal if the flag gets this value.
         pub(crate) constraint occurs(#[key] flag: Identity<i64>, #[key] value: bool, clause: Clause);
+
+        #[private] constraint reread(flag: Identity<i64>, bit: i64);
 
         /// The literals that must be true, now that a flag has this value.
         #[inline(always)]
@@ -42,15 +44,15 @@ chr! {
             { disjoin(Ls) } <=> {
                 let C = Clause(Ls.as_slice().into())
                 && for literal in &Ls { occurs(Identity(literal.flag), !literal.value, C) }
-                && for literal in &Ls { follow(literal.flag) }
+                && for literal in &Ls { follow(literal.flag, Interests::clauses(!literal.value)) }
             } more_literals;
 
             // A search that learns watches the clauses among its nogoods, for as long as it keeps track.
-            { fixed(B, V) } ==> {
-                if !is_tracked() {
-                    let Forced = forced_by(B, V) && for (flag, cut, why) in Forced.iter() { narrow(flag, cut, why) }
-                }
-            } reread;
+            { fixed(B, Who, V) }
+            ==> { if Who.include(Interests::clauses(V == 1)) && !is_tracked() { reread(B, V) } } literal_lost;
+
+            if let Forced: Cuts = forced_by(B, V) { reread(B, V) }
+            <=> { for (flag, cut, why) in Forced.iter() { narrow(flag, cut, why) } } reread;
         }
     }
 }

@@ -15,7 +15,7 @@ chr! {
     pub handler cycles extends sums {
         pub(crate) context streaks: Streaks;
 
-        #[transient] #[private] constraint suspect(Var<i64>, propagator: u32);
+        #[private] constraint suspect(Var<i64>, propagator: u32);
 
         /// For each propagator on `x` that may be on a cycle, the limits that it puts on `x`.
         fn limits_on(x: Var<i64>) -> Vec<Vec<Limit>> {
@@ -35,15 +35,16 @@ chr! {
         }
 
         rules {
-            { changing(_, How) } ==> { streaks.hear(How, runs.count) } decided;
+            { changing(_, _, How) } ==> { streaks.hear(How, runs.count) } decided;
 
-            { narrowed(X, How) } ==> { if let Some(P) = streaks.extend(How) { suspect(X.0, P) } } streak;
+            { narrowed(X, _, How) } ==> { if let Some(P) = streaks.extend(How) { suspect(X.0, P) } } streak;
 
-            { #[passive] dom(X, D) &/& suspect(X, P) } <=> {
+            { suspect(X, P) } <=> {
                 let IsLearning = is_tracked()
                 && if let Some(steps) = streaks.grant(P, IsLearning) {
                     let Found = search_from(X, steps)
-                    && streaks.settle(P, &Found, D.size(), runs.count)
+                    && let Values = view(X).to_domain().size()
+                    && streaks.settle(P, &Found, Values, runs.count)
                     && Found.loss_per_round.is_none()
                 }
             } no_cycle;

@@ -9,7 +9,7 @@ use chr_runtime::{Identity, Var, chr};
 
 use crate::cycles::Cycles;
 use crate::values::{Domain, Fact, View};
-use crate::variables::{Cuts, Why};
+use crate::variables::{Cuts, Interests, Why};
 pub(crate) use literal::Literal;
 
 /// A variable with more values than this can have so many tests that it pays to drop the decided ones.
@@ -27,19 +27,17 @@ chr! {
         #[private] constraint wide_test(#[key] Identity<i64>, flag: Var<i64>, #[plain] Fact);
         #[private] constraint implies(#[key] flag: Identity<i64>, #[key] value: bool, Var<i64>, #[plain] Fact);
 
-        #[transient] #[private] constraint retest(Identity<i64>);
+        #[private] constraint retest(Identity<i64>);
+        #[private] constraint conclude(flag: Identity<i64>, bit: i64);
+        #[transient] #[private] constraint reconsider(Identity<i64>, #[plain] Interests);
         #[transient] #[private] constraint sift(Identity<i64>, #[plain] Domain);
 
         /// The flags that are not set yet, though `x` decides their facts.
         #[inline(always)]
         fn decided_by(x: Identity<i64>) -> Cuts {
-            let mut tests = lookup().test(x).peekable();
-            if tests.peek().is_none() {
-                return Cuts::default();
-            }
-            let values = view(x.0).to_domain();
-            Cuts::of(tests, #[inline(always)] |(_, flag, fact)| {
-                let holds = fact.verdict(&values).filter(|_| !bound(*flag))?;
+            let values = view(x.0);
+            Cuts::of(lookup().test(x), #[inline(always)] |(_, flag, fact)| {
+                let holds = values.verdict(*fact).filter(|_| !bound(*flag))?;
                 Some((*flag, Fact::Is(holds.into()), Why::Since(x.0, fact.or_negated(holds))))
             })
         }
@@ -59,8 +57,11 @@ chr! {
                     assign(B, i64::from(holds))
                 } else {
                     let IsWide = matches!(view(X), View::Open(values) if values.size() > FEW_VALUES)
-                    && if IsWide { wide_test(Identity(X), B, F) } else { test(Identity(X), B, F) }
-                    && follow(X)
+                    && if IsWide {
+                        wide_test(Identity(X), B, F) && follow(X, Interests::WIDE_TESTS)
+                    } else {
+                        test(Identity(X), B, F) && follow(X, Interests::TESTS)
+                    }
                     && between(B, 0, 1)
                     && for value in [false, true] { imply(Literal { flag: B, value }, X, F.or_negated(value)) }
                 }
@@ -69,19 +70,22 @@ chr! {
             if bound(B) { imply(Literal { flag: B, value: V }, X, F) }
             <=> { if value(B) == i64::from(V) { narrow(X, F.into(), Why::Posted) } } imply_now;
 
-            { imply(Literal { flag: B, value: V }, X, F) } <=> { implies(Identity(B), V, X, F) && follow(B) } imply_later;
+            { imply(Literal { flag: B, value: V }, X, F) }
+            <=> { implies(Identity(B), V, X, F) && follow(B, Interests::implications(V)) } imply_later;
         }
 
         // From a variable to its flags.
         rules {
-            { narrowed(X, _) } ==> { retest(X) } narrowed;
-            { fixed(X, _) }    ==> { retest(X) } fixed;
+            { narrowed(X, Who, _) } ==> { reconsider(X, Who) } narrowed;
+            { fixed(X, Who, _) }    ==> { reconsider(X, Who) } fixed;
 
-            { retest(X) } <=> {
-                let Decided = decided_by(X)
-                && for (flag, cut, why) in Decided.iter() { narrow(flag, cut, why) }
-                && if lookup().wide_test(X).next().is_some() { sift(X, view(X.0).to_domain()) }
-            } retest;
+            { reconsider(X, Who) } <=> {
+                if Who.include(Interests::TESTS) { retest(X) }
+                && if Who.include(Interests::WIDE_TESTS) { sift(X, view(X.0).to_domain()) }
+            } reconsider;
+
+            if let Decided: Cuts = decided_by(X) { retest(X) }
+            <=> { for (flag, cut, why) in Decided.iter() { narrow(flag, cut, why) } } retest;
 
             if let Some(Holds) = F.verdict(&D) { sift(X, D) &/& #[passive] wide_test(X, B, F) }
             <=> { narrow(B, Fact::Is(Holds.into()).into(), Why::Since(X.0, F.or_negated(Holds))) } sift;
@@ -89,9 +93,10 @@ chr! {
 
         // From a flag to its variables.
         rules {
-            { fixed(B, V) } ==> {
-                let Implied = implied_by(B, V) && for (x, cut, why) in Implied.iter() { narrow(x, cut, why) }
-            } implication;
+            { fixed(B, Who, V) } ==> { if Who.include(Interests::implications(V == 1)) { conclude(B, V) } } set;
+
+            if let Implied: Cuts = implied_by(B, V) { conclude(B, V) }
+            <=> { for (x, cut, why) in Implied.iter() { narrow(x, cut, why) } } conclude;
         }
     }
 }

@@ -17,6 +17,7 @@ mod witness;
 use chr_runtime::chr;
 
 use crate::clauses::Clauses;
+use crate::variables::Note;
 pub(crate) use analysis::{Analysis, Learnt};
 pub(crate) use audit::Auditor;
 pub(crate) use firings::Firings;
@@ -37,6 +38,7 @@ chr! {
         #[deferred(priority = 0, once_per = 0)]
         pub(crate) constraint consult();
 
+        #[private] constraint write(#[plain] Bookmark, Note);
         #[transient] #[private] constraint lose_track();
 
         rules {
@@ -45,15 +47,17 @@ chr! {
 
             { lose_track() && #[passive] tracked(()) } <=> { true } lose_track;
 
+            { note(What) && bookmark((), At) } <=> { write(At, What) } listen;
+
             // With no journal, this is a clone. It goes on as a solver that has never learnt.
-            { note(What) && bookmark((), At) } <=> {
+            { write(At, What) } <=> {
                 match loan.record(At, &What) {
                     Some((next, keeps_track)) => { bookmark((), next) && if !keeps_track { lose_track() } && consult() }
                     None => { lose_track() }
                 }
-            } record;
+            } write;
 
-            { bookmark((), At) && #[passive] propagator(P, New) &/& installed(P) } <=> {
+            { #[passive] bookmark((), At) && #[passive] propagator(P, New) &/& installed(P) } <=> {
                 let Values: Vec<_> = New.variables().iter().map(|x| bound(*x).then(|| value(*x))).collect()
                 && if let Some(journal) = loan.open(At) { journal.add_late_propagator(P, &New, &Values) }
             } late_propagator;

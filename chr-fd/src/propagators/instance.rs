@@ -50,8 +50,8 @@ impl Instance {
     }
 
     /// Another propagator on the same variables.
-    pub fn succeeded_by(&self, propagator: &Arc<dyn Propagator>) -> Self {
-        Self { shortcut: Shortcut::None, variables: self.variables.clone(), propagator: propagator.clone() }
+    pub fn succeeded_by(&self, propagator: Arc<dyn Propagator>) -> Self {
+        Self { shortcut: Shortcut::None, variables: self.variables.clone(), propagator }
     }
 
     /// Being a term lets a collection find the variables.

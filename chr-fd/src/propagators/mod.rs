@@ -16,7 +16,7 @@ use std::sync::Arc;
 
 use chr_runtime::{Identity, Var, chr};
 
-use crate::variables::{Events, Variables};
+use crate::variables::{Change, Events, Interests, Variables};
 use domains::Narrowing;
 pub use domains::{Domains, Empty};
 pub(crate) use instance::Instance;
@@ -49,8 +49,10 @@ chr! {
         /// A propagator is about to fail.
         #[transient] pub(crate) constraint refuted(number: u32);
 
+        #[transient] #[private] constraint wake(Identity<i64>, #[plain] Change);
         #[transient] #[private] constraint filter(u32);
-        #[transient] #[private] constraint retire(u32, successor: Option<Arc<dyn Propagator>>);
+        #[transient] #[private] constraint retire(u32);
+        #[transient] #[private] constraint succeed(u32, successor: Arc<dyn Propagator>);
         #[private]
         #[deferred(priority = turn)]
         constraint start(propagator: u32, turn: i32);
@@ -90,7 +92,9 @@ chr! {
                 && let Effort = New.cost()
                 && propagator_count((), P + 1)
                 && propagator(P, New)
-                && for (x, awaited, gate) in Subscriptions { waits(Identity(x), awaited, P, gate, Effort) && follow(x) }
+                && for (x, awaited, gate) in Subscriptions {
+                    waits(Identity(x), awaited, P, gate, Effort) && follow(x, Interests::PROPAGATORS)
+                }
                 && installed(P)
                 && start(P, -2 - P as i32)
                 && start(P, -1)
@@ -98,13 +102,15 @@ chr! {
 
             { propagate(Xs, Algorithm) } <=> { propagator_count((), 0) && propagate(Xs, Algorithm) } first_propagator;
 
-            { retire(P, Successor) && propagator(P, Old) }
-            <=> { if let Some(next) = &Successor { propagator(P, Old.succeeded_by(next)) } } retire;
+            { retire(P) && propagator(P, _) }          <=> { true } retire;
+            { succeed(P, Next) && propagator(P, Old) } <=> { propagator(P, Old.succeeded_by(Next)) } succeed;
         }
 
         // Waking.
         rules {
-            if How.wakes(P, Awaited) { changing(X, How) && #[passive] waits(X, Awaited, P, G, C) }
+            { changing(X, Who, How) } ==> { if Who.include(Interests::PROPAGATORS) { wake(X, How) } } wake;
+
+            if How.wakes(P, Awaited) { wake(X, How) && #[passive] waits(X, Awaited, P, G, C) }
             ==> { if heeds(P, Awaited, G) { run(P, C) } } schedule;
 
             if !Awaited.meets(Events::ITS_OWN_TOO) && lookup().propagator(P).any(|(_, it)| has_repeats(it))
@@ -123,13 +129,13 @@ chr! {
                     Outcome::Nothing => { true }
                     Outcome::Failure => { refuted(P) && false }
                     Outcome::Bounds { cuts, is_entailed } => {
-                        if is_entailed { retire(P, None) }
+                        if is_entailed { retire(P) }
                         && for (x, cut, why) in cuts.iter() { narrow(x, cut, why) }
                     }
                     Outcome::Domains(found) => {
                         match &found.status {
-                            Ok(Status::Entailed) => { retire(P, None) }
-                            Ok(Status::Becomes(next)) => { retire(P, Some(next.clone())) }
+                            Ok(Status::Entailed) => { retire(P) }
+                            Ok(Status::Becomes(next)) => { succeed(P, next.clone()) }
                             _ => { true }
                         }
                         && for (x, narrowing, why) in found.requests(P) {

@@ -19,6 +19,15 @@ pub(crate) struct LongSum {
     terms: Arc<[Term]>,
 }
 
+/// No rule matches inside one; the accounts track its variables.
+impl PartialEq for LongSum {
+    fn eq(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.terms, &other.terms)
+    }
+}
+
+impl Eq for LongSum {}
+
 #[derive(Debug)]
 struct Term {
     factor: i64,

@@ -10,6 +10,7 @@ use chr_runtime::{Identity, chr};
 
 use crate::propagators::Propagators;
 use crate::values::Span;
+use crate::variables::Interests;
 use long_sum::{LongSum, Loss, Slack};
 
 chr! {
@@ -18,7 +19,7 @@ chr! {
         pub(crate) constraint account(#[key] x: Identity<i64>, number: u32, #[plain] counted: Span);
         pub(crate) constraint term(#[key] account: u32, sum: u32, factor: i64);
         #[private] constraint account_count(#[key] (), u32);
-        #[private] constraint long_sum(#[key] u32, LongSum);
+        #[private] constraint long_sum(#[key] u32, #[plain] LongSum);
         #[private] constraint slack(#[key] sum: u32, #[plain] Slack);
 
         #[transient] #[private] constraint include(sum: u32, factor: i64, Identity<i64>);
@@ -54,7 +55,10 @@ chr! {
             { #[passive] account(X, N, Counted) &/& include(P, A, X) } <=> { term(N, P, A) && add(P, A, Counted) } include;
 
             { include(P, A, X) && #[passive] account_count((), N) } <=> {
-                account_count((), N + 1) && account(X, N, view(X.0).span()) && include(P, A, X) && follow(X.0)
+                account_count((), N + 1)
+                && account(X, N, view(X.0).span())
+                && include(P, A, X)
+                && follow(X.0, Interests::SUMS)
             } open_account;
 
             { include(P, A, X) } <=> { account_count((), 0) && include(P, A, X) } first_account;
@@ -64,7 +68,7 @@ chr! {
 
         // What a variable loses comes off the slack of each of its sums.
         rules {
-            { changing(X, How) } ==> { take_stock(X, How.bounds) } hear;
+            { changing(X, Who, How) } ==> { if Who.include(Interests::SUMS) { take_stock(X, How.bounds) } } hear;
 
             if Bounds.cuts(Old) && let New: Span = Bounds.within(Old)
             { take_stock(X, Bounds) && #[passive] account(X, N, Old) } <=> {
@@ -77,7 +81,7 @@ chr! {
             <=> { if Left.is_tight() { tighten(P) } && slack(P, Left) } shift;
 
             if let Result: Option<_> = Sum.narrow(P, S, view)
-            { #[passive] propagator(P, _) && #[passive] long_sum(P, Sum) &/& tighten(P) && slack(P, S) } <=> {
+            { #[passive] propagator(P, _) && long_sum(P, Sum) &/& tighten(P) && slack(P, S) } <=> {
                 runs.add(P)
                 && match Result {
                     Some((cuts, left)) => { slack(P, left) && for (x, cut, why) in cuts.iter() { narrow(x, cut, why) } }

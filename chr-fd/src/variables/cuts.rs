@@ -17,6 +17,16 @@ type Request = (Var<i64>, Cut, Why);
 #[derive(Default)]
 pub(crate) struct Cuts(Option<Pooled<Vec<Request>>>);
 
+/// Dropping an empty list is then no call.
+impl Drop for Cuts {
+    #[inline(always)]
+    fn drop(&mut self) {
+        if let Some(list) = self.0.take() {
+            drop(list);
+        }
+    }
+}
+
 impl Cuts {
     /// The facts that follow from some of the items.
     #[inline(always)]

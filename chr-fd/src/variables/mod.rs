@@ -5,6 +5,7 @@
 
 mod change;
 mod cuts;
+mod interests;
 mod pool;
 mod why;
 
@@ -13,6 +14,7 @@ use chr_runtime::{Error, Identity, Var, chr};
 use crate::values::{Cut, Domain, Span, View};
 pub(crate) use change::{Author, Change, Events};
 pub(crate) use cuts::Cuts;
+pub(crate) use interests::Interests;
 pub(crate) use pool::{Buffer, Pool, Pooled};
 pub(crate) use why::{Note, Why};
 
@@ -39,17 +41,18 @@ chr! {
         #[transient] #[private] constraint replace(Var<i64>, #[plain] new: Domain, #[plain] Change);
 
         // A request for events on a variable.
-        #[transient] pub(crate) constraint follow(x: Var<i64>);
-        #[private] constraint followed(#[key] Var<i64>);
+        pub(crate) constraint follow(x: Var<i64>, #[plain] interests: Interests);
+        #[private] constraint followed(#[key] Var<i64>, #[plain] Interests);
+        #[transient] #[private] constraint remind(Var<i64>);
 
         /// Comes before every narrowing, whether or not the variable is followed.
         #[transient] pub(crate) constraint note(what: Note);
         /// Comes before the store shows the change. So a rule that hears it may only put work on the agenda.
-        #[transient] pub(crate) constraint changing(x: Identity<i64>, #[plain] how: Change);
+        #[transient] pub(crate) constraint changing(x: Identity<i64>, #[plain] who: Interests, #[plain] how: Change);
         /// The variable has a narrower domain, and still several values.
-        #[transient] pub(crate) constraint narrowed(x: Identity<i64>, #[plain] how: Change);
+        #[transient] pub(crate) constraint narrowed(x: Identity<i64>, #[plain] who: Interests, #[plain] how: Change);
         /// The variable is bound.
-        #[transient] pub(crate) constraint fixed(x: Identity<i64>, value: i64);
+        #[transient] pub(crate) constraint fixed(x: Identity<i64>, #[plain] who: Interests, value: i64);
         /// Two variables that were both followed have become this one.
         #[transient] pub(crate) constraint merged(x: Identity<i64>);
 
@@ -83,9 +86,7 @@ chr! {
                 let IsNews = Other.intersection(&D) != Other
                 && note(Note::SecondDomain)
                 && restrict(X, Other, Why::Posted)
-                && if IsNews && let View::Open(now) = view(X) && let How = Change::to(now) {
-                    changing(Identity(X), How) && narrowed(Identity(X), How)
-                }
+                && if IsNews { remind(X) }
             } intersect;
 
             if let Some(V) = D.single() { dom(X, D) } <=> { X = V } single;
@@ -110,7 +111,7 @@ chr! {
             { narrow(X, C, Why) } <=> { restrict(X, C.applied_to(&Domain::ALL), Why) } first_cut;
 
             if let V: i64 = value(X) { restrict(X, Allowed, Why) }
-            <=> { if !Allowed.contains(V) { narrow(X, Cut::Without(V), Why) } } restrict_value;
+            <=> { if !Allowed.contains(V) { note(Note::Refusal(X, V, Cut::Without(V), Why)) && false } } restrict_value;
 
             if let New: Domain = D.intersection(&Allowed) && New != D
             { restrict(X, Allowed, Why) && dom(X, D) } <=> {
@@ -126,22 +127,33 @@ chr! {
 
         // Events.
         rules {
-            if let Some(V) = New.single() { replace(X, New, How) && followed(X) }
-            <=> { changing(Identity(X), How) && X = V && fixed(Identity(X), V) } fix;
+            if let Some(V) = New.single() { replace(X, New, How) && followed(X, Who) }
+            <=> { changing(Identity(X), Who, How) && X = V && fixed(Identity(X), Who, V) } fix;
 
-            if !New.is_empty() { followed(X) &/& replace(X, New, How) }
-            <=> { changing(Identity(X), How) && dom(X, New) && narrowed(Identity(X), How) } shrink;
+            if !New.is_empty() { followed(X, Who) &/& replace(X, New, How) }
+            <=> { changing(Identity(X), Who, How) && dom(X, New) && narrowed(Identity(X), Who, How) } shrink;
 
             { replace(X, New, _) } <=> { dom(X, New) } unheard;
 
-            if let V: i64 = value(X) { followed(X) } <=> {
-                note(Note::Value(X, V)) && changing(Identity(X), Change::fixing(V)) && fixed(Identity(X), V)
+            if let V: i64 = value(X) { followed(X, Who) } <=> {
+                note(Note::Value(X, V))
+                && changing(Identity(X), Who, Change::fixing(V))
+                && fixed(Identity(X), Who, V)
             } unified;
 
-            { followed(X) &/& followed(X) } <=> { note(Note::Stranger) && merged(Identity(X)) } merge;
+            if let How: Change = Change::to(&D) { followed(X, Who) && dom(X, D) &/& remind(X) }
+            <=> { changing(Identity(X), Who, How) && narrowed(Identity(X), Who, How) } remind;
+        }
 
-            { followed(X) &/& follow(X) } <=> { true } followed_already;
-            { follow(X) }                 <=> { followed(X) && between(X, i64::MIN, i64::MAX) } follow;
+        // Followers.
+        rules {
+            if Who.include(More) { followed(X, Who) &/& follow(X, More) } <=> { true } followed_already;
+
+            { follow(X, More) && followed(X, Who) } <=> { followed(X, Who.and(More)) } follow_more;
+            { follow(X, Who) }                      <=> { followed(X, Who) && between(X, i64::MIN, i64::MAX) } follow;
+
+            { followed(X, _) &/& followed(X, Who) }
+            <=> { note(Note::Stranger) && follow(X, Who) && merged(Identity(X)) } merge;
         }
     }
 }

@@ -164,8 +164,9 @@ impl Resolver<'_, '_> {
         self.code.may_lapse |= builtin != Builtin::Value;
         self.code.inspects.extend(self.variables_in(call.written));
         self.inspects_all |= call.has_locals;
-        self.code.waits |= builtin == Builtin::Value;
-        self.code.unwinds |= builtin == Builtin::Value && call.in_closure;
+        let may_wait = builtin == Builtin::Value && !call.is_on_bound;
+        self.code.waits |= may_wait;
+        self.code.unwinds |= may_wait && call.in_closure;
         // With a name of its own, the expression may loop and go further each time.
         let goes_one_layer = builtin != Builtin::Ground && !call.has_locals;
         self.code.layers = self.code.layers.filter(|_| goes_one_layer).map(|layers| layers.saturating_add(1));

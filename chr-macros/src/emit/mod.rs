@@ -218,3 +218,8 @@ fn item_of<T: quote::ToTokens>(arguments: impl IntoIterator<Item = T>) -> TokenS
         all => quote!((#(#all),*)),
     }
 }
+
+/// An unoptimised build would only get larger stack frames from it.
+fn always_inline() -> TokenStream {
+    quote!(#[cfg_attr(debug_assertions, inline)] #[cfg_attr(not(debug_assertions), inline(always))])
+}

@@ -7,8 +7,8 @@ use super::effects::activated;
 use super::occurrences::Reachable;
 use crate::outline::{ConstraintId, Program};
 
-/// An event with several posts is inlined if it brings no more than this many occurrences to each.
-const MOST_COPIED_OCCURRENCES: usize = 8;
+/// An event with several posts is inlined if that makes no more than this many further copies of occurrences.
+const MOST_COPIED_OCCURRENCES: usize = 32;
 
 /// For each constraint. `loops` has those that post each other last.
 pub fn choose(program: &Program, reachable: &Reachable, loops: &[Vec<ConstraintId>]) -> Vec<bool> {
@@ -18,7 +18,12 @@ pub fn choose(program: &Program, reachable: &Reachable, loops: &[Vec<ConstraintI
     let is_candidate = |id: ConstraintId| {
         let constraint = &program.constraints[id];
         let is_in_loop = loops.iter().any(|members| members.contains(&id));
-        constraint.is_transient && !constraint.is_deferred() && !is_in_loop && !program.has_plain_plan()
+        // A call costs little beside a walk over partners, and a copy of that would crowd the body.
+        let walks_over_partners = reachable.live(id).any(|it| {
+            let heads = &program.rules[it.rule].heads;
+            heads.len() > 1 && !heads[it.head].is_removed
+        });
+        constraint.is_transient && !walks_over_partners && !constraint.is_deferred() && !is_in_loop && !program.has_plain_plan()
     };
     let states =
         program.constraint_ids().map(|id| if is_candidate(id) { State::Open } else { State::Called });
@@ -53,8 +58,8 @@ impl Chooser<'_> {
         if self.states[id] == State::Deciding {
             let inner: usize = self.posts[id].iter().filter_map(|&posted| self.decide(posted)).sum();
             let size = self.reachable.live(id).count() + inner;
-            let is_posted_once = self.posts.iter().flatten().filter(|&&posted| posted == id).count() <= 1;
-            let pays = is_posted_once || size <= MOST_COPIED_OCCURRENCES;
+            let posts = self.posts.iter().flatten().filter(|&&posted| posted == id).count();
+            let pays = posts.saturating_sub(1) * size <= MOST_COPIED_OCCURRENCES;
             self.states[id] =
                 if pays && self.states[id] == State::Deciding { State::Inlined(size) } else { State::Called };
         }

@@ -35,6 +35,8 @@ pub struct Call<'a> {
     pub in_closure: bool,
     /// An argument has a name that the expression itself binds.
     pub has_locals: bool,
+    /// Its one argument has just been found to be bound, as in `if bound(x) { value(x) }`.
+    pub is_on_bound: bool,
 }
 
 pub trait Visitor {
@@ -64,7 +66,7 @@ pub trait Visitor {
 }
 
 pub fn walk(expr: &mut Expr, visitor: &mut dyn Visitor) {
-    Walker { visitor, locals: Vec::new(), local_uses: 0, closures: 0, is_in_place: false }
+    Walker { visitor, locals: Vec::new(), local_uses: 0, closures: 0, known_bound: Vec::new(), is_in_place: false }
         .visit_expr_mut(expr);
 }
 
@@ -122,6 +124,7 @@ struct Walker<'a> {
     locals: Vec<Ident>,
     local_uses: usize,
     closures: usize,
+    known_bound: Vec<Ident>,
     /// It is on the left of an assignment.
     is_in_place: bool,
 }
@@ -173,16 +176,52 @@ impl Walker<'_> {
     fn function_as_closure(&mut self, function: &Expr, name: &Ident) -> Option<TokenStream> {
         let arguments: Vec<_> =
             (0..self.visitor.arity(name)?).map(|place| format_ident!("argument{place}")).collect();
-        let mut closure: Expr = syn::parse2(quote!((|#(#arguments),*| #function(#(#arguments),*)))).ok()?;
+        let mut closure: Expr = syn::parse2(quote!(|#(#arguments),*| #function(#(#arguments),*))).ok()?;
         self.visit_expr_mut(&mut closure);
-        Some(closure.into_token_stream())
+        // Whether it is inlined is then up to the function. Only an argument can have an attribute.
+        Some(quote!(::core::convert::identity(#[inline(always)] #closure)))
     }
 
     fn call<'c>(&mut self, name: &'c Ident, written: &'c [Expr]) -> Call<'c> {
         let mut arguments = written.to_vec();
         let before = self.local_uses;
         arguments.iter_mut().for_each(|argument| self.visit_expr_mut(argument));
-        Call { name, written, arguments, in_closure: self.closures > 0, has_locals: self.local_uses > before }
+        let is_on_bound = matches!(written, [only] if bare_name(only).is_some_and(|it| self.known_bound.contains(it)));
+        let has_locals = self.local_uses > before;
+        Call { name, written, arguments, in_closure: self.closures > 0, has_locals, is_on_bound }
+    }
+
+    /// The `x` of a test `bound(x)`, if it is the same variable throughout an expression.
+    fn tested_for_bound(&self, test: &Expr, whole: &Expr) -> Option<Ident> {
+        let Expr::Call(call) = test else { return None };
+        let (_, Builtin::Bound) = self.builtin(&call.func, call.args.len())? else { return None };
+        let name = bare_name(&call.args[0])?;
+        let may_change = bound_names(whole).contains(name) || whole.to_token_stream().to_string().contains("& mut");
+        (!may_change).then(|| name.clone())
+    }
+
+    /// Visits `if bound(x) { … }` or `bound(x).then(…)`, and returns whether the expression is one of those.
+    fn visit_under_bound(&mut self, expr: &mut Expr) -> bool {
+        let test = match &*expr {
+            Expr::If(choice) => &choice.cond,
+            Expr::MethodCall(call) if call.method == "then" => &call.receiver,
+            _ => return false,
+        };
+        let Some(name) = self.tested_for_bound(test, expr) else { return false };
+        let knowing = |walker: &mut Self, visit: &mut dyn FnMut(&mut Self)| {
+            walker.known_bound.push(name.clone());
+            visit(walker);
+            walker.known_bound.pop();
+        };
+        match expr {
+            Expr::If(choice) => {
+                self.visit_expr_mut(&mut choice.cond);
+                knowing(self, &mut |walker| walker.visit_block_mut(&mut choice.then_branch));
+                choice.else_branch.iter_mut().for_each(|(_, other)| self.visit_expr_mut(other));
+            }
+            _ => knowing(self, &mut |walker| visit_mut::visit_expr_mut(walker, expr)),
+        }
+        true
     }
 
     /// The arguments of a macro, where they are expressions as in `println!`, `vec!` or `matches!`.
@@ -275,6 +314,9 @@ impl Walker<'_> {
 
 impl VisitMut for Walker<'_> {
     fn visit_expr_mut(&mut self, expr: &mut Expr) {
+        if self.visit_under_bound(expr) {
+            return;
+        }
         let list = |arguments: &Punctuated<Expr, Token![,]>| arguments.iter().cloned().collect::<Vec<_>>();
         let replacement = match &*expr {
             Expr::Path(_) => match self.function(expr) {

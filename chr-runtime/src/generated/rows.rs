@@ -19,6 +19,9 @@ pub enum Last<A, B> {
     Other(B),
 }
 
+/// A closure that moves one can be called only once.
+pub struct Once;
+
 /// The rows with a key.
 #[inline(always)]
 pub fn find<'a, const KEY: usize, K: Copy, R: Keyed<KEY, K> + 'a, T: Rows<R>>(

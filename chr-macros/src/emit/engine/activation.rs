@@ -15,7 +15,7 @@ use proc_macro2::{Ident, TokenStream};
 use quote::{format_ident, quote};
 
 use super::joiner::Joiner;
-use crate::emit::{Emitter, names};
+use crate::emit::{Emitter, always_inline, names};
 use crate::outline::ConstraintId;
 use crate::plan::{ATTEMPTS_PER_FUNCTION, Attempt};
 
@@ -25,11 +25,6 @@ fn try_function(id: ConstraintId, chunk: usize) -> Ident {
 
 fn loop_function(position: usize) -> Ident {
     format_ident!("loop_{position}")
-}
-
-/// An unoptimised build would only get larger stack frames from it.
-pub(super) fn always_inline() -> TokenStream {
-    quote!(#[cfg_attr(debug_assertions, inline)] #[cfg_attr(not(debug_assertions), inline(always))])
 }
 
 impl Emitter<'_> {

@@ -30,7 +30,8 @@ impl Joiner<'_> {
             Arrangement::Least => self.fire_least(&self.search(lookups, HeadSet::default(), &quote!())),
             Arrangement::Sorted => self.fire_sorted(&self.each(lookups, HeadSet::default())),
         };
-        let scans = lookups.first().is_some_and(|first| first.key.is_empty() && first.may_find_many);
+        let takes_any_row = |it: &Lookup| it.traversal == Traversal::First && it.filter.is_none() && it.next.is_empty();
+        let scans = lookups.first().is_some_and(|first| first.key.is_empty() && first.may_find_many && !takes_any_row(first));
         let poll = (scans || self.seeks_blockers()).then(|| self.poll());
         let mut code = quote!(#cached #poll #search);
 

@@ -3,8 +3,7 @@
 use proc_macro2::TokenStream;
 use quote::{format_ident, quote};
 
-use super::activation::always_inline;
-use crate::emit::{Emitter, names};
+use crate::emit::{Emitter, always_inline, names};
 use crate::outline::{ConstraintId, Deferral};
 
 impl Emitter<'_> {

@@ -208,6 +208,9 @@ impl Visitor for Rewriter<'_> {
             }
             Builtin::Fresh => quote_spanned!(span=> machine.bindings.fresh()),
             Builtin::Var => quote_spanned!(span=> #rt::constant(#argument, &mut machine.bindings)),
+            Builtin::Value if call.is_on_bound => {
+                quote_spanned!(span=> machine.bindings.value(#borrowed).cloned().expect("it is bound"))
+            }
             Builtin::Value => {
                 self.or_wait(&quote_spanned!(span=> machine.bindings.value(#borrowed).cloned()), span)
             }

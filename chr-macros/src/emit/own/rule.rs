@@ -22,7 +22,7 @@ use super::handover::Handover;
 use super::heads::Needs;
 use super::pieces::Piece;
 use crate::checked::{Declaration, Origin, Rule, all_uses};
-use crate::emit::{Emitter, allowances, names};
+use crate::emit::{Emitter, allowances, always_inline, names};
 use crate::outline::{self, ConstraintId, HeadSet};
 
 impl Emitter<'_> {
@@ -102,6 +102,10 @@ impl Emitter<'_> {
         self.signature_with(rule, name, piece.heads, more, &self.host(&[&rule.guard, body]).parameters)
     }
 
+    fn is_on_event(&self, rule: &Rule) -> bool {
+        rule.heads.iter().any(|head| self.program.constraints[head.constraint].is_transient)
+    }
+
     fn signature_with(
         &self,
         rule: &Rule,
@@ -112,7 +116,7 @@ impl Emitter<'_> {
     ) -> TokenStream {
         let rt = &self.rt;
         let allowed = allowances(&rule.forwarded);
-        let inline = more.is_empty().then(|| quote!(#[inline]));
+        let inline = more.is_empty().then(|| if self.is_on_event(rule) { always_inline() } else { quote!(#[inline]) });
         let rows = heads.iter().map(names::row);
         let types = heads.iter().map(|head| self.row_type(rule.heads[head].constraint));
         quote!(#allowed #inline pub fn #name<#host>(machine: &#rt::Machine<__S>, #(#rows: &#types,)* #more))
@@ -137,6 +141,12 @@ impl Emitter<'_> {
         let warnings = self.hidden_variable_warnings(rule);
         let Handover { guard, copies, rebindings } = Handover::new(self, rule);
         let body = self.body(rule, &outline.last_posts);
+        // The optimiser inlines what has one caller, but an event that is inlined brings several. Moving a value
+        // makes the closure a true `FnOnce`, or else the call would be through a shim without the attribute.
+        let is_on_event = self.is_on_event(rule);
+        let inline = is_on_event.then(always_inline);
+        let token = is_on_event.then(|| quote!(let __once = #rt::Once;));
+        let spend = is_on_event.then(|| quote!(let __spent = __once;));
         quote! {
             #signature
                 -> #rt::Option<impl ::core::ops::FnOnce(&mut #rt::Machine<__S>, #(#consumed_types),*) -> #result + use<#arguments #(#host_names),*>>
@@ -146,7 +156,9 @@ impl Emitter<'_> {
                 #heads
                 #guard
                 #copies
-                #rt::Some(move |machine: &mut #rt::Machine<__S>, #(#consumed: #consumed_types),*| -> #result {
+                #token
+                #rt::Some(#inline move |machine: &mut #rt::Machine<__S>, #(#consumed: #consumed_types),*| -> #result {
+                    #spend
                     #rebindings
                     #body
                 })
