@@ -48,8 +48,8 @@ chr! {
             } more_literals;
 
             // A search that learns watches the clauses among its nogoods, for as long as it keeps track.
-            { fixed(B, Who, V) }
-            ==> { if Who.include(Interests::clauses(V == 1)) && !is_tracked() { reread(B, V) } } literal_lost;
+            if Who.include(Interests::clauses(V == 1)) { fixed(B, Who, V) }
+            ==> { if !is_tracked() { reread(B, V) } } literal_lost;
 
             if let Forced: Cuts = forced_by(B, V) { reread(B, V) }
             <=> { for (flag, cut, why) in Forced.iter() { narrow(flag, cut, why) } } reread;

@@ -10,6 +10,9 @@ use crate::sums::Sums;
 use graph::{Finding, Limit};
 use streaks::Streaks;
 
+/// A cycle over narrower domains than this soon fails by itself.
+const WIDE: u64 = 16;
+
 chr! {
     #[__private_layer]
     pub handler cycles extends sums {
@@ -35,9 +38,8 @@ chr! {
         }
 
         rules {
-            { changing(_, _, How) } ==> { streaks.hear(How, runs.count) } decided;
-
-            { narrowed(X, _, How) } ==> { if let Some(P) = streaks.extend(How) { suspect(X.0, P) } } streak;
+            if let Some(P) = How.author() && How.bounds.max.abs_diff(How.bounds.min) >= WIDE { narrowed(X, _, How) }
+            ==> { if streaks.extend(P) { suspect(X.0, P) } } streak;
 
             { suspect(X, P) } <=> {
                 let IsLearning = is_tracked()

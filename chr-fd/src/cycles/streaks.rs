@@ -1,10 +1,7 @@
 //! When it pays to look for a cycle. A *streak* is how often a propagator has narrowed since the last decision.
 
 use super::graph::Finding;
-use crate::variables::{Author, Change};
 
-/// A cycle over narrower domains than this soon fails by itself.
-const WIDE: u64 = 16;
 const FIRST_SUSPICIOUS_STREAK: u32 = 4;
 /// A cycle that is found has no explanation, so a search that learns would rather go round a few times.
 const SUSPICIOUS_STREAK_WHILE_LEARNING: u32 = 64;
@@ -34,21 +31,14 @@ struct Streak {
 }
 
 impl Streaks {
-    /// Ends all streaks if the change is a decision.
-    #[inline(always)]
-    pub fn hear(&mut self, change: Change, runs: u64) {
-        if change.author == Author::Search {
-            self.decision = runs;
-        }
+    /// Ends all streaks.
+    pub fn begin_decision(&mut self, runs: u64) {
+        self.decision = runs;
     }
 
-    /// Counts a change, and returns its author if it is time to suspect that of being on a cycle.
-    #[inline(always)]
-    pub fn extend(&mut self, change: Change) -> Option<u32> {
-        let Author::Propagator { number, .. } = change.author else { return None };
-        if change.bounds.max.abs_diff(change.bounds.min) < WIDE {
-            return None;
-        }
+    /// Counts a narrowing by this propagator. Returns whether it is time to suspect a cycle.
+    #[inline]
+    pub fn extend(&mut self, number: u32) -> bool {
         let length = self.length(number).wrapping_add(1);
         if self.by_propagator.len() <= number as usize {
             self.by_propagator.resize(number as usize + 1, Streak::default());
@@ -56,7 +46,7 @@ impl Streaks {
         let streak = &mut self.by_propagator[number as usize];
         *streak = Streak { decision: self.decision, length, ..*streak };
         let is_long = length.unbounded_shr(streak.false_alarms) >= FIRST_SUSPICIOUS_STREAK;
-        (length.is_power_of_two() && is_long).then_some(number)
+        length.is_power_of_two() && is_long
     }
 
     #[inline(always)]

@@ -29,15 +29,14 @@ chr! {
 
         #[private] constraint retest(Identity<i64>);
         #[private] constraint conclude(flag: Identity<i64>, bit: i64);
-        #[transient] #[private] constraint reconsider(Identity<i64>, #[plain] Interests);
         #[transient] #[private] constraint sift(Identity<i64>, #[plain] Domain);
 
         /// The flags that are not set yet, though `x` decides their facts.
         #[inline(always)]
         fn decided_by(x: Identity<i64>) -> Cuts {
-            let values = view(x.0);
+            let values = view(x.0).to_domain();
             Cuts::of(lookup().test(x), #[inline(always)] |(_, flag, fact)| {
-                let holds = values.verdict(*fact).filter(|_| !bound(*flag))?;
+                let holds = fact.verdict(&values).filter(|_| !bound(*flag))?;
                 Some((*flag, Fact::Is(holds.into()), Why::Since(x.0, fact.or_negated(holds))))
             })
         }
@@ -76,13 +75,11 @@ chr! {
 
         // From a variable to its flags.
         rules {
-            { narrowed(X, Who, _) } ==> { reconsider(X, Who) } narrowed;
-            { fixed(X, Who, _) }    ==> { reconsider(X, Who) } fixed;
+            if Who.include(Interests::TESTS) { narrowed(X, Who, _) } ==> { retest(X) } narrowed;
+            if Who.include(Interests::TESTS) { fixed(X, Who, _) }    ==> { retest(X) } fixed;
 
-            { reconsider(X, Who) } <=> {
-                if Who.include(Interests::TESTS) { retest(X) }
-                && if Who.include(Interests::WIDE_TESTS) { sift(X, view(X.0).to_domain()) }
-            } reconsider;
+            if Who.include(Interests::WIDE_TESTS) { narrowed(X, Who, _) } ==> { sift(X, view(X.0).to_domain()) } narrowed_wide;
+            if Who.include(Interests::WIDE_TESTS) { fixed(X, Who, V) }    ==> { sift(X, Domain::from(V)) } fixed_wide;
 
             if let Decided: Cuts = decided_by(X) { retest(X) }
             <=> { for (flag, cut, why) in Decided.iter() { narrow(flag, cut, why) } } retest;
@@ -93,7 +90,7 @@ chr! {
 
         // From a flag to its variables.
         rules {
-            { fixed(B, Who, V) } ==> { if Who.include(Interests::implications(V == 1)) { conclude(B, V) } } set;
+            if Who.include(Interests::implications(V == 1)) { fixed(B, Who, V) } ==> { conclude(B, V) } set;
 
             if let Implied: Cuts = implied_by(B, V) { conclude(B, V) }
             <=> { for (x, cut, why) in Implied.iter() { narrow(x, cut, why) } } conclude;

@@ -16,7 +16,7 @@ use std::sync::Arc;
 
 use chr_runtime::{Identity, Var, chr};
 
-use crate::variables::{Change, Events, Interests, Variables};
+use crate::variables::{Events, Interests, Signal, Variables};
 use domains::Narrowing;
 pub use domains::{Domains, Empty};
 pub(crate) use instance::Instance;
@@ -49,7 +49,7 @@ chr! {
         /// A propagator is about to fail.
         #[transient] pub(crate) constraint refuted(number: u32);
 
-        #[transient] #[private] constraint wake(Identity<i64>, #[plain] Change);
+        #[transient] #[private] constraint wake(Identity<i64>, #[plain] Signal);
         #[transient] #[private] constraint filter(u32);
         #[transient] #[private] constraint retire(u32);
         #[transient] #[private] constraint succeed(u32, successor: Arc<dyn Propagator>);
@@ -108,9 +108,9 @@ chr! {
 
         // Waking.
         rules {
-            { changing(X, Who, How) } ==> { if Who.include(Interests::PROPAGATORS) { wake(X, How) } } wake;
+            if Who.include(Interests::PROPAGATORS) { changing(X, Who, How) } ==> { wake(X, How.signal) } wake;
 
-            if How.wakes(P, Awaited) { wake(X, How) && #[passive] waits(X, Awaited, P, G, C) }
+            if S.wakes(P, Awaited) { wake(X, S) && #[passive] waits(X, Awaited, P, G, C) }
             ==> { if heeds(P, Awaited, G) { run(P, C) } } schedule;
 
             if !Awaited.meets(Events::ITS_OWN_TOO) && lookup().propagator(P).any(|(_, it)| has_repeats(it))

@@ -32,7 +32,7 @@ impl Runs {
     pub fn add(&mut self, propagator: u32) {
         self.count += 1;
         self.last = propagator;
-        TOTAL.set(TOTAL.get() + 1);
+        TOTAL.with(|total| total.set(total.get() + 1));
     }
 }
 

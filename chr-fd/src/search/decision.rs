@@ -2,7 +2,9 @@
 
 use chr_runtime::{Error, Var};
 
+use crate::cycles::Cycles;
 use crate::model::Model;
+use crate::propagators::Propagators;
 use crate::values::Fact;
 use crate::variables::{Variables, Why};
 
@@ -26,6 +28,8 @@ impl Decision {
 
     #[inline]
     pub(crate) fn apply<M: Model>(&self, model: &mut M) -> Result<(), Error> {
+        let runs = (**model).lookup_of::<Propagators>().runs().count;
+        model.restricted::<Cycles>().streaks().begin_decision(runs);
         model.restricted::<Variables>().narrow(self.var, self.fact.into(), Why::Decision)
     }
 

@@ -68,7 +68,7 @@ chr! {
 
         // What a variable loses comes off the slack of each of its sums.
         rules {
-            { changing(X, Who, How) } ==> { if Who.include(Interests::SUMS) { take_stock(X, How.bounds) } } hear;
+            if Who.include(Interests::SUMS) { changing(X, Who, How) } ==> { take_stock(X, How.bounds) } hear;
 
             if Bounds.cuts(Old) && let New: Span = Bounds.within(Old)
             { take_stock(X, Bounds) && #[passive] account(X, N, Old) } <=> {

@@ -30,6 +30,29 @@ impl Cut {
 
     #[inline(always)]
     pub fn applied_to(self, values: &Domain) -> Domain {
+        match self.leaves_one_of(values) {
+            Some(value) => value.into(),
+            None => self.applied_plainly_to(values),
+        }
+    }
+
+    /// The one value that it would leave, where the bounds show that. Most cuts are of flags.
+    #[inline(always)]
+    fn leaves_one_of(self, values: &Domain) -> Option<i64> {
+        let (min, max) = (values.min(), values.max());
+        match self {
+            Self::Between(low, high) => {
+                let least = low.max(min);
+                (least == high.min(max) && (least == min || least == max)).then_some(least)
+            }
+            Self::Without(_) if min >= max || min + 1 != max => None,
+            Self::Without(value) if value == min => Some(max),
+            Self::Without(value) => (value == max).then_some(min),
+        }
+    }
+
+    #[inline(always)]
+    fn applied_plainly_to(self, values: &Domain) -> Domain {
         match self {
             Self::Between(low, high) => values.clamped(low, high),
             Self::Without(value) => values.without(value),
@@ -54,6 +77,24 @@ impl From<Fact> for Cut {
             Fact::AtLeast(low) => Self::Between(low, i64::MAX),
             Fact::AtMost(high) => Self::Between(i64::MIN, high),
             Fact::IsNot(value) => Self::Without(value),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::{Cut, Domain};
+
+    #[test]
+    fn a_cut_leaves_just_the_values_that_it_allows() {
+        let cuts = (-1..6).flat_map(|a| (-1..6).map(move |b| Cut::Between(a, b)).chain([Cut::Without(a)]));
+        for cut in cuts {
+            for members in 0..32 {
+                let values = || (0..5).filter(|value| members >> value & 1 == 1);
+                let expected: Domain = values().filter(|&value| cut.allows(value)).collect();
+                assert_eq!(cut.applied_to(&values().collect()), expected);
+                assert_eq!(cut.applied_plainly_to(&values().collect()), expected);
+            }
         }
     }
 }

@@ -22,6 +22,12 @@ impl Events {
     pub const WITHOUT_ASKING: Self = Self(128);
     pub const BOUNDS: Self = Self(Self::LEAST_ROSE.0 | Self::GREATEST_FELL.0 | Self::FIXED.0);
 
+    /// It counts as a change of both bounds, so that each follower sees the value whatever it has missed.
+    #[inline(always)]
+    fn of_fixing(value: i64) -> Self {
+        Self::ANY | Self::BOUNDS | if value == 0 { Self::FIXED_TO_ZERO } else { Self::FIXED_TO_OTHER }
+    }
+
     #[inline(always)]
     pub fn only_if(self, condition: bool) -> Self {
         Self(self.0 * u8::from(condition))
@@ -42,66 +48,62 @@ impl BitOr for Events {
     }
 }
 
+/// No propagator has this number.
+const NOBODY: u32 = u32::MAX;
+
 /// One change to a domain.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Change {
     /// The bounds after it.
     pub bounds: Span,
-    pub author: Author,
-    events: Events,
+    pub signal: Signal,
+    /// The propagator that has made it.
+    author: u32,
 }
 
-/// Who has made a change.
+/// As much of a change as says whom it wakes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Author {
-    Search,
-    /// It `needs_no_telling` if it has expected just this change, and would find nothing more after it.
-    Propagator {
-        number: u32,
-        needs_no_telling: bool,
-    },
-    Other,
+pub(crate) struct Signal {
+    events: Events,
+    /// Its author, if that has expected just this change and would find nothing more after it.
+    spared: u32,
 }
 
 impl Change {
     /// `is_foreseen` says that whoever asked for it has expected just this.
     #[inline(always)]
     pub fn between(old: &Domain, new: &Domain, why: Why, is_foreseen: bool) -> Self {
-        let author = match why {
-            Why::Decision => Author::Search,
-            Why::Propagator { number, is_stable } => {
-                Author::Propagator { number, needs_no_telling: is_stable && is_foreseen }
-            }
-            _ => Author::Other,
+        let (author, spared) = match why {
+            Why::Propagator { number, is_stable } => (number, if is_stable && is_foreseen { number } else { NOBODY }),
+            _ => (NOBODY, NOBODY),
         };
         let bounds = Span::of(new);
-        if bounds.is_single() {
-            return Self { author, ..Self::fixing(bounds.min) };
-        }
-        let rose = Events::LEAST_ROSE.only_if(bounds.min > old.min());
-        let fell = Events::GREATEST_FELL.only_if(bounds.max < old.max());
-        Self { bounds, author, events: Events::ANY | rose | fell }
-    }
-
-    /// It counts as a change of both bounds, so that each follower sees the value whatever it has missed.
-    #[inline(always)]
-    pub fn fixing(value: i64) -> Self {
-        let which = if value == 0 { Events::FIXED_TO_ZERO } else { Events::FIXED_TO_OTHER };
-        Self {
-            bounds: Span::single(value),
-            author: Author::Other,
-            events: Events::ANY | Events::BOUNDS | which,
-        }
+        let events = if bounds.is_single() {
+            Events::of_fixing(bounds.min)
+        } else {
+            let rose = Events::LEAST_ROSE.only_if(bounds.min > old.min());
+            let fell = Events::GREATEST_FELL.only_if(bounds.max < old.max());
+            Events::ANY | rose | fell
+        };
+        Self { bounds, signal: Signal { events, spared }, author }
     }
 
     /// For followers that have last seen some wider domain.
-    pub fn to(values: &Domain) -> Self {
-        Self { bounds: Span::of(values), author: Author::Other, events: Events::ANY | Events::BOUNDS }
+    #[inline(always)]
+    pub fn to(bounds: Span) -> Self {
+        let events = if bounds.is_single() { Events::of_fixing(bounds.min) } else { Events::ANY | Events::BOUNDS };
+        Self { bounds, signal: Signal { events, spared: NOBODY }, author: NOBODY }
     }
 
     #[inline(always)]
+    pub fn author(self) -> Option<u32> {
+        (self.author != NOBODY).then_some(self.author)
+    }
+}
+
+impl Signal {
+    #[inline(always)]
     pub fn wakes(self, propagator: u32, awaited: Events) -> bool {
-        let is_own = self.author == Author::Propagator { number: propagator, needs_no_telling: true };
-        self.events.meets(awaited) && (!is_own || awaited.meets(Events::ITS_OWN_TOO))
+        self.events.meets(awaited) && (self.spared != propagator || awaited.meets(Events::ITS_OWN_TOO))
     }
 }

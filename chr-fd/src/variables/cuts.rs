@@ -21,8 +21,11 @@ pub(crate) struct Cuts(Option<Pooled<Vec<Request>>>);
 impl Drop for Cuts {
     #[inline(always)]
     fn drop(&mut self) {
+        #[inline(never)]
+        fn give_back(_: Pooled<Vec<Request>>) {}
+
         if let Some(list) = self.0.take() {
-            drop(list);
+            give_back(list);
         }
     }
 }

@@ -12,7 +12,7 @@ mod why;
 use chr_runtime::{Error, Identity, Var, chr};
 
 use crate::values::{Cut, Domain, Span, View};
-pub(crate) use change::{Author, Change, Events};
+pub(crate) use change::{Change, Events, Signal};
 pub(crate) use cuts::Cuts;
 pub(crate) use interests::Interests;
 pub(crate) use pool::{Buffer, Pool, Pooled};
@@ -137,11 +137,11 @@ chr! {
 
             if let V: i64 = value(X) { followed(X, Who) } <=> {
                 note(Note::Value(X, V))
-                && changing(Identity(X), Who, Change::fixing(V))
+                && changing(Identity(X), Who, Change::to(Span::single(V)))
                 && fixed(Identity(X), Who, V)
             } unified;
 
-            if let How: Change = Change::to(&D) { followed(X, Who) && dom(X, D) &/& remind(X) }
+            if let How: Change = Change::to(Span::of(&D)) { followed(X, Who) && dom(X, D) &/& remind(X) }
             <=> { changing(Identity(X), Who, How) && narrowed(Identity(X), Who, How) } remind;
         }
 
