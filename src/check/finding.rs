@@ -6,7 +6,7 @@ use std::fmt;
 
 use chr_runtime::trace::{Event, Trace};
 
-use super::answer::Line;
+use super::variants::Line;
 
 /// The rules that are named when a call does not end have each fired at least this share of the times.
 const BUSY: u64 = 20;

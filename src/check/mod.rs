@@ -1,15 +1,16 @@
 //! Tests that an answer does not depend on the order of posts, partners or wake-ups. See [`check()`].
 
-mod answer;
 mod finding;
+mod judge;
 mod random;
 mod run;
+mod variants;
 
 use std::fmt::{self, Debug};
 
 use crate::{Error, Handler};
-use answer::Judge;
 pub use finding::{Finding, FindingKind};
+use judge::Judge;
 pub use random::Random;
 use run::{Call, Ending, Order, Run};
 
@@ -184,7 +185,7 @@ impl<'a, H: Handler + Clone> Check<'a, H> {
             let (kind, orders) = match (&run.ending, &first) {
                 (Ending::Endless(_), _) => (FindingKind::NoEnd, vec![order]),
                 (Ending::MissedMatch(_), _) => (FindingKind::MissedMatch, vec![order]),
-                (_, Some(first)) if !self.judge.agree(first, &run) => {
+                (_, Some(first)) if !first.agrees_with(&run, &self.judge) => {
                     (FindingKind::TwoAnswers, vec![Order::given(calls), order])
                 }
                 _ => {

@@ -5,9 +5,9 @@ use std::sync::{Arc, Mutex, PoisonError};
 use chr_runtime::__private::Searchable;
 use chr_runtime::trace::Event;
 
-use super::Random;
-use super::answer::Judge;
 use super::finding::Account;
+use super::judge::Judge;
+use super::random::Random;
 use crate::{Error, ErrorKind, Handler};
 
 /// It does the same each time, since its random numbers come from the same seed.
@@ -93,6 +93,15 @@ impl<H: Handler + Clone> Run<H> {
     }
 
     /// What a finding says of it.
+    pub fn agrees_with(&self, other: &Self, judge: &Judge<'_, H>) -> bool {
+        match (&self.ending, &other.ending) {
+            (Ending::Answer, Ending::Answer) => judge.are_same(&self.handler, &other.handler),
+            (Ending::Failure(_), Ending::Failure(_)) => true,
+            (Ending::Error(a), Ending::Error(b)) => a.kind() == b.kind(),
+            _ => false,
+        }
+    }
+
     pub fn account(mut self, calls: Vec<String>, judge: &Judge<'_, H>) -> Account {
         let answer = match &self.ending {
             Ending::Answer => judge.show(&self.handler),

@@ -63,3 +63,28 @@ fn a_key_follows_its_variables() {
     h.unify(x, 5).unwrap();
     assert_eq!(labels(&h), [2, 1]);
 }
+
+#[test]
+fn a_base_and_its_extension_each_have_their_own() {
+    chr! {
+        handler counting {
+            context count: u32;
+            constraint word(&'static str);
+            rules { { word(_) } ==> { count += 1 }; }
+        }
+    }
+    chr! {
+        handler logging extends counting {
+            context log: Vec<&'static str>;
+            rules { { word(W) } <=> { log.push(W) }; }
+        }
+    }
+    let mut h = Logging::with_contexts((10, vec!["a"]));
+    h.word("b").unwrap();
+    assert_eq!((*h.context::<u32>(), h.context::<Vec<&str>>()), (11, &vec!["a", "b"]));
+
+    let mut h = Logging::with_context(5_u32);
+    h.word("c").unwrap();
+    h.context_mut::<Vec<&str>>().push("d");
+    assert_eq!((*h.context::<u32>(), h.context::<Vec<&str>>()), (6, &vec!["c", "d"]));
+}

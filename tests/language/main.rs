@@ -13,18 +13,22 @@ mod context;
 mod declarations;
 mod deferral;
 mod equations;
+mod events;
 mod extension;
 mod freeing;
+mod functions;
 mod growth;
 mod guards;
 mod heads;
 mod host;
+mod identity;
 mod keys;
 mod limits;
 mod order;
 mod pieces;
 mod plans;
 mod projections;
+mod restricted;
 mod semantics;
 mod terms;
 mod tracing;
@@ -37,6 +41,16 @@ mod waking;
 fn answer(handler: &impl chr::Handler) -> String {
     (**handler).audit().unwrap();
     unaudited_answer(handler)
+}
+
+/// The same in alphabetical order.
+#[track_caller]
+fn sorted_answer(handler: &impl chr::Handler) -> String {
+    (**handler).audit().unwrap();
+    let text = (**handler).to_string();
+    let mut lines: Vec<_> = text.lines().collect();
+    lines.sort_unstable();
+    lines.join(", ")
 }
 
 fn unaudited_answer(handler: &impl chr::Handler) -> String {

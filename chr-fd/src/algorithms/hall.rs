@@ -4,6 +4,7 @@
 //! can take one of them.
 
 use crate::propagators::{Cost, Domains, Empty, Event, Propagator, Reason, Status};
+use crate::values::Domain;
 
 #[derive(Debug)]
 pub struct HallIntervals;
@@ -114,7 +115,7 @@ fn narrow_few_values(domains: &Domains, [min, max]: [i64; 2]) -> Result<Vec<Narr
 }
 
 fn narrow_any_values(domains: &Domains) -> Result<Vec<Narrowing>, Empty> {
-    let sorted = |end: fn(&crate::Domain) -> i64| {
+    let sorted = |end: fn(&Domain) -> i64| {
         let mut ends: Vec<(i64, usize)> = domains.iter().map(end).zip(0..).collect();
         ends.sort_unstable_by_key(|end| end.0);
         ends

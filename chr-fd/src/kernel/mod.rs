@@ -1,6 +1,8 @@
 //! The layers together, under the name that users extend.
 
 mod queries;
+#[cfg(test)]
+mod tests;
 
 use chr_runtime::{Var, chr};
 

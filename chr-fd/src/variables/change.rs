@@ -74,7 +74,9 @@ impl Change {
     #[inline(always)]
     pub fn between(old: &Domain, new: &Domain, why: Why, is_foreseen: bool) -> Self {
         let (author, spared) = match why {
-            Why::Propagator { number, is_stable } => (number, if is_stable && is_foreseen { number } else { NOBODY }),
+            Why::Propagator { number, is_stable } => {
+                (number, if is_stable && is_foreseen { number } else { NOBODY })
+            }
             _ => (NOBODY, NOBODY),
         };
         let bounds = Span::of(new);
@@ -91,7 +93,8 @@ impl Change {
     /// For followers that have last seen some wider domain.
     #[inline(always)]
     pub fn to(bounds: Span) -> Self {
-        let events = if bounds.is_single() { Events::of_fixing(bounds.min) } else { Events::ANY | Events::BOUNDS };
+        let events =
+            if bounds.is_single() { Events::of_fixing(bounds.min) } else { Events::ANY | Events::BOUNDS };
         Self { bounds, signal: Signal { events, spared: NOBODY }, author: NOBODY }
     }
 

@@ -7,6 +7,7 @@ mod demands;
 mod domains;
 mod globals;
 mod harness;
+mod layers;
 mod learning;
 mod modelling;
 mod replay;

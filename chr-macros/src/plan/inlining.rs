@@ -23,7 +23,11 @@ pub fn choose(program: &Program, reachable: &Reachable, loops: &[Vec<ConstraintI
             let heads = &program.rules[it.rule].heads;
             heads.len() > 1 && !heads[it.head].is_removed
         });
-        constraint.is_transient && !walks_over_partners && !constraint.is_deferred() && !is_in_loop && !program.has_plain_plan()
+        constraint.is_transient
+            && !walks_over_partners
+            && !constraint.is_deferred()
+            && !is_in_loop
+            && !program.has_plain_plan()
     };
     let states =
         program.constraint_ids().map(|id| if is_candidate(id) { State::Open } else { State::Called });

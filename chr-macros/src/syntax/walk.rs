@@ -66,8 +66,15 @@ pub trait Visitor {
 }
 
 pub fn walk(expr: &mut Expr, visitor: &mut dyn Visitor) {
-    Walker { visitor, locals: Vec::new(), local_uses: 0, closures: 0, known_bound: Vec::new(), is_in_place: false }
-        .visit_expr_mut(expr);
+    Walker {
+        visitor,
+        locals: Vec::new(),
+        local_uses: 0,
+        closures: 0,
+        known_bound: Vec::new(),
+        is_in_place: false,
+    }
+    .visit_expr_mut(expr);
 }
 
 /// The names in an expression that it does not bind itself, without `r#`.
@@ -186,7 +193,8 @@ impl Walker<'_> {
         let mut arguments = written.to_vec();
         let before = self.local_uses;
         arguments.iter_mut().for_each(|argument| self.visit_expr_mut(argument));
-        let is_on_bound = matches!(written, [only] if bare_name(only).is_some_and(|it| self.known_bound.contains(it)));
+        let is_on_bound =
+            matches!(written, [only] if bare_name(only).is_some_and(|it| self.known_bound.contains(it)));
         let has_locals = self.local_uses > before;
         Call { name, written, arguments, in_closure: self.closures > 0, has_locals, is_on_bound }
     }
@@ -196,7 +204,8 @@ impl Walker<'_> {
         let Expr::Call(call) = test else { return None };
         let (_, Builtin::Bound) = self.builtin(&call.func, call.args.len())? else { return None };
         let name = bare_name(&call.args[0])?;
-        let may_change = bound_names(whole).contains(name) || whole.to_token_stream().to_string().contains("& mut");
+        let may_change =
+            bound_names(whole).contains(name) || whole.to_token_stream().to_string().contains("& mut");
         (!may_change).then(|| name.clone())
     }
 

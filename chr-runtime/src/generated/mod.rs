@@ -37,7 +37,7 @@ pub use probes::Probe;
 pub use projections::{Projection, hash_projected};
 pub use reach::Held;
 pub use rivals::Rival;
-pub use rows::{Once, Copies, Keyed, Last, find, sort_matches};
+pub use rows::{Copies, Keyed, Last, Once, find, sort_matches};
 pub use solutions::{Integer, Quantity};
 pub use unreached::{any_value, result_of};
 pub use values::{Bare, constant, unbound_in_closure, with_values};

@@ -20,7 +20,6 @@ chr! { handler both extends first, second {} }
 
 chr! {
     handler third extends first {
-        context other: u8;
         constraint shared();
         rules { { hidden() } <=> { true }; }
     }

@@ -64,7 +64,9 @@ fn square(x: &mut Span, z: &mut Span) -> Option<Status> {
         return Some(Status::Stable);
     }
     let least = if z.min == 0 { 0 } else { (z.min - 1).isqrt() + 1 };
-    keep_sizes(x, Span { min: least, max: z.max.isqrt() });
+    let roots = Span { min: least, max: z.max.isqrt() };
+    keep_sizes(x, roots);
+    *z = z.within(squares(roots)?);
     Some(Status::Active)
 }
 

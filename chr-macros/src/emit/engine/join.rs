@@ -30,9 +30,15 @@ impl Joiner<'_> {
             Arrangement::Least => self.fire_least(&self.search(lookups, HeadSet::default(), &quote!())),
             Arrangement::Sorted => self.fire_sorted(&self.each(lookups, HeadSet::default())),
         };
-        let takes_any_row = |it: &Lookup| it.traversal == Traversal::First && it.filter.is_none() && it.next.is_empty();
-        let scans = lookups.first().is_some_and(|first| first.key.is_empty() && first.may_find_many && !takes_any_row(first));
-        let poll = (scans || self.seeks_blockers()).then(|| self.poll());
+        let scanned = lookups.first().filter(|first| first.key.is_empty() && first.may_find_many);
+        let poll = match scanned.map(|first| self.store(first.head)) {
+            _ if self.seeks_blockers() => Some(self.poll()),
+            // A rule that waits for a partner to turn it on must cost next to nothing until then.
+            Some(store) => Some(self.poll())
+                .filter(|poll| !poll.is_empty())
+                .map(|poll| quote!(if !#store.is_empty() { #poll })),
+            None => None,
+        };
         let mut code = quote!(#cached #poll #search);
 
         let preconditions: Vec<_> =

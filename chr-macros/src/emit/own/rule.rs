@@ -116,7 +116,8 @@ impl Emitter<'_> {
     ) -> TokenStream {
         let rt = &self.rt;
         let allowed = allowances(&rule.forwarded);
-        let inline = more.is_empty().then(|| if self.is_on_event(rule) { always_inline() } else { quote!(#[inline]) });
+        let inline =
+            more.is_empty().then(|| if self.is_on_event(rule) { always_inline() } else { quote!(#[inline]) });
         let rows = heads.iter().map(names::row);
         let types = heads.iter().map(|head| self.row_type(rule.heads[head].constraint));
         quote!(#allowed #inline pub fn #name<#host>(machine: &#rt::Machine<__S>, #(#rows: &#types,)* #more))

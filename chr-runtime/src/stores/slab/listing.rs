@@ -16,27 +16,31 @@ impl Cursor {
     pub const AT_END: Self = Self::InChain(NONE);
 }
 
-fn sort_newest_first(handles: &mut [Handle]) {
-    handles.sort_by_key(|handle| std::cmp::Reverse(handle.id));
-}
-
 impl<R: Clone, const N: usize, C: Code> Store<R, N, C> {
+    fn live(&self) -> impl Iterator<Item = (Handle, &R)> {
+        let rows = self.slots.iter().zip(0..).filter_map(|(place, slot)| match &place.content {
+            Content::Live { id, row } => Some((Handle { id: id.get(), slot }, row)),
+            _ => None,
+        });
+        rows.take(self.len())
+    }
+
     pub(super) fn newest_first(&self) -> Vec<Handle> {
         let mut handles = Vec::with_capacity(self.len());
-        let mut slot = 0;
-        while handles.len() < self.len() {
-            if let Content::Live { id, .. } = self.slots[slot as usize].content {
-                handles.push(Handle { id: id.get(), slot });
-            }
-            slot += 1;
-        }
-        sort_newest_first(&mut handles);
+        self.live().for_each(|(handle, _)| handles.push(handle));
+        handles.sort_unstable_by_key(|handle| std::cmp::Reverse(handle.id));
         handles
     }
 
     pub fn iter(&self) -> impl Iterator<Item = (Handle, &R)> {
-        let mut handles = self.newest_first();
-        std::iter::from_fn(move || self.next_listed(&mut handles))
+        // Where no slot has been used twice, the rows are in order as they stand.
+        let is_in_order = self.live().is_sorted_by_key(|(handle, _)| handle.id);
+        let mut in_place = is_in_order.then(|| self.live());
+        let mut handles = if is_in_order { Vec::new() } else { self.newest_first() };
+        std::iter::from_fn(move || match &mut in_place {
+            Some(rows) => rows.next(),
+            None => self.next_listed(&mut handles),
+        })
     }
 
     /// [`first`](Self::first), for a key that may have no code.

@@ -1,52 +1,9 @@
-//! Whether two runs have the same answer.
+//! Whether two printed answers are the same but for the names of their variables.
 
 use std::collections::HashMap;
-use std::fmt::Debug;
-use std::rc::Rc;
-
-use super::run::{Ending, Run};
-use crate::Handler;
 
 /// A search for a renaming that takes more steps than this is among lines that are all alike.
 const MOST_STEPS: u32 = 200_000;
-
-type Same<'a, H> = Box<dyn Fn(&H, &H) -> bool + 'a>;
-
-pub struct Judge<'a, H> {
-    same: Same<'a, H>,
-    show: Box<dyn Fn(&H) -> String + 'a>,
-}
-
-impl<'a, H: Handler> Judge<'a, H> {
-    pub fn by_printing() -> Self {
-        Self {
-            same: Box::new(|a, b| are_variants(&(**a).to_string(), &(**b).to_string())),
-            show: Box::new(|handler| (**handler).to_string()),
-        }
-    }
-
-    pub fn by<T: PartialEq + Debug>(answer: impl Fn(&H) -> T + 'a) -> Self {
-        let answer = Rc::new(answer);
-        let shown = answer.clone();
-        Self {
-            same: Box::new(move |a, b| answer(a) == answer(b)),
-            show: Box::new(move |handler| (**handler).show(&shown(handler))),
-        }
-    }
-
-    pub fn agree(&self, a: &Run<H>, b: &Run<H>) -> bool {
-        match (&a.ending, &b.ending) {
-            (Ending::Answer, Ending::Answer) => (self.same)(&a.handler, &b.handler),
-            (Ending::Failure(_), Ending::Failure(_)) => true,
-            (Ending::Error(a), Ending::Error(b)) => a.kind() == b.kind(),
-            _ => false,
-        }
-    }
-
-    pub fn show(&self, handler: &H) -> String {
-        (self.show)(handler)
-    }
-}
 
 /// A line with `_` for each unnamed variable, and the numbers of those.
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
@@ -92,7 +49,7 @@ fn token_length(text: &str) -> usize {
 }
 
 /// Whether two texts have the same lines, in some order and under some renaming of the unnamed variables.
-fn are_variants(left: &str, right: &str) -> bool {
+pub fn are_variants(left: &str, right: &str) -> bool {
     let [mut left, mut right] = [left, right].map(|text| Vec::from_iter(text.lines().map(Line::new)));
     left.sort();
     right.sort();
