@@ -38,14 +38,12 @@ fn of_sizes(case @ [x, y, z]: Case) -> Case {
     if !is_possible(&case) {
         return case;
     }
-    [
-        (first(x, |base| power(base, y.1) >= z.0), first(x, |base| power(base, y.0) > z.1) - 1),
-        (
-            first(y, |exponent| power(x.1, exponent) >= z.0),
-            first(y, |exponent| power(x.0, exponent) > z.1) - 1,
-        ),
-        common(z, (power(x.0, y.0), power(x.1, y.1))),
-    ]
+    let bases = (first(x, |base| power(base, y.1) >= z.0), first(x, |base| power(base, y.0) > z.1) - 1);
+    let exponents = (
+        first(y, |exponent| power(x.1, exponent) >= z.0),
+        first(y, |exponent| power(x.0, exponent) > z.1) - 1,
+    );
+    [bases, exponents, common(z, (power(bases.0, exponents.0), power(bases.1, exponents.1)))]
 }
 
 fn power(base: i128, exponent: i128) -> i128 {

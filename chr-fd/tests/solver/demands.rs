@@ -112,7 +112,7 @@ impl Demand {
             10 => row.iter().chain(row).zip(1..).map(|(value, factor)| factor * value).sum::<i64>() <= 30 + k,
             11 => a == k || b < k || c > a || a + b == 1,
             12 => [a, b, c] == [1, 2, 0] || [a, b, c] == [2, 0, 1],
-            13 => c >= 0 && (c == 0 || a + c <= b || b + 1 <= a),
+            13 => c >= 0 && (c == 0 || a + c <= b || b < a),
             14 => (0..3).contains(&a) && [b, k, c][a as usize] == b,
             15 => (a >= k) == (b >= k),
             16 => (a - b).abs() != k.abs(),

@@ -30,15 +30,15 @@ fn change_at_random<const N: usize>(seed: u64) {
                 let (handle, row) = rows.remove(random.usize(..rows.len()));
                 assert_eq!(store.take(handle.slot, random.bool(), &mut clock), row);
             }
-            7 if seed % 2 == 0 || random.u8(..4) == 0 => {
+            7 if seed.is_multiple_of(2) || random.u8(..4) == 0 => {
                 levels.push((clock.open(), clock.changed.len(), rows.clone()))
             }
-            8 if seed % 2 == 0 || random.u8(..12) == 0 => {
+            8 if seed.is_multiple_of(2) || random.u8(..12) == 0 => {
                 let (_, changed, before) = levels.last().unwrap();
                 clock.changed.drain(changed..).for_each(|_| store.undo());
                 rows = before.clone();
             }
-            9 if levels.len() > 1 && (seed % 2 == 0 || random.u8(..4) == 0) => {
+            9 if levels.len() > 1 && (seed.is_multiple_of(2) || random.u8(..4) == 0) => {
                 let (_, changed, _) = levels.pop().unwrap();
                 let outer = levels.last().unwrap().0;
                 if clock.changed.len() > changed && !store.merge(outer) {
