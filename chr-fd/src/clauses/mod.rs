@@ -52,7 +52,7 @@ chr! {
             ==> { if !is_tracked() { reread(B, V) } } literal_lost;
 
             if let Forced: Cuts = forced_by(B, V) { reread(B, V) }
-            <=> { for (flag, cut, why) in Forced.iter() { narrow(flag, cut, why) } } reread;
+            <=> { for &(flag, cut, why) in Forced.iter() { narrow(flag, cut, why) } } reread;
         }
     }
 }

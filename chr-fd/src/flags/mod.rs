@@ -82,7 +82,7 @@ chr! {
             if Who.include(Interests::WIDE_TESTS) { fixed(X, Who, V) }    ==> { sift(X, Domain::from(V)) } fixed_wide;
 
             if let Decided: Cuts = decided_by(X) { retest(X) }
-            <=> { for (flag, cut, why) in Decided.iter() { narrow(flag, cut, why) } } retest;
+            <=> { for &(flag, cut, why) in Decided.iter() { narrow(flag, cut, why) } } retest;
 
             if let Some(Holds) = F.verdict(&D) { sift(X, D) &/& #[passive] wide_test(X, B, F) }
             <=> { narrow(B, Fact::Is(Holds.into()).into(), Why::Since(X.0, F.or_negated(Holds))) } sift;
@@ -93,7 +93,7 @@ chr! {
             if Who.include(Interests::implications(V == 1)) { fixed(B, Who, V) } ==> { conclude(B, V) } set;
 
             if let Implied: Cuts = implied_by(B, V) { conclude(B, V) }
-            <=> { for (x, cut, why) in Implied.iter() { narrow(x, cut, why) } } conclude;
+            <=> { for &(x, cut, why) in Implied.iter() { narrow(x, cut, why) } } conclude;
         }
     }
 }

@@ -181,7 +181,7 @@ impl Instance {
                 cuts.add(variables[position], Cut::Between(min, max), Why::Propagator { number, is_stable });
             }
         }
-        Some(Outcome::Bounds { cuts, is_entailed })
+        Some(if is_entailed { Outcome::Entailed(cuts) } else { Outcome::Bounds(cuts) })
     }
 
     fn propagate(&self, mut findings: Pooled<Findings>) -> Outcome {

@@ -128,10 +128,8 @@ chr! {
                 && match Result {
                     Outcome::Nothing => { true }
                     Outcome::Failure => { refuted(P) && false }
-                    Outcome::Bounds { cuts, is_entailed } => {
-                        if is_entailed { retire(P) }
-                        && for (x, cut, why) in cuts.iter() { narrow(x, cut, why) }
-                    }
+                    Outcome::Bounds(cuts) => { for &(x, cut, why) in cuts.iter() { narrow(x, cut, why) } }
+                    Outcome::Entailed(cuts) => { retire(P) && for &(x, cut, why) in cuts.iter() { narrow(x, cut, why) } }
                     Outcome::Domains(found) => {
                         match &found.status {
                             Ok(Status::Entailed) => { retire(P) }

@@ -36,14 +36,14 @@ impl Runs {
     }
 }
 
+/// No case has more than a pointer, so that it is returned in registers.
 pub(crate) enum Outcome {
     Nothing,
     Failure,
-    /// A shortcut has moved some bounds, or found that the propagator is entailed, or both.
-    Bounds {
-        cuts: Cuts,
-        is_entailed: bool,
-    },
+    /// A shortcut has moved some bounds.
+    Bounds(Cuts),
+    /// A shortcut has found that the propagator is entailed, after any such cuts.
+    Entailed(Cuts),
     /// The propagator itself has run.
     Domains(Pooled<Findings>),
 }

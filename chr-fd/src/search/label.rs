@@ -128,9 +128,16 @@ impl Labelling {
 
     /// The position of the next variable. That at `first` is not fixed, and those before it are.
     fn pick<M: Model>(&mut self, model: &M, first: usize) -> usize {
-        let open = self.variables.iter().enumerate().skip(first).filter_map(|(position, &var)| {
-            if let View::Open(values) = kernel::view(model, var) { Some((position, values)) } else { None }
-        });
+        let open = (first..).zip(&self.variables[first..]).filter_map(
+            #[inline(always)]
+            |(position, &var)| {
+                if let View::Open(values) = kernel::view(model, var) {
+                    Some((position, values))
+                } else {
+                    None
+                }
+            },
+        );
         let degree = |position: usize| kernel::degree(model, self.variables[position]);
         let picked = match self.variable_order {
             VariableOrder::Given => None,

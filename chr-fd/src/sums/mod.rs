@@ -84,7 +84,7 @@ chr! {
             { #[passive] propagator(P, _) && long_sum(P, Sum) &/& tighten(P) && slack(P, S) } <=> {
                 runs.add(P)
                 && match Result {
-                    Some((cuts, left)) => { slack(P, left) && for (x, cut, why) in cuts.iter() { narrow(x, cut, why) } }
+                    Some((cuts, left)) => { slack(P, left) && for &(x, cut, why) in cuts.iter() { narrow(x, cut, why) } }
                     None => { refuted(P) && false }
                 }
             } tighten;

@@ -14,19 +14,12 @@ use crate::values::{Cut, Fact};
 type Request = (Var<i64>, Cut, Why);
 
 /// Most lists stay empty, and those have no buffer.
-#[derive(Default)]
-pub(crate) struct Cuts(Option<Pooled<Vec<Request>>>);
+pub(crate) struct Cuts(Pooled<Vec<Request>>);
 
-/// Dropping an empty list is then no call.
-impl Drop for Cuts {
+impl Default for Cuts {
     #[inline(always)]
-    fn drop(&mut self) {
-        #[inline(never)]
-        fn give_back(_: Pooled<Vec<Request>>) {}
-
-        if let Some(list) = self.0.take() {
-            give_back(list);
-        }
+    fn default() -> Self {
+        Self(Pooled::none())
     }
 }
 
@@ -48,13 +41,12 @@ impl Cuts {
 
     #[inline(always)]
     pub fn add(&mut self, var: Var<i64>, cut: Cut, why: Why) {
-        let list: &mut Vec<_> = self.0.get_or_insert_with(Pooled::new);
-        push_with(list, || (var, cut, why));
+        push_with(self.0.taken(), || (var, cut, why));
     }
 
     #[inline(always)]
-    pub fn iter(&self) -> impl Iterator<Item = Request> {
-        self.0.as_deref().map_or(&[][..], Vec::as_slice).iter().copied()
+    pub fn iter(&self) -> impl Iterator<Item = &Request> {
+        self.0.get().map_or(&[][..], Vec::as_slice).iter()
     }
 }
 

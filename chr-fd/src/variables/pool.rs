@@ -43,6 +43,35 @@ impl<T: Buffer> Pooled<T> {
         Self(Some(T::pool().try_with(take).ok().flatten().unwrap_or_else(Self::allocate)))
     }
 
+    /// It has no buffer until [`taken`](Self::taken), and must not be dereferenced before.
+    #[inline(always)]
+    pub fn none() -> Self {
+        Self(None)
+    }
+
+    #[inline(always)]
+    pub fn get(&self) -> Option<&T> {
+        self.0.as_ref().map(|spare| &spare.buffer)
+    }
+
+    #[inline(always)]
+    pub fn taken(&mut self) -> &mut T {
+        if self.0.is_none() {
+            *self = Self::new();
+        }
+        self
+    }
+
+    #[inline]
+    fn give_back(mut spare: Box<Spare<T>>) {
+        spare.buffer.clear();
+        // While the thread is ending, it is freed like anything else. What is forgotten here is `None`.
+        let _ = T::pool().try_with(|pool| {
+            std::mem::forget(std::mem::replace(&mut spare.next, pool.take()));
+            std::mem::forget(pool.replace(Some(spare)));
+        });
+    }
+
     #[cold]
     fn allocate() -> Box<Spare<T>> {
         Box::new(Spare { buffer: T::empty(), next: None })
@@ -66,14 +95,10 @@ impl<T: Buffer> DerefMut for Pooled<T> {
 }
 
 impl<T: Buffer> Drop for Pooled<T> {
-    #[inline]
+    #[inline(always)]
     fn drop(&mut self) {
-        let Some(mut spare) = self.0.take() else { return };
-        spare.buffer.clear();
-        // While the thread is ending, it is freed like anything else. What is forgotten here is `None`.
-        let _ = T::pool().try_with(|pool| {
-            std::mem::forget(std::mem::replace(&mut spare.next, pool.take()));
-            std::mem::forget(pool.replace(Some(spare)));
-        });
+        if let Some(spare) = self.0.take() {
+            Self::give_back(spare);
+        }
     }
 }
