@@ -147,6 +147,9 @@ chr! {
 
         // Followers.
         rules {
+            // A bound variable must not be taken for another with the same value.
+            if bound(X) { follow(X, Who) } <=> { followed(X, Who) } follow_value;
+
             if Who.include(More) { followed(X, Who) &/& follow(X, More) } <=> { true } followed_already;
 
             { follow(X, More) && followed(X, Who) } <=> { followed(X, Who.and(More)) } follow_more;
