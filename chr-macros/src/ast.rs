@@ -60,6 +60,9 @@ pub struct Attributes {
     pub plain_plan: bool,
     pub with_bases: bool,
     pub transient: bool,
+    pub removable: bool,
+    pub watched: bool,
+    pub derived: bool,
     /// `pub(crate)` or the like, which stands where attributes do.
     pub restriction: Option<Visibility>,
     pub private: bool,

@@ -138,6 +138,9 @@ fn posts_of_host(events: &[Event]) -> String {
         Event::Fire { rule, kept, removed, .. } if kept.is_empty() && removed.is_empty() => {
             Some(format!("{}()", rule.name()))
         }
+        Event::Fire { rule, heads, .. } if rule.source().starts_with("#[removable]") => {
+            Some(heads.replacen("removes", "remove", 1))
+        }
         _ => None,
     });
     let texts: Vec<String> = texts.collect();

@@ -7,6 +7,7 @@ mod backtracking;
 mod bodies;
 mod borrowing;
 mod cancelling;
+mod changes;
 mod check;
 mod collection;
 mod context;

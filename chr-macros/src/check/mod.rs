@@ -2,6 +2,7 @@
 //! the rest still compiles, so that one mistake gives one message.
 
 mod arguments;
+mod attributes;
 mod bases;
 mod code;
 mod functions;
@@ -35,7 +36,8 @@ pub fn handler(
     let mut methods = bases::inherited_methods(program);
     let mut declarations = Vec::new();
     let mut broken = Vec::new();
-    for ast::Constraint { attributes, name, columns } in constraints {
+    for ast::Constraint { mut attributes, name, columns } in constraints {
+        attributes::drop_conflicts(&mut attributes, &name, diagnostics);
         if !methods.claim(&name, "a constraint", diagnostics) {
             broken
                 .push(Broken { name: name.unraw().to_string(), arity: columns.map(|columns| columns.len()) });
@@ -106,6 +108,9 @@ fn outline_constraint(
         order: keys::order(columns),
         access: attributes.restriction.as_ref().and_then(names::access).unwrap_or(unrestricted),
         is_transient: attributes.transient,
+        is_removable: attributes.removable,
+        is_watched: attributes.watched,
+        is_derived: attributes.derived,
         is_hidden: attributes.forwarded.iter().any(is_doc_hidden),
         deferral: attributes.deferred.then_some(deferral),
     }

@@ -32,9 +32,9 @@ pub fn column(constraint: &Constraint, column: usize) -> Ident {
     format_ident!("column_{:x}_{column}", constraint.number)
 }
 
-/// The `chr::Rule` that stands for the end of a transient constraint in a trace.
-pub fn transient(constraint: &Constraint) -> Ident {
-    format_ident!("TRANSIENT_{:x}", constraint.number)
+/// The `chr::Rule` that stands in a trace for a removal by no rule.
+pub fn declaration(constraint: &Constraint) -> Ident {
+    format_ident!("DECLARATION_{:x}", constraint.number)
 }
 
 /// It has the visibility of a restricted constraint, so rustc can tell who may use that.
@@ -131,4 +131,27 @@ pub fn free(id: ConstraintId) -> Ident {
 
 pub fn find_blocker(rule: RuleId, absence: usize) -> Ident {
     format_ident!("find_blocker_{rule}_{absence}")
+}
+
+/// The changes to a watched constraint.
+pub fn change_log(id: ConstraintId) -> Ident {
+    format_ident!("change_log{id}")
+}
+
+/// Tells all that follows a store of a change to it.
+pub fn announce(id: ConstraintId) -> Ident {
+    format_ident!("announce_{id}")
+}
+
+pub fn find_equal(id: ConstraintId) -> Ident {
+    format_ident!("find_equal_{id}")
+}
+
+/// Removes a stored constraint that no rule removes.
+pub fn withdraw(id: ConstraintId) -> Ident {
+    format_ident!("withdraw_{id}")
+}
+
+pub fn remove_equal(id: ConstraintId) -> Ident {
+    format_ident!("remove_equal_{id}")
 }

@@ -81,6 +81,9 @@ pub struct Constraint {
     pub order: Option<Order>,
     pub access: Access,
     pub is_transient: bool,
+    pub is_removable: bool,
+    pub is_watched: bool,
+    pub is_derived: bool,
     /// It is `#[doc(hidden)]`, and so are the methods that extensions have for it.
     pub is_hidden: bool,
     pub deferral: Option<Deferral>,

@@ -26,9 +26,20 @@ impl Place {
     fn describe(self) -> (&'static str, &'static [&'static str]) {
         match self {
             Self::Handler => ("a handler", &["plain_plan", "allow", "cfg", "doc"]),
-            Self::Constraint => {
-                ("a constraint", &["private", "transient", "deferred", "allow", "cfg", "doc"])
-            }
+            Self::Constraint => (
+                "a constraint",
+                &[
+                    "private",
+                    "transient",
+                    "deferred",
+                    "removable",
+                    "watched",
+                    "derived",
+                    "allow",
+                    "cfg",
+                    "doc",
+                ],
+            ),
             Self::Argument => ("an argument", &["key", "ordered", "plain", "doc"]),
             Self::Head => ("a head", &["passive"]),
             Self::Function => ("a function", &["inline", "allow", "cfg", "doc"]),
@@ -84,6 +95,9 @@ fn add(attributes: &mut Attributes, attribute: Attribute, place: Place) -> syn::
         "plain_plan" => &mut attributes.plain_plan,
         "with_bases" => &mut attributes.with_bases,
         "transient" => &mut attributes.transient,
+        "removable" => &mut attributes.removable,
+        "watched" => &mut attributes.watched,
+        "derived" => &mut attributes.derived,
         "private" => &mut attributes.private,
         "passive" => &mut attributes.passive,
         "key" => return key(attributes, &attribute),

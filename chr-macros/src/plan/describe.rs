@@ -99,6 +99,9 @@ impl Writer<'_> {
                 if plan.is_inlined { "transient, and inlined where it is posted" } else { "transient" },
             );
         }
+        if self.program.constraints[id].is_watched {
+            self.line(1, "watched");
+        }
         if !plan.is_stored {
             self.line(1, "never stored");
         }

@@ -2,7 +2,7 @@
 
 use super::occurrences::Reachable;
 use super::{IndexColumn, Indexes, ProjectionId, View};
-use crate::outline::{Comparison, ConstraintId, KeyPart, KeySource, Partner, Program, Rule};
+use crate::outline::{ConstraintId, KeyPart, KeySource, Partner, Program, Rule};
 
 /// For each constraint, an index for each declared key and for each way in which it is sought.
 pub fn choose(program: &Program, reachable: &Reachable) -> Vec<Indexes> {
@@ -19,9 +19,7 @@ pub fn choose(program: &Program, reachable: &Reachable) -> Vec<Indexes> {
         for partner in join.partners() {
             let indexes = &mut all[rule.heads[partner.head].constraint];
             let wanted = columns(program, rule, partner.head, &useful_key(indexes, partner));
-            if !indexes.all.contains(&wanted) {
-                indexes.all.push(wanted);
-            }
+            add(indexes, wanted);
         }
     }
     all
@@ -29,16 +27,25 @@ pub fn choose(program: &Program, reachable: &Reachable) -> Vec<Indexes> {
 
 fn declared(program: &Program, id: ConstraintId) -> Indexes {
     let constraint = &program.constraints[id];
-    let column = |&column: &usize| IndexColumn {
-        view: View::new(program, id, column, constraint.part),
-        projection: None,
-        comparison: Comparison::Equal,
-    };
+    let column = |&column: &usize| IndexColumn::declared(program, id, column);
     let own_rules = program.rules.iter().filter(|rule| rule.heads[0].constraint == id);
-    Indexes {
+    let mut indexes = Indexes {
         all: constraint.keys.iter().map(|key| key.columns.iter().map(column).collect()).collect(),
         unique: own_rules.filter_map(|rule| rule.unique.clone()).min_by_key(Vec::len),
+        whole: None,
+    };
+    if constraint.is_removable || constraint.is_derived {
+        indexes.whole = Some(add(&mut indexes, IndexColumn::whole_row(program, id)));
     }
+    indexes
+}
+
+/// The place of an index, which is added if it is new.
+fn add(indexes: &mut Indexes, wanted: Vec<IndexColumn>) -> usize {
+    indexes.all.iter().position(|index| *index == wanted).unwrap_or_else(|| {
+        indexes.all.push(wanted);
+        indexes.all.len() - 1
+    })
 }
 
 /// The index that [`choose`] has made for a partner, and the key to look up in it.

@@ -73,6 +73,8 @@ pub struct Indexes {
     pub all: Vec<Vec<IndexColumn>>,
     /// Columns on which a rule allows no two rows to agree.
     pub unique: Option<Vec<usize>>,
+    /// The index on the whole row, for a constraint that is removable or derived.
+    pub whole: Option<usize>,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -274,6 +276,20 @@ impl View {
 
     pub fn may_hold_variables(self, program: &Program) -> bool {
         program.constraints[self.constraint].columns[self.column].may_hold_variables()
+    }
+}
+
+impl IndexColumn {
+    /// A column as its declaration compares it.
+    pub fn declared(program: &Program, id: ConstraintId, column: usize) -> Self {
+        let view = View::new(program, id, column, program.constraints[id].part);
+        Self { view, projection: None, comparison: Comparison::Equal }
+    }
+
+    /// The columns on which two equal constraints agree.
+    pub fn whole_row(program: &Program, id: ConstraintId) -> Vec<Self> {
+        let columns = 0..program.constraints[id].columns.len();
+        columns.map(|column| Self::declared(program, id, column)).collect()
     }
 }
 

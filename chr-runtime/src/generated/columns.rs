@@ -12,7 +12,7 @@ use std::marker::PhantomData;
 use smallvec::SmallVec;
 
 use crate::machine::Variables;
-use crate::terms::{Depth, Key, RawVar, Structure, holds_variables};
+use crate::terms::{Bindings, Depth, Key, RawVar, Structure, holds_variables};
 
 /// Stands for a type, so that methods can be chosen by it.
 pub struct Type<T: ?Sized>(PhantomData<fn(&T)>);
@@ -104,6 +104,8 @@ pub trait Equality: Sized {
 
     fn hash(value: &Self::Value, key: &mut Key<'_>);
 
+    fn are_same(a: &Self::Value, b: &Self::Value, bindings: &Bindings) -> bool;
+
     /// [`hash`](Self::hash), for code that cannot name this type.
     #[inline(always)]
     fn add_to(self, key: &mut Key<'_>, value: &Self::Value) {
@@ -164,6 +166,11 @@ impl<T: Structure> Equality for ByStructure<T> {
     }
 
     #[inline(always)]
+    fn are_same(a: &T, b: &T, bindings: &Bindings) -> bool {
+        a.is_same_term(b, bindings)
+    }
+
+    #[inline(always)]
     fn agrees_with_operator() -> bool {
         T::agrees_with_operator()
     }
@@ -218,6 +225,11 @@ impl<T: Eq + Hash + ?Sized> Equality for ByEq<T> {
     fn hash(value: &T, key: &mut Key<'_>) {
         key.plain(value);
     }
+
+    #[inline(always)]
+    fn are_same(a: &T, b: &T, _: &Bindings) -> bool {
+        a == b
+    }
 }
 
 impl<T: ?Sized> Equality for Incomparable<T> {
@@ -227,6 +239,10 @@ impl<T: ?Sized> Equality for Incomparable<T> {
 
     #[inline(always)]
     fn hash(_: &T, _: &mut Key<'_>) {}
+
+    fn are_same(_: &T, _: &T, _: &Bindings) -> bool {
+        false
+    }
 }
 
 /// What an index hashes of the row `R`: a column, or a value inside one. Its type may be private to
@@ -270,6 +286,9 @@ pub trait KeyColumn<R>: Sized {
 pub trait Column<R>: KeyColumn<R> {
     fn variables(self, row: &R) -> Variables;
 
+    /// Whether two rows agree on it. Values that cannot be compared never do.
+    fn agrees(self, a: &R, b: &R, bindings: &Bindings) -> bool;
+
     fn is_identity(&self) -> bool;
 
     #[inline(always)]
@@ -299,6 +318,11 @@ impl<R, E: Equality> Column<R> for Field<R, E> {
     #[inline(always)]
     fn variables(self, row: &R) -> Variables {
         E::variables(self.0(row))
+    }
+
+    #[inline(always)]
+    fn agrees(self, a: &R, b: &R, bindings: &Bindings) -> bool {
+        E::are_same(self.0(a), self.0(b), bindings)
     }
 
     #[inline(always)]

@@ -37,7 +37,7 @@ pub use probes::Probe;
 pub use projections::{Projection, hash_projected};
 pub use reach::Held;
 pub use rivals::Rival;
-pub use rows::{Copies, Keyed, Last, Once, find, sort_matches};
+pub use rows::{Copies, Keyed, Last, Once, find, oldest, sort_matches};
 pub use solutions::{Integer, Quantity};
 pub use unreached::{any_value, result_of};
 pub use values::{Bare, constant, unbound_in_closure, with_values};
@@ -46,11 +46,12 @@ pub use warnings::{Equation, Fixed, PartOf, SideOf};
 pub use crate::host::Searchable;
 pub use crate::machine::{
     AnyContext, Branches, Captured, ContextsOf, Goal, Halt, HasContext, Holds, Includes, Interrupt, Link,
-    Machine, Offers, Outcome, Rules, Seen, Step, Stored, Witness, Wraps,
+    Listing, Machine, NoConstraintIsMarkedForThis, Offers, Outcome, Rules, Seen, Step, Stored, Witness,
+    Wraps,
 };
 pub use crate::stores::{
-    AnyStore, Clock, Cursor, Freed, Handle, History, Interest, NoRows, Ordered, Priority, Range, Row, Rows,
-    SortedStore, Store, Tuples, Watcher,
+    AnyStore, Change, ChangeLog, Clock, Cursor, Freed, Handle, History, Interest, Likeness, NoRows, Ordered,
+    Priority, Range, Row, Rows, SortedStore, Store, Tuples, Watcher,
 };
 pub use crate::terms::{
     Bindings, Depth, IfShared, IntoArgument, Key, Pairs, RawVar, Roots, Sharing, Side, Structure, Threads,

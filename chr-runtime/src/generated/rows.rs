@@ -3,13 +3,14 @@
 use std::cmp::Ordering;
 
 use crate::stores::{Handle, Rows};
-use crate::terms::Bindings;
+use crate::terms::{Bindings, RawVar};
 
 /// A row that can be looked up by its key number `KEY`. `K` is a tuple of references to that.
 pub trait Keyed<const KEY: usize, K> {
     fn code(key: K, bindings: &Bindings) -> u32;
 
     fn has(&self, key: K, bindings: &Bindings) -> bool;
+    fn variables(key: K, visit: &mut dyn FnMut(RawVar));
 }
 
 /// A body hands its last post to its caller, which can make a loop of it. With several posts that
@@ -40,6 +41,13 @@ pub fn find<'a, const KEY: usize, K: Copy, R: Keyed<KEY, K> + 'a, T: Rows<R>>(
             }
         },
     )
+}
+
+/// The oldest of some rows. `are_in_order` if that is the first.
+#[inline]
+pub fn oldest<'a, R: 'a>(rows: impl Iterator<Item = (Handle, &'a R)>, are_in_order: bool) -> Option<Handle> {
+    let mut handles = rows.map(|(handle, _)| handle);
+    if are_in_order { handles.next() } else { handles.min_by_key(|handle| handle.id) }
 }
 
 /// Copies of rows, for a body that goes on to change the store.

@@ -2,10 +2,12 @@
 
 mod answer;
 mod batch;
+mod changes;
 mod handler;
 mod search;
 mod state;
 
+pub use changes::Changes;
 pub use handler::Handler;
 pub use search::Searchable;
 pub use state::State;

@@ -1,8 +1,8 @@
-//! The questions that the host asks of a handler.
+//! The methods of a handler that a constraint of the same name may hide.
 
 use std::fmt;
 
-use super::{Handler, answer};
+use super::{Changes, Handler, answer};
 use crate::error::Error;
 use crate::machine::{Machine, Provides, Rules};
 use crate::terms::{FOREIGN, Printer, Term, Var};
@@ -53,6 +53,22 @@ impl<S: Rules> State<S> {
     /// The stored constraints by their `#[key]`: `h.lookup().edge(3)`, in O(1).
     pub fn lookup(&self) -> S::Lookup<&Machine<S>> {
         (&self.machine).into()
+    }
+
+    /// Removes `#[removable]` constraints, and runs the rules that follow.
+    ///
+    /// `h.remove().edge(1, 2)` removes the oldest equal constraint, and `h.remove().invoice_by_id(7)` the
+    /// oldest with that `#[key(id)]`. Each returns `Ok(false)` if there is none.
+    pub fn remove(&mut self) -> S::Remove<&mut Machine<S>> {
+        (&mut self.machine).into()
+    }
+
+    /// How the `#[watched]` constraints differ from what they were at the last call of this method, or
+    /// in the new handler. A constraint that has come and gone in between is not among the changes, and
+    /// backtracking counts as a change.
+    pub fn take_changes(&mut self) -> Changes<S::Watched> {
+        let (added, removed) = S::take_changes(&mut self.machine);
+        Changes { added, removed }
     }
 
     /// [`store`](Self::store), for code that knows only that this handler extends `Base`.

@@ -1,7 +1,7 @@
 //! A call from the host: it runs to its end, or leaves no trace.
 
 use super::trail::Level;
-use super::{Blame, Holds, Machine, Rules, Step};
+use super::{Blame, Halt, Holds, Machine, Rules, Step};
 use crate::capacity;
 use crate::error::Error;
 use crate::rule::Rule;
@@ -125,26 +125,69 @@ impl<S: Rules> Machine<S> {
         S: Holds<CONSTRAINT>,
     {
         self.call(|machine| {
-            let mut admission = Admission::new(&mut machine.bindings);
-            let row = row(&mut admission);
-            if let Some(row) = &row {
-                S::variables(row, &mut |var| admission.check(var));
-            }
-            admission.verdict(&mut machine.blame)?;
+            let row = machine.admit::<CONSTRAINT>(row)?;
             row.map_or(Ok(()), |row| S::post(machine, row))
         })
     }
 
+    /// Removes a constraint for the host, and returns whether there was one. `remove` does that for the
+    /// oldest that equals a row.
+    pub fn remove_equal<const CONSTRAINT: u64>(
+        &mut self,
+        row: impl FnOnce(&mut Admission<'_>) -> Option<S::Row>,
+        remove: fn(&mut Self, &S::Row) -> Result<bool, Halt>,
+    ) -> Result<bool, Error>
+    where
+        S: Holds<CONSTRAINT>,
+    {
+        self.remove(|machine| match machine.admit::<CONSTRAINT>(row)? {
+            Some(row) => remove(machine, &row),
+            None => Ok(false),
+        })
+    }
+
+    /// A call in which `remove` removes a constraint, and returns whether there was one.
+    pub fn remove(&mut self, remove: impl FnOnce(&mut Self) -> Result<bool, Halt>) -> Result<bool, Error> {
+        let mut was_there = false;
+        self.call(|machine| remove(machine).map(|found| was_there = found))?;
+        Ok(was_there)
+    }
+
+    /// Ends the call unless the host's variables are this handler's.
+    #[inline(always)]
+    pub fn admit_variables(&mut self, visit: impl FnOnce(&mut dyn FnMut(RawVar))) -> Step {
+        let mut admission = Admission::new(&mut self.bindings);
+        visit(&mut |var| admission.check(var));
+        admission.verdict(&mut self.blame)
+    }
+
+    #[inline(always)]
+    fn admit<const CONSTRAINT: u64>(
+        &mut self,
+        row: impl FnOnce(&mut Admission<'_>) -> Option<S::Row>,
+    ) -> Result<Option<S::Row>, Halt>
+    where
+        S: Holds<CONSTRAINT>,
+    {
+        let mut admission = Admission::new(&mut self.bindings);
+        let row = row(&mut admission);
+        if let Some(row) = &row {
+            S::variables(row, &mut |var| admission.check(var));
+        }
+        admission.verdict(&mut self.blame)?;
+        Ok(row)
+    }
+
     pub(crate) fn unify_from_host<T: Term>(&mut self, a: Side<T>, b: Side<T>) -> Result<(), Error> {
         self.call(|machine| {
-            let mut admission = Admission::new(&mut machine.bindings);
-            for side in [&a, &b] {
-                match side {
-                    Side::Var(var) => admission.check(*var),
-                    Side::Value(value) => value.visit(&mut |var| admission.check(var)),
+            machine.admit_variables(|visit| {
+                for side in [&a, &b] {
+                    match side {
+                        Side::Var(var) => visit(*var),
+                        Side::Value(value) => value.visit(visit),
+                    }
                 }
-            }
-            admission.verdict(&mut machine.blame)?;
+            })?;
             machine.unify(a, b)
         })
     }

@@ -32,6 +32,7 @@ impl<S: Rules> Machine<S> {
         self.rules.each(&mut |_, _, row| row.reach(&mut roots));
         self.agenda.items().for_each(|deferred| S::deferred_row(deferred).reach(&mut roots));
         self.choices.reach(&mut roots);
+        self.rules.reach_changes(&mut roots);
         roots
     }
 

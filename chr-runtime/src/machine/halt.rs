@@ -34,7 +34,7 @@ impl Blame {
         halt
     }
 
-    pub(crate) fn raise(&mut self, error: Error) -> Halt {
+    pub fn raise(&mut self, error: Error) -> Halt {
         self.raised = Some(error);
         Halt::Raised
     }

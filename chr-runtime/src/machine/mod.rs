@@ -26,7 +26,7 @@ pub use contexts::{AnyContext, Contexts, ContextsOf, FromTuple, HasContext, Link
 pub use halt::{Blame, Halt, Outcome, Step};
 pub use interrupts::Interrupt;
 use interrupts::Interrupts;
-pub use rules::{Goal, Holds, Includes, Rules, Wraps};
+pub use rules::{Goal, Holds, Includes, Listing, NoConstraintIsMarkedForThis, Rules, Wraps};
 pub use shuffle::Dice;
 use shuffle::Shuffler;
 use stack::Stack;

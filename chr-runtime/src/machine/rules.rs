@@ -9,7 +9,7 @@ use std::ops::Deref;
 use super::{Branches, Machine, Step};
 use crate::rule::Rule;
 use crate::stores::{AnyStore, Clock, Handle, Row, Rows, Tuples, Watcher};
-use crate::terms::RawVar;
+use crate::terms::{RawVar, Roots};
 
 /// A goal by its name.
 pub type Goal<S> = (&'static str, fn(&mut Machine<S>) -> Step);
@@ -29,6 +29,11 @@ pub trait Rules: Clone {
     type Lookup<M>: From<M>;
     /// Likewise the posts of its restricted constraints.
     type Restricted<M>: From<M>;
+
+    /// The removals of its `#[removable]` constraints.
+    type Remove<M>: From<M>;
+    /// A list for each of its `#[watched]` constraints.
+    type Watched: Listing;
 
     const NAME: &'static str;
     const RULES: &'static [&'static Rule];
@@ -103,8 +108,38 @@ pub trait Rules: Clone {
         Ok(())
     }
 
+    /// The watched constraints that have been added, and those that have been removed.
+    fn take_changes(_machine: &mut Machine<Self>) -> (Self::Watched, Self::Watched) {
+        Default::default()
+    }
+
+    /// Adds the variables of the changes that have not been taken.
+    fn reach_changes(&self, _roots: &mut Roots) {}
+
     /// Whether a rule should have fired for these constraints, which are of its heads' stores.
     fn is_due(machine: &Machine<Self>, rule: usize, tuple: &[Handle]) -> Option<bool>;
+}
+
+/// Some constraints of several names.
+pub trait Listing: Default {
+    /// It takes no `self`, so that it hides no constraint.
+    fn rows(listing: &Self) -> Vec<&dyn Row>;
+}
+
+/// Stands for a view that the handler has no constraint for. Rustc shows its name to whoever uses that.
+#[derive(Clone, Default)]
+pub struct NoConstraintIsMarkedForThis<M>(M);
+
+impl<M> From<M> for NoConstraintIsMarkedForThis<M> {
+    fn from(machine: M) -> Self {
+        Self(machine)
+    }
+}
+
+impl Listing for NoConstraintIsMarkedForThis<()> {
+    fn rows(_: &Self) -> Vec<&dyn Row> {
+        Vec::new()
+    }
 }
 
 /// The handler has the constraint with this number.

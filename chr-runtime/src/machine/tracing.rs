@@ -125,6 +125,14 @@ impl<S: Rules> Machine<S> {
         }
     }
 
+    /// A constraint is about to leave the store, and no rule removes it.
+    #[cold]
+    pub fn trace_withdrawal(&mut self, declaration: &'static Rule, store: usize, handle: Handle) {
+        if let Some(recorder) = &mut self.recorder {
+            recorder.withdraw(declaration, store, recorder.post_of(handle));
+        }
+    }
+
     /// A removal has freed a match of a rule.
     #[cold]
     pub fn trace_freed(&mut self, rule: usize, tuple: &[Handle]) {

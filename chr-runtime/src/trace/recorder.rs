@@ -185,9 +185,13 @@ impl Recorder {
     /// The same for a transient one. Its declaration stands for the rule that removes it.
     pub fn leave(&mut self, declaration: &'static Rule) {
         self.survive();
-        let size = &mut self.sizes[self.active.constraint];
-        *size = size.saturating_sub(1);
-        let Some(post) = self.active.post else { return };
+        self.withdraw(declaration, self.active.constraint, self.active.post);
+    }
+
+    /// A constraint leaves the store because of its declaration.
+    pub fn withdraw(&mut self, declaration: &'static Rule, constraint: usize, post: Option<usize>) {
+        self.sizes[constraint] = self.sizes[constraint].saturating_sub(1);
+        let Some(post) = post else { return };
         self.cause = self.record(|this| Event::Fire {
             rule: declaration,
             freed: None,

@@ -23,6 +23,13 @@ pub(super) struct Signature {
     pub types: Vec<TokenStream>,
 }
 
+/// How a method takes all the arguments of a constraint.
+pub(super) struct GivenRow {
+    pub inputs: TokenStream,
+    /// A closure that makes a row of them, if their variables are the handler's.
+    pub admit: TokenStream,
+}
+
 impl Emitter<'_> {
     /// `None` for a base's constraint.
     fn own_declaration(&self, id: ConstraintId) -> Option<&Declaration> {
@@ -113,17 +120,8 @@ impl Emitter<'_> {
         let Self { chr, rt, .. } = self;
         let constraint = &self.program.constraints[id];
         let Signature { parameters, bounds, types } = self.signature_of(id, row, is_in_scope);
-        let mut inputs = Vec::new();
-        let mut values = Vec::new();
-        for ((name, ty), column) in self.argument_names(id).iter().zip(&types).zip(&constraint.columns) {
-            if column.ty.spelling.is_var() {
-                inputs.push(quote!(#name: impl #chr::IntoArgument<#ty>));
-                values.push(quote!(__admission.argument(#name)?));
-            } else {
-                inputs.push(quote!(#name: #ty));
-                values.push(quote!(#name));
-            }
-        }
+        let GivenRow { inputs, admit } = self.given_row(id, row, &types);
+
         // A base's doc comments may link to names that are not in scope here.
         let attributes =
             self.own_declaration(id).map_or(&[][..], |declaration| &declaration.attributes.forwarded);
@@ -142,11 +140,29 @@ impl Emitter<'_> {
             #[doc = ""]
             #[doc = #summary]
             #[inline]
-            #visibility fn #name<#parameters>(&mut self, #(#inputs),*) -> #rt::Result<(), #chr::Error> where #bounds #view_bound {
-                #machine.post::<#number>(|__admission| {
-                    #rt::Some(<#row as #rt::Wraps<(#(#types,)*)>>::wrap((#(#values,)*)))
-                })
+            #visibility fn #name<#parameters>(&mut self, #inputs) -> #rt::Result<(), #chr::Error> where #bounds #view_bound {
+                #machine.post::<#number>(#admit)
             }
+        }
+    }
+
+    pub(super) fn given_row(&self, id: ConstraintId, row: &TokenStream, types: &[TokenStream]) -> GivenRow {
+        let Self { chr, rt, .. } = self;
+        let columns = &self.program.constraints[id].columns;
+        let mut inputs = Vec::new();
+        let mut values = Vec::new();
+        for ((name, ty), column) in self.argument_names(id).iter().zip(types).zip(columns) {
+            if column.ty.spelling.is_var() {
+                inputs.push(quote!(#name: impl #chr::IntoArgument<#ty>));
+                values.push(quote!(__admission.argument(#name)?));
+            } else {
+                inputs.push(quote!(#name: #ty));
+                values.push(quote!(#name));
+            }
+        }
+        GivenRow {
+            inputs: quote!(#(#inputs),*),
+            admit: quote!(|__admission| #rt::Some(<#row as #rt::Wraps<(#(#types,)*)>>::wrap((#(#values,)*)))),
         }
     }
 

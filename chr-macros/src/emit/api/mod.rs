@@ -1,6 +1,9 @@
 //! What the host calls: the struct, its traits, its methods, and the views of its store.
 
+mod changes;
+mod keys;
 mod methods;
+mod removals;
 mod views;
 
 use proc_macro2::TokenStream;
@@ -47,6 +50,8 @@ impl Emitter<'_> {
         let store = self.store_view();
         let lookup = self.lookup_view();
         let restricted = self.restricted_view();
+        let removals = self.removal_view();
+        let changes = self.watched_view();
         quote! {
             #inherent {
                 #(#posts)*
@@ -59,6 +64,8 @@ impl Emitter<'_> {
             #store
             #lookup
             #restricted
+            #removals
+            #changes
         }
     }
 
@@ -131,12 +138,17 @@ impl Emitter<'_> {
         let rules = self.rules_type();
         let handler = self.implement_for_handler(quote!(#chr::Handler));
         let deref = self.implement_for_handler(quote!(::core::ops::Deref));
+        let deref_mut = self.implement_for_handler(quote!(::core::ops::DerefMut));
         quote! {
             #handler {
                 type Rules = #rules;
                 fn from_state(state: #chr::State<#rules>) -> Self { Self { state } }
                 #[inline]
                 fn state_mut(handler: &mut Self) -> &mut #chr::State<#rules> { &mut handler.state }
+            }
+            #deref_mut {
+                #[inline]
+                fn deref_mut(&mut self) -> &mut Self::Target { &mut self.state }
             }
             #deref {
                 type Target = #chr::State<#rules>;

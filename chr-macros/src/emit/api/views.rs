@@ -1,9 +1,10 @@
 //! What `h.store()`, `h.lookup()` and `h.restricted()` return: a struct with a method for each constraint.
 
-use proc_macro2::TokenStream;
+use proc_macro2::{Ident, TokenStream};
 use quote::{format_ident, quote};
 use syn::Index;
 
+use super::keys::GivenKey;
 use super::methods::Signature;
 use crate::ast::Context;
 use crate::emit::{Emitter, Generics, item_of};
@@ -97,65 +98,107 @@ impl Emitter<'_> {
 
     /// `__S` is the rules of this handler, or of one that extends it.
     fn view(&self, name: &str, mutability: &TokenStream, methods: &TokenStream) -> TokenStream {
-        let Self { rt, visibility, .. } = self;
-        let Generics { parameters, arguments, predicates, marker, .. } = &self.generics;
+        let rt = &self.rt;
+        let Generics { parameters, arguments, predicates, .. } = &self.generics;
         let name = format_ident!("{name}");
+        let declaration = self.view_struct(&name);
         quote! {
-            #visibility struct #name<#parameters __M>(__M, #marker) where #predicates;
-            impl<#parameters __M> ::core::convert::From<__M> for #name<#arguments __M> where #predicates {
-                #[inline]
-                fn from(machine: __M) -> Self { Self(machine, ::core::marker::PhantomData) }
-            }
-            impl<'__store, #parameters __S: #rt::Rules> #name<#arguments &'__store #mutability #rt::Machine<__S>> where #predicates {
+            #declaration
+
+            impl<'__store, #parameters __S: #rt::Rules> #name<#arguments &'__store #mutability #rt::Machine<__S>>
+            where
+                #predicates
+            {
                 #methods
             }
+        }
+    }
+
+    /// A view whose methods call the handler's own engine.
+    pub(super) fn engine_view(
+        &self,
+        name: &str,
+        mutability: &TokenStream,
+        methods: &TokenStream,
+    ) -> TokenStream {
+        let rt = &self.rt;
+        let Generics { parameters, arguments, predicates, .. } = &self.generics;
+        let name = format_ident!("{name}");
+        let declaration = self.view_struct(&name);
+        let rules = self.rules_type();
+        quote! {
+            #declaration
+
+            impl<'__store, #parameters> #name<#arguments &'__store #mutability #rt::Machine<#rules>>
+            where
+                #predicates
+            {
+                #methods
+            }
+        }
+    }
+
+    fn view_struct(&self, name: &Ident) -> TokenStream {
+        let visibility = self.visibility;
+        let Generics { parameters, arguments, predicates, marker, .. } = &self.generics;
+        quote! {
+            #visibility struct #name<#parameters __M>(__M, #marker) where #predicates;
+
+            impl<#parameters __M> ::core::convert::From<__M> for #name<#arguments __M> where #predicates {
+                #[inline]
+                fn from(machine: __M) -> Self {
+                    Self(machine, ::core::marker::PhantomData)
+                }
+            }
+        }
+    }
+
+    /// Turns `rows`, which iterates over references to rows, into what the host gets.
+    pub(super) fn items(&self, rows: &TokenStream, types: &[TokenStream]) -> TokenStream {
+        let rt = &self.rt;
+        let item = item_of((0..types.len()).map(Index::from).map(|column| quote!(&arguments.#column)));
+        quote! {
+            #rows.map(|row| {
+                let arguments: &(#(#types,)*) = #rt::Wraps::inner(row);
+                #item
+            })
         }
     }
 
     /// Iterates over the rows of a constraint that have a key, or with no key over all.
     fn iterator(&self, id: ConstraintId, number: Option<usize>, visibility: &TokenStream) -> TokenStream {
         let rt = &self.rt;
-        let constraint = &self.program.constraints[id];
-        let declared = number.map(|number| &constraint.keys[number]);
-        let key = declared.map_or(&[][..], |key| &key.columns);
         let arguments = &self.generics.arguments;
         let row = self.row_type(id);
         let holds = self.holds(id);
         let holds_row = self.holds_row(id, &row);
         let Signature { parameters, bounds, types } = self.signature_of(id, &row, true);
-        let mut name = self.method_name(id);
-        if let Some(named) = declared.filter(|key| key.name.is_some()) {
-            name = format_ident!("{}", constraint.lookup_name(named), span = name.span());
-        }
-        let item_type = item_of(types.iter().map(|ty| quote!(&'__store #ty)));
-        let item = item_of((0..types.len()).map(Index::from).map(|column| quote!(&arguments.#column)));
+        let GivenKey { method, parameters: key_parameters, captures, inputs, bounds: key_bounds, value } =
+            self.given_key(id, number, &types);
 
-        // The caller may give a key or a reference to one.
-        let all_names = self.argument_names(id);
-        let key_names: Vec<_> = key.iter().map(|&column| &all_names[column]).collect();
-        let key_types: Vec<_> = key.iter().map(|&column| &types[column]).collect();
-        let given: Vec<_> = key.iter().map(|column| format_ident!("Key{}", column + 1)).collect();
-        let wanted = quote!((#(#rt::Borrow::<#key_types>::borrow(&#key_names),)*));
-        let (keyed, rows) = if number.is_none() {
-            (quote!(), quote!(#rt::Rows::rows(__rows)))
-        } else {
-            let rows = quote! {
-                #rt::Rows::keyed(__rows, #number, <#row as #rt::Keyed<#number, _>>::code(#wanted, __bindings))
-                    .filter(move |__row| <#row as #rt::Keyed<#number, _>>::has(*__row, #wanted, __bindings))
-            };
-            (quote!(#row: for<'__key> #rt::Keyed<#number, (#(&'__key #key_types,)*)>,), rows)
+        let rows = match number {
+            None => quote!(#rt::Rows::rows(__rows)),
+            Some(number) => quote! {
+                #rt::Rows::keyed(__rows, #number, <#row as #rt::Keyed<#number, _>>::code(#value, __bindings))
+                    .filter(move |__row| <#row as #rt::Keyed<#number, _>>::has(*__row, #value, __bindings))
+            },
         };
+        let items = self.items(&rows, &types);
+        let item_type = item_of(types.iter().map(|ty| quote!(&'__store #ty)));
         quote! {
             #[inline]
-            #visibility fn #name<#parameters #(#given: #rt::Borrow<#key_types>),*>(&self, #(#key_names: #given),*)
-                -> impl ::core::iter::Iterator<Item = #item_type> + use<'__store, #arguments __S, #parameters #(#given),*>
-            where __S: #holds_row, #row: '__store, #(#types: '__store,)* #bounds #keyed {
+            #visibility fn #method<#parameters #key_parameters>(&self, #inputs)
+                -> impl ::core::iter::Iterator<Item = #item_type> + use<'__store, #arguments __S, #parameters #captures>
+            where
+                __S: #holds_row,
+                #row: '__store,
+                #(#types: '__store,)*
+                #bounds
+                #key_bounds
+            {
                 let __rows = <__S as #holds>::rows(&self.0.rules);
                 let __bindings = &self.0.bindings;
-                #rows.map(|row| {
-                    let arguments: &(#(#types,)*) = #rt::Wraps::inner(row);
-                    #item
-                })
+                #items
             }
         }
     }

@@ -121,10 +121,9 @@ impl Emitter<'_> {
     fn leave(&self, id: ConstraintId) -> TokenStream {
         let plan = &self.plan.constraints[id];
         let constraint = &self.program.constraints[id];
-        let declaration = self.code_item(constraint.part, &names::transient(constraint));
+        let declaration = self.code_item(constraint.part, &names::declaration(constraint));
         let store = names::store(id);
-        let free = names::free(id);
-        let free = plan.frees.first().map(|_| quote!(Self::#free(machine, active, true)?;));
+        let free = self.before_removal(id, &quote!(active));
         let removal = plan.is_stored.then(|| {
             quote!(if active.is_stored() { #free machine.rules.#store.remove(active.slot, &mut machine.clock); })
         });

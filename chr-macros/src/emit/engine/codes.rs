@@ -23,11 +23,30 @@ fn code_function(position: usize) -> Ident {
 impl Emitter<'_> {
     /// The code of a row in one of its indexes.
     pub(super) fn index_code(&self, index: &[IndexColumn], row: &TokenStream) -> TokenStream {
-        self.code_of(index, &vec![row.clone(); index.len()])
+        self.code_in(&quote!(&machine.bindings), index, row)
+    }
+
+    /// The same, where there is no `machine`.
+    pub(super) fn code_in(
+        &self,
+        bindings: &TokenStream,
+        index: &[IndexColumn],
+        row: &TokenStream,
+    ) -> TokenStream {
+        self.code_call(bindings, index, &vec![row.clone(); index.len()])
     }
 
     /// The code of some columns, each of its own row.
     pub(super) fn code_of(&self, columns: &[IndexColumn], rows: &[TokenStream]) -> TokenStream {
+        self.code_call(&quote!(&machine.bindings), columns, rows)
+    }
+
+    fn code_call(
+        &self,
+        bindings: &TokenStream,
+        columns: &[IndexColumn],
+        rows: &[TokenStream],
+    ) -> TokenStream {
         if columns.is_empty() {
             return quote!(0);
         }
@@ -37,7 +56,7 @@ impl Emitter<'_> {
             shared.len() - 1
         });
         let function = code_function(position);
-        quote!(Self::#function(&machine.bindings, #(#rows),*))
+        quote!(Self::#function(#bindings, #(#rows),*))
     }
 
     /// The functions that [`code_of`](Self::code_of) has called so far.

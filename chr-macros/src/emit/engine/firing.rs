@@ -94,11 +94,7 @@ impl Joiner<'_> {
         let vacates = self.emitter.plan.rules[self.attempt.rule].vacated.contains(head);
         let method = if vacates { quote!(vacate) } else { quote!(remove) };
         let id = self.rule.heads[head].constraint;
-        let free = names::free(id);
-        let free = self.emitter.plan.constraints[id]
-            .frees
-            .first()
-            .map(|_| quote!(Self::#free(machine, #handle, true)?;));
+        let free = self.emitter.before_removal(id, &quote!(#handle));
         let removal = quote!(#free #store.#method(#handle.slot, &mut machine.clock););
         if head == self.attempt.head {
             return if self.attempt.may_be_stored {

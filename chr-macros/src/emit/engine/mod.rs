@@ -11,7 +11,10 @@
 mod absence;
 mod activation;
 mod audit;
+mod changes;
 mod codes;
+mod equal_rows;
+mod fields;
 mod firing;
 mod freeing;
 mod join;
@@ -29,17 +32,7 @@ use quote::{format_ident, quote, quote_spanned};
 use super::names::{self, number};
 use super::{Emitter, Generics};
 use crate::outline::{Comparison, ConstraintId};
-use crate::plan::{Condition, History, IndexColumn, RuleId, describe};
-
-/// A field of `__Rules`.
-struct Field {
-    /// The trail knows it by this. That of a constraint's store is the constraint's own.
-    number: usize,
-    name: Ident,
-    ty: TokenStream,
-    /// The way from the field to its `Store`.
-    path: TokenStream,
-}
+use crate::plan::{Condition, History, RuleId, describe};
 
 impl Emitter<'_> {
     pub(super) fn engine(&self) -> TokenStream {
@@ -61,6 +54,7 @@ impl Emitter<'_> {
         let waking = self.waking();
         let agenda = self.agenda_function();
         let freed = self.freed_functions();
+        let taking = self.taking_functions();
         let audit = self.audit_function();
 
         let holds = self.program.constraint_ids().map(|id| self.holds_impl(id));
@@ -73,6 +67,10 @@ impl Emitter<'_> {
         let insertions: TokenStream = self.stored().map(|id| self.insertion(id)).collect();
         let loops = (0..self.plan.loops.len()).map(|position| self.loop_function(position));
         let absences = self.absence_functions();
+        let changes: TokenStream =
+            self.program.constraint_ids().map(|id| self.change_functions(id)).collect();
+        let equal_rows: TokenStream =
+            self.program.constraint_ids().filter_map(|id| self.equal_row_functions(id)).collect();
         // It comes last, since the others say which are needed.
         let codes = self.code_functions();
         let base_checks = self.base_checks();
@@ -92,6 +90,7 @@ impl Emitter<'_> {
                 #waking
                 #agenda
                 #freed
+                #taking
                 #audit
             }
             #(#holds)*
@@ -104,6 +103,8 @@ impl Emitter<'_> {
                 #insertions
                 #(#loops)*
                 #absences
+                #changes
+                #equal_rows
                 #codes
                 #base_checks
             }
@@ -114,49 +115,15 @@ impl Emitter<'_> {
         self.program.constraint_ids().filter(|&id| self.plan.constraints[id].is_stored)
     }
 
-    fn store_type(&self, id: ConstraintId) -> TokenStream {
-        let rt = &self.rt;
-        let row = self.row_type(id);
-        let indexes = number(self.plan.constraints[id].indexes.all.len());
-        match self.program.constraints[id].order {
-            Some(_) => quote!(#rt::SortedStore<#row, #indexes>),
-            None => quote!(#rt::Store<#row, #indexes>),
-        }
-    }
-
-    fn fields(&self) -> Vec<Field> {
-        let rt = &self.rt;
-        let mut fields = Vec::new();
-        for id in self.program.constraint_ids().filter(|&id| self.plan.constraints[id].has_store()) {
-            fields.push(Field {
-                number: id,
-                name: names::store(id),
-                ty: self.store_type(id),
-                path: quote!(),
-            });
-        }
-        let mut of_tuples = Vec::new();
-        for (id, rule) in self.program.rules.iter().enumerate() {
-            if self.plan.rules[id].repetition.history != History::Never {
-                let heads = number(rule.heads.len());
-                of_tuples.push((names::history(id), quote!(#rt::History<#heads>)));
-            }
-        }
-        let freed = self.freeable_rules().map(|id| (names::freed(id), self.program.rules[id].heads.len()));
-        for (name, heads) in freed.chain(self.lapsing_constraints().map(|id| (names::lapsed(id), 1))) {
-            of_tuples.push((name, quote!(#rt::Freed<#heads>)));
-        }
-        for (number, (name, ty)) in (self.program.constraints.len()..).zip(of_tuples) {
-            fields.push(Field { number, name, ty, path: quote!(.tuples) });
-        }
-        fields
-    }
-
     fn associated_types(&self) -> TokenStream {
         let rt = &self.rt;
         let Generics { arguments, lifetime, .. } = &self.generics;
         let [context, restricted] =
             [false, true].map(|it| self.chain_type(&self.program.context_chain(it), &quote!(())));
+        let nothing = quote!(#rt::NoConstraintIsMarkedForThis);
+        let remove =
+            self.removable().next().map_or(quote!(#nothing<__M>), |_| quote!(__Remove<#arguments __M>));
+        let watched = self.watched().next().map_or(quote!(#nothing<()>), |_| quote!(__Watched<#arguments>));
         quote! {
             type Context = #context;
             type RestrictedContext = #restricted;
@@ -165,6 +132,8 @@ impl Emitter<'_> {
             type Store<__M> = __Store<#arguments __M>;
             type Lookup<__M> = __Lookup<#arguments __M>;
             type Restricted<__M> = __Restricted<#arguments __M>;
+            type Remove<__M> = #remove;
+            type Watched = #watched;
         }
     }
 
@@ -255,83 +224,6 @@ impl Emitter<'_> {
             Condition::Not(condition) => {
                 let condition = self.condition(condition);
                 quote!(!#condition)
-            }
-        }
-    }
-
-    /// Tells the stores of `rules` which of their keys are an identity, alone or with a `bool`.
-    fn mark_indexes_by_identity(&self) -> TokenStream {
-        let is_flag = |it: &IndexColumn| {
-            self.program.constraints[it.view.constraint].columns[it.view.column].ty.text == "bool"
-        };
-        let mut statements = TokenStream::new();
-        for id in self.stored() {
-            let store = names::store(id);
-            for (position, index) in self.plan.constraints[id].indexes.all.iter().enumerate() {
-                if let [first, rest @ ..] = &index[..]
-                    && first.projection.is_none()
-                    && rest.len() <= 1
-                    && rest.iter().all(is_flag)
-                    && let Some(column) = self.possible_identity(first.view)
-                {
-                    statements
-                        .extend(quote!(rules.#store.set_by_variable(#position, #column.is_identity());));
-                }
-            }
-        }
-        statements
-    }
-
-    /// The functions through which the runtime reaches a store by its number.
-    fn store_access(&self, fields: &[Field]) -> TokenStream {
-        let rt = &self.rt;
-        let numbers: Vec<_> = fields.iter().map(|field| number(field.number)).collect();
-        let names: Vec<_> = fields.iter().map(|field| &field.name).collect();
-        let types = fields.iter().map(|field| &field.ty);
-        let paths = fields.iter().map(|field| &field.path);
-        let of_tuples = fields.iter().filter(|field| !field.path.is_empty()).map(|field| &field.name);
-        let stored_numbers: Vec<_> = self.stored().map(number).collect();
-        let stored: Vec<_> = self.stored().map(names::store).collect();
-        let unordered = || self.stored().filter(|&id| self.program.constraints[id].order.is_none());
-        let unordered_numbers = unordered().map(number);
-        let unordered_stores = unordered().map(names::store);
-        let inline = self.inline();
-        let by_identity = self.mark_indexes_by_identity();
-        quote! {
-            #inline
-            fn new() -> Self {
-                let mut rules = Self { #(#names: <#types>::new(#numbers),)* marker: ::core::marker::PhantomData };
-                #by_identity
-                rules
-            }
-            #[inline]
-            fn store(&mut self, number: u32) -> &mut dyn #rt::AnyStore {
-                match number {
-                    #(#numbers => &mut self.#names #paths,)*
-                    _ => ::core::unreachable!("a store has the number that it was made with"),
-                }
-            }
-            #[inline]
-            fn compact(&mut self) { #(self.#stored.compact();)* }
-            #[inline(always)]
-            fn holds(&self, store: u32, handle: #rt::Handle) -> bool {
-                match store { #(#stored_numbers => self.#stored.holds(handle),)* _ => false }
-            }
-            #inline
-            fn row(&self, store: u32, handle: #rt::Handle) -> #rt::Option<&dyn #rt::Row> {
-                match store { #(#stored_numbers => self.#stored.row(handle),)* _ => #rt::None }
-            }
-            #[inline]
-            fn scatter(&mut self, store: u32, slot: u32, dice: &dyn ::core::ops::Fn(usize) -> usize, clock: &mut #rt::Clock) {
-                match store { #(#unordered_numbers => self.#unordered_stores.scatter(slot, dice, clock),)* _ => {} }
-            }
-            #inline
-            fn each(&self, visit: &mut dyn ::core::ops::FnMut(u32, #rt::Handle, &dyn #rt::Row)) {
-                #(self.#stored.each(visit);)*
-            }
-            #[inline]
-            fn each_tuples(&mut self, visit: &mut dyn ::core::ops::FnMut(&mut dyn #rt::Tuples)) {
-                #(visit(&mut self.#of_tuples.tuples);)*
             }
         }
     }

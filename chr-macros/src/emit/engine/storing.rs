@@ -43,6 +43,7 @@ impl Emitter<'_> {
             reads.extend(quote!(let #variables = #column.variables(&row);));
             watches.extend(register);
         }
+        let announcement = self.announcement(id, &quote!(Added), &quote!(handle));
         let inline = self.inline_for(id);
         quote! {
             #inline
@@ -52,6 +53,7 @@ impl Emitter<'_> {
                 let handle = machine.rules.#store.#insert(row, codes, &mut machine.clock);
                 #watches
                 if machine.is_traced() { machine.trace_stored(#number, handle); }
+                #announcement
                 handle
             }
         }

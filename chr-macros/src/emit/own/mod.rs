@@ -46,16 +46,14 @@ impl Emitter<'_> {
         let rules = self.handler.rules.iter().zip(outlines).map(|(rule, outline)| self.rule(rule, outline));
         let goals = self.handler.goals.iter().map(|goal| self.goal_function(goal));
         let functions = self.handler.functions.iter().map(|function| self.function(function));
-        let transient =
-            self.handler.declarations.iter().filter(|declaration| declaration.attributes.transient);
-        let transient = transient.map(|declaration| self.transient_info(declaration));
+        let declarations = self.handler.declarations.iter().filter_map(|it| self.declaration_info(it));
         quote! {
             #visibility struct __Code<#parameters>(#marker) where #predicates;
             const _: () = {
                 #shadows
                 #implementation {
                     #(#columns)*
-                    #(#transient)*
+                    #(#declarations)*
                     #(#functions)*
                     #(#rules)*
                     #(#goals)*

@@ -71,6 +71,7 @@ impl RowType<'_> {
             quote!(#restriction fn #name() {})
         });
         let settings = self.deferral_settings();
+        let comparison = self.comparison_check();
         let clone = self.clone_impl();
         let row = self.row_impl();
         let wraps = self.emitter.wraps(&self.ty(), &arguments, &quote!(arguments));
@@ -84,6 +85,7 @@ impl RowType<'_> {
                 #new
                 #permit
                 #settings
+                #comparison
             }
             #clone
             #row
@@ -138,6 +140,19 @@ impl RowType<'_> {
         }
     }
 
+    /// Has rustc confirm that the host can name a removable constraint. With a named key it always can.
+    fn comparison_check(&self) -> Option<TokenStream> {
+        let Constraint { is_removable, keys, .. } = self.constraint;
+        if !is_removable || keys.iter().any(|key| key.name.is_some()) {
+            return None;
+        }
+        let rt = &self.emitter.rt;
+        let tests = self.for_columns(
+            |ColumnCode { span, rt, value, .. }| quote_spanned!(*span=> #rt::Operand(#value).same(#value, bindings);),
+        );
+        Some(quote!(fn can_be_compared(&self, bindings: &#rt::Bindings) { #(#tests)* }))
+    }
+
     fn clone_impl(&self) -> TokenStream {
         let ty = self.ty();
         let implementation = self.emitter.generics.implement(quote!(::core::clone::Clone for #ty));
@@ -189,12 +204,14 @@ impl RowType<'_> {
         let mut types = Vec::new();
         let mut hashes = Vec::new();
         let mut tests = Vec::new();
+        let mut visits = Vec::new();
         for (part, &column) in self.constraint.keys[number].columns.iter().enumerate() {
             let ty = &self.declaration.columns[column].ty;
             let part = Index::from(part);
             let value = names::argument(&quote!(self), column);
             let located = self.emitter.rt_at(ty.span());
             types.push(ty);
+            visits.push(quote!(#rt::Operand(wanted.#part).visit(visit);));
             hashes.push(quote!(#rt::Type::of(wanted.#part).equality().add_to(&mut key, wanted.#part);));
             tests.push(
                 quote_spanned!(at(ty.span())=> #located::Operand(wanted.#part).same(&#value, bindings)),
@@ -212,6 +229,8 @@ impl RowType<'_> {
                 }
                 #[inline(always)]
                 fn has(&self, wanted: #key, bindings: &#rt::Bindings) -> bool { #(#tests &&)* true }
+                #[inline]
+                fn variables(wanted: #key, visit: &mut dyn ::core::ops::FnMut(#rt::RawVar)) { #(#visits)* }
             }
         }
     }

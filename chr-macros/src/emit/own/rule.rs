@@ -84,15 +84,23 @@ impl Emitter<'_> {
         quote!(pub const #constant: &'static #chr::Rule = &#chr::Rule::new([#kind, #name, #source, ::core::file!()], #line);)
     }
 
-    /// What a trace shows when a transient constraint leaves.
-    pub(super) fn transient_info(&self, declaration: &Declaration) -> TokenStream {
+    /// What a trace shows when a constraint leaves the store, and no rule removes it.
+    pub(super) fn declaration_info(&self, declaration: &Declaration) -> Option<TokenStream> {
         let chr = self.chr;
         let constraint = &self.program.constraints[declaration.id];
-        let constant = names::transient(constraint);
+        let kinds = [
+            (constraint.is_transient, "transient"),
+            (constraint.is_removable, "removable"),
+            (constraint.is_derived, "derived"),
+        ];
+        let (_, kind) = kinds.into_iter().find(|(is_so, _)| *is_so)?;
+        let constant = names::declaration(constraint);
         let name = &constraint.name;
-        let source = format!("#[transient] constraint {};", constraint.signature());
+        let source = format!("#[{kind}] constraint {};", constraint.signature());
         let line = constraint.line as u32;
-        quote!(pub const #constant: &'static #chr::Rule = &#chr::Rule::new(["transient", #name, #source, ::core::file!()], #line);)
+        Some(quote! {
+            pub const #constant: &'static #chr::Rule = &#chr::Rule::new([#kind, #name, #source, ::core::file!()], #line);
+        })
     }
 
     /// The start of the function for a piece of the guard. It takes the rows of the heads, and then `more`.
