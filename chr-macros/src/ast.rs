@@ -123,14 +123,37 @@ pub struct Rule {
     pub source: String,
     pub guard: Vec<Goal>,
     pub heads: Vec<Head>,
-    pub absent: Vec<AbsentHead>,
+    pub absent: Vec<ConditionalHead>,
+    pub aggregates: Vec<Aggregate>,
     pub body: Vec<Goal>,
 }
 
-/// `!(head if condition)`
-pub struct AbsentHead {
+/// `head if condition`, in an absent head or an aggregate.
+pub struct ConditionalHead {
     pub head: Head,
     pub condition: Vec<Goal>,
+}
+
+/// `let pattern: ty = fold(item for members)`
+pub struct Aggregate {
+    pub pattern: Pat,
+    pub ty: Option<Type>,
+    pub fold: Fold,
+    /// The name of the fold.
+    pub span: Span,
+    /// `()` if none is written.
+    pub item: Expr,
+    pub members: ConditionalHead,
+}
+
+pub enum Fold {
+    Count,
+    Sum,
+    Min,
+    Max,
+    Collect,
+    /// A type that implements `Aggregate`.
+    Custom(Path),
 }
 
 #[derive(Clone)]
@@ -145,12 +168,46 @@ pub struct Head {
 pub enum Goal {
     Rust(Expr),
     Equate(Expr, Expr),
-    Let { pattern: Pat, ty: Option<Type>, value: Expr },
-    If { keyword: Span, condition: Vec<Goal>, then: Vec<Goal>, otherwise: Vec<Goal> },
-    Match { keyword: Span, value: Expr, arms: Vec<Arm> },
-    For { keyword: Span, pattern: Pat, items: Expr, body: Vec<Goal>, choose: bool },
-    Either { keyword: Span, branches: Vec<Vec<Goal>> },
-    Try { keyword: Span, tried: Vec<Goal>, then: Vec<Goal>, otherwise: Vec<Goal> },
+    Let {
+        pattern: Pat,
+        ty: Option<Type>,
+        value: Expr,
+    },
+    /// Stands in the guard for the aggregate at this position among the rule's.
+    Aggregate {
+        position: usize,
+        pattern: Pat,
+        ty: Option<Type>,
+        span: Span,
+    },
+    If {
+        keyword: Span,
+        condition: Vec<Goal>,
+        then: Vec<Goal>,
+        otherwise: Vec<Goal>,
+    },
+    Match {
+        keyword: Span,
+        value: Expr,
+        arms: Vec<Arm>,
+    },
+    For {
+        keyword: Span,
+        pattern: Pat,
+        items: Expr,
+        body: Vec<Goal>,
+        choose: bool,
+    },
+    Either {
+        keyword: Span,
+        branches: Vec<Vec<Goal>>,
+    },
+    Try {
+        keyword: Span,
+        tried: Vec<Goal>,
+        then: Vec<Goal>,
+        otherwise: Vec<Goal>,
+    },
 }
 
 pub struct Arm {

@@ -6,8 +6,8 @@ use syn::{Attribute, Expr, Pat, Type};
 
 use crate::ast;
 use crate::diagnostics::Lint;
-use crate::outline::{ConstraintId, PartId, Site, Spelling, TypeName, VariableId};
-use crate::syntax::{bare_name, types};
+use crate::outline::{ConstraintId, HeadSet, Kind, PartId, Site, Spelling, TypeName, VariableId};
+use crate::syntax::{bare_name, patterns, types};
 
 pub struct Handler {
     pub header: ast::Header,
@@ -48,6 +48,10 @@ pub struct Rule {
     /// As written: the kept ones first.
     pub heads: Vec<Head>,
     pub absences: Vec<Absence>,
+    pub aggregates: Vec<Aggregate>,
+    pub kind: Kind,
+    /// The heads of which it may read no logical variable.
+    pub valued_heads: HeadSet,
     /// Only `Test`, `Equate` and `Let`.
     pub guard: Vec<Goal>,
     pub body: Vec<Goal>,
@@ -59,6 +63,15 @@ pub struct Absence {
     /// A rule that matches just where the absent head does not hold. It has the ordinary heads and
     /// then that one, the condition for its guard, and no body. So it is analysed as any rule is.
     pub blocker: Rule,
+}
+
+pub struct Aggregate {
+    pub is_passive: bool,
+    pub fold: ast::Fold,
+    pub span: Span,
+    /// A rule that matches each member, as a blocker matches each constraint that fits an absent head. Its
+    /// body is `let _ = ITEM`.
+    pub members: Rule,
 }
 
 pub struct Head {
@@ -114,6 +127,8 @@ pub struct Code {
     pub may_lapse: bool,
     /// It has an `=` inside it.
     pub asks: bool,
+    /// It is the value of the aggregate at this position, which only the whole rule has.
+    pub aggregate: Option<usize>,
 }
 
 pub enum Goal {
@@ -159,6 +174,7 @@ pub enum Goal {
         locals: Vec<VariableId>,
     },
     Try {
+        keyword: Span,
         tried: Vec<Goal>,
         then: Vec<Goal>,
         otherwise: Vec<Goal>,
@@ -190,7 +206,7 @@ impl Goal {
     pub fn blocks(&self) -> Vec<&[Goal]> {
         match self {
             Self::If { condition, then, otherwise } => vec![condition, then, otherwise],
-            Self::Try { tried, then, otherwise } => vec![tried, then, otherwise],
+            Self::Try { tried, then, otherwise, .. } => vec![tried, then, otherwise],
             Self::Match { arms, .. } => arms.iter().map(|arm| &arm.body[..]).collect(),
             Self::For { body, .. } | Self::Choose { body, .. } => vec![body],
             Self::Either { branches, .. } => branches.iter().map(Vec::as_slice).collect(),
@@ -209,7 +225,15 @@ impl Goal {
     /// rows, so the body evaluates it again, on copies.
     pub fn is_captured(&self) -> bool {
         let Self::Let { value, ty, .. } = self else { return false };
-        value.is_volatile() || ty.as_ref().is_some_and(|ty| !types::may_borrow(ty))
+        value.is_volatile()
+            || value.aggregate.is_some()
+            || ty.as_ref().is_some_and(|ty| !types::may_borrow(ty))
+    }
+
+    /// The position of the aggregate whose value this `let` binds.
+    pub fn aggregate(&self) -> Option<usize> {
+        let Self::Let { value, .. } = self else { return None };
+        value.aggregate
     }
 
     /// The variables that a `let` binds.
@@ -306,15 +330,39 @@ impl Variable {
 }
 
 impl Handler {
-    /// The rules, their blockers, and the goals.
+    /// The rules, their inner rules, and the goals.
     pub fn all_rules(&self) -> impl Iterator<Item = &Rule> {
-        self.rules.iter().chain(&self.goals).flat_map(Rule::with_blockers)
+        self.rules.iter().chain(&self.goals).flat_map(Rule::with_inner_rules)
     }
 }
 
 impl Rule {
-    pub fn with_blockers(&self) -> impl Iterator<Item = &Rule> {
-        [self].into_iter().chain(self.absences.iter().map(|absence| &absence.blocker))
+    pub fn with_inner_rules(&self) -> impl Iterator<Item = &Rule> {
+        [self].into_iter().chain(self.inner_rules())
+    }
+
+    /// Those of its absent heads and its aggregates.
+    pub fn inner_rules(&self) -> impl Iterator<Item = &Rule> {
+        let blockers = self.absences.iter().map(|absence| &absence.blocker);
+        blockers.chain(self.aggregates.iter().map(|aggregate| &aggregate.members))
+    }
+
+    pub fn inner_rules_mut(&mut self) -> impl Iterator<Item = &mut Rule> {
+        let blockers = self.absences.iter_mut().map(|absence| &mut absence.blocker);
+        blockers.chain(self.aggregates.iter_mut().map(|aggregate| &mut aggregate.members))
+    }
+
+    /// As [`outline::Rule::posted`](crate::outline::Rule::posted).
+    pub fn posted(&self) -> Vec<ConstraintId> {
+        let mut posted = Vec::new();
+        for goal in all_goals(&self.body) {
+            if let Goal::Post { constraint, .. } = goal
+                && !posted.contains(constraint)
+            {
+                posted.push(*constraint);
+            }
+        }
+        posted
     }
 
     /// Whether its heads alone decide that it fires.
@@ -332,7 +380,13 @@ impl Rule {
         self.variables.iter().position(|it| it.origin == Origin::Head && it.name.unraw() == name.unraw())
     }
 
-    /// In a blocker, whether a variable is the absent head's own.
+    /// Whether the argument at which a head has this pattern matters to the rule.
+    pub fn reads(&self, pattern: &Pat) -> bool {
+        let is_used = |name| self.head_variable(name).is_some_and(|id| self.variables[id].mentions > 1);
+        !patterns::is_irrefutable(pattern) || patterns::own_name(pattern).is_some_and(is_used)
+    }
+
+    /// In an inner rule, whether a variable is the absent head's own.
     pub fn is_only_in_last_head(&self, id: VariableId) -> bool {
         self.variables[id].sites.first().is_some_and(|site| site.head + 1 == self.heads.len())
     }
@@ -360,5 +414,32 @@ impl Rule {
         needed.sort_unstable();
         needed.dedup();
         needed
+    }
+}
+
+impl Aggregate {
+    /// The place of the members' head in their rule.
+    pub fn head(&self) -> usize {
+        self.members.heads.len() - 1
+    }
+
+    pub fn item(&self) -> &Code {
+        self.members.body[0].code()[0]
+    }
+
+    fn is_in_member(&self, id: VariableId) -> bool {
+        self.members.variables[id].sites.iter().any(|site| site.head == self.head())
+    }
+
+    /// The names that a member shares with the ordinary heads, which say what group it is in.
+    pub fn key(&self) -> Vec<VariableId> {
+        let is_shared = |&id: &VariableId| self.is_in_member(id) && !self.members.is_only_in_last_head(id);
+        (0..self.members.variables.len()).filter(is_shared).collect()
+    }
+
+    /// Whether it reads a name that only the ordinary heads bind, so that each match has a group of its own.
+    pub fn is_per_match(&self) -> bool {
+        let mut uses = all_uses(&self.members.guard).chain(all_uses(&self.members.body));
+        uses.any(|id| self.members.variables[id].origin == Origin::Head && !self.is_in_member(id))
     }
 }

@@ -153,7 +153,9 @@ fn inherit(program: &mut Program, base: &Program, via: usize) {
         let known = program.constraints.iter().position(|other| other.number == constraint.number);
         constraint_ids.push(known.unwrap_or(program.constraints.len()));
         if known.is_none() {
-            program.constraints.push(Constraint { part: part_ids[constraint.part], ..constraint.clone() });
+            let mut constraint = Constraint { part: part_ids[constraint.part], ..constraint.clone() };
+            constraint.distinct.iter_mut().for_each(|distinct| distinct.of = constraint_ids[distinct.of]);
+            program.constraints.push(constraint);
         }
     }
     for rule in base.rules.iter().filter(|rule| is_new(rule.part)) {

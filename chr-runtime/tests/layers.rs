@@ -3,8 +3,20 @@
 use std::path::Path;
 
 /// Each may import only those before it.
-const LAYERS: [&str; 10] =
-    ["vec", "rule", "error", "capacity", "terms", "stores", "trace", "machine", "host", "generated"];
+const LAYERS: [&str; 12] = [
+    "vec",
+    "rule",
+    "error",
+    "capacity",
+    "terms",
+    "stores",
+    "aggregates",
+    "derived",
+    "trace",
+    "machine",
+    "host",
+    "generated",
+];
 
 fn check(path: &Path, below: &[&str]) -> usize {
     if path.is_dir() {

@@ -1,6 +1,7 @@
 //! The rule language and the host API, as a user's program sees them.
 
 mod absence;
+mod aggregates;
 mod asking;
 mod audit;
 mod backtracking;
@@ -13,6 +14,7 @@ mod collection;
 mod context;
 mod declarations;
 mod deferral;
+mod derived;
 mod equations;
 mod events;
 mod extension;

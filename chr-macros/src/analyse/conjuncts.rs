@@ -42,7 +42,7 @@ pub fn argument_of<'a>(builtin: &str, expr: &'a Expr) -> Option<&'a Expr> {
 }
 
 /// The variable that a part of some code consists of.
-pub(super) fn variable(rule: &Rule, part: &Expr, code: &Code) -> Option<VariableId> {
+pub fn variable(rule: &Rule, part: &Expr, code: &Code) -> Option<VariableId> {
     let name = bare_name(without_parentheses(part))?.unraw();
     code.uses.iter().copied().find(|&id| rule.variables[id].name.unraw() == name)
 }

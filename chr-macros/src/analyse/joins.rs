@@ -6,8 +6,8 @@ use super::keys::{Known, Source};
 use super::progress::{Progress, Subject};
 use crate::checked::Goal;
 use crate::outline::{
-    ConstraintId, HeadSet, Join, KeyFunction, KeyPart, KeySource, Limit, Order, Partner, Range, RangeLimit,
-    Site,
+    ConstraintId, HeadSet, Join, KeyFunction, KeyPart, KeySource, Kind, Limit, Order, Partner, Range,
+    RangeLimit, Site,
 };
 use crate::syntax::patterns::is_irrefutable;
 
@@ -71,11 +71,12 @@ impl<'a> Planner<'a> {
     pub fn join(&mut self, active: usize) -> Join {
         let filter =
             if self.subject.rule.heads.len() > 1 { self.filter(HeadSet::default(), active) } else { None };
-        let may_list = !self.subject.rule.heads[active].is_removed;
+        let may_list =
+            !self.subject.rule.heads[active].is_removed && self.subject.rule.kind == Kind::Ordinary;
         Join { filter, next: self.next(may_list, HeadSet::of(active), MOST_RIVALS) }
     }
 
-    /// For the other heads of a blocker.
+    /// For the other heads of an inner rule.
     pub fn join_from(&mut self, matched: HeadSet) -> Join {
         Join { filter: None, next: self.next(false, matched, MOST_RIVALS) }
     }

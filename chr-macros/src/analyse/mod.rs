@@ -1,6 +1,7 @@
 //! [`checked`] → [`outline`]: all that can be said of a rule by reading it.
 
 mod absences;
+mod aggregates;
 mod conjuncts;
 pub mod equations;
 pub mod inference;
@@ -15,21 +16,25 @@ pub mod waking;
 use crate::checked::{self, Code, Goal, Handler, all_code, immediate_goals};
 use crate::diagnostics::text;
 use crate::outline::{
-    self, Absence, Argument, Body, ConstraintId, Guard, Head, Post, Program, Shape, Site, VariableId, Wake,
+    self, Absence, Argument, Body, ConstraintId, Guard, Head, Kind, Post, Program, Shape, Site, VariableId,
+    Wake,
 };
 use crate::syntax::patterns;
 use absences::Searches;
-pub use conjuncts::{Side, argument_of, equality};
+pub use conjuncts::{Side, argument_of, equality, variable};
 use joins::{Functions, Planner, UniqueKeys};
 use progress::Subject;
 pub use ranges::comparisons;
 
-/// The outlines of the handler's own rules. `program` has those of its bases.
+/// The outlines of the handler's own rules, and then of those that the compiler adds. `program` has those of its bases.
 pub fn rules(handler: &Handler, program: &Program) -> Vec<outline::Rule> {
     let inherited = program.rules.iter().map(|rule| (rule.heads[0].constraint, rule.unique.clone()));
     let own = handler.rules.iter().map(|rule| (rule.heads[0].constraint, unique_columns(rule)));
     let unique_keys: Vec<_> = inherited.chain(own).filter_map(|(id, columns)| Some((id, columns?))).collect();
-    handler.rules.iter().map(|rule| outline(rule, program, &unique_keys)).collect()
+    let mut rules: Vec<_> = handler.rules.iter().map(|rule| outline(rule, program, &unique_keys)).collect();
+    let copies: Vec<_> = rules.iter().flat_map(|rule| aggregates::copying_rules(rule, program)).collect();
+    rules.extend(copies);
+    rules
 }
 
 fn outline(rule: &checked::Rule, program: &Program, unique_keys: &UniqueKeys) -> outline::Rule {
@@ -41,6 +46,8 @@ fn outline(rule: &checked::Rule, program: &Program, unique_keys: &UniqueKeys) ->
     for position in 0..rule.absences.len() {
         add_absence(&mut outline, absence(rule, position, program, unique_keys));
     }
+    let aggregate = |written| aggregates::outline(written, program, unique_keys);
+    outline.aggregates = rule.aggregates.iter().map(aggregate).collect();
     outline
 }
 
@@ -53,6 +60,8 @@ fn without_joins(rule: &checked::Rule, program: &Program, functions: Functions) 
         line: rule.line,
         heads: (0..rule.heads.len()).map(|position| head(rule, position, program)).collect(),
         absences: Vec::new(),
+        aggregates: Vec::new(),
+        kind: rule.kind,
         sites: rule.variables.iter().map(|variable| variable.sites.clone()).collect(),
         guard: guard(rule),
         body: body(rule, program),
@@ -133,7 +142,7 @@ fn body(rule: &checked::Rule, program: &Program) -> Body {
         is_empty: rule.body.is_empty(),
         is_failure: matches!(&rule.body[..], [Goal::Test(code)] if is_false(&code.expr)),
         posts,
-        last_posts: last_posts(&rule.body, program),
+        last_posts: if rule.kind == Kind::Ordinary { last_posts(&rule.body, program) } else { Vec::new() },
         lookups: goals.iter().flat_map(|goal| goal.code()).flat_map(|code| code.lookups.clone()).collect(),
         uses_context: all_code(&rule.body).any(Code::uses_context),
         equates: goals.iter().any(|goal| matches!(goal, Goal::Equate(..))),

@@ -44,7 +44,7 @@ impl<'a> Progress<'a> {
             let uses: Vec<_> = all_uses(std::slice::from_ref(conjunct)).collect();
             let is_safe = is_total_conjunct(subject.rule, conjunct)
                 || progress.is_its_turn(position, &uses, &progress.decided);
-            if is_safe && uses.iter().all(|&id| progress.has_value(id)) {
+            if is_safe && conjunct.aggregate().is_none() && uses.iter().all(|&id| progress.has_value(id)) {
                 progress.decided.push(position);
             }
         }

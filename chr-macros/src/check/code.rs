@@ -33,6 +33,7 @@ impl Checker<'_> {
             unwinds: false,
             may_lapse: false,
             asks: false,
+            aggregate: None,
         };
         let mut resolver = Resolver { checker: self, code, inspects_all: false, compares_all: false };
         walk::walk(&mut copy, &mut resolver);
@@ -188,6 +189,12 @@ impl Visitor for Resolver<'_, '_> {
         } else if self.checker.absent_names.contains(name) {
             let problem = format!(
                 "`{name}` is only in an absent head, so it has no value here; test it there, as `!(… if TEST)`"
+            );
+            self.checker.fail_once(name, problem);
+        } else if self.checker.aggregated_names.contains(name) {
+            let problem = format!(
+                "`{name}` is only inside an aggregate, so it has no value here; \
+                 to name all its values, write `let All = collect({name} for …)`"
             );
             self.checker.fail_once(name, problem);
         } else if text.starts_with(char::is_uppercase) && names.variables.contains(&text) {

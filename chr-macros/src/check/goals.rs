@@ -6,10 +6,10 @@ use syn::{Expr, Pat, parse_quote};
 
 use super::rule::Checker;
 use crate::ast::{self, Goal as Written};
-use crate::checked::{Arm, Goal, Origin};
+use crate::checked::{Arm, Code, Goal, Origin};
 use crate::outline::VariableId;
 use crate::syntax::asks::{Chain, Operator, Position};
-use crate::syntax::{bare_name, is_constructor, patterns, plain_call, types};
+use crate::syntax::{aggregates, bare_name, is_constructor, patterns, plain_call, types};
 
 impl Checker<'_> {
     /// A guard, or the condition of an `if`.
@@ -33,6 +33,9 @@ impl Checker<'_> {
                 if self.is_disjunction(&whole) { self.test(whole) } else { Some(self.equation(left, right)) }
             }
             Written::Let { pattern, ty, value } => Some(self.binding(pattern, ty, value)),
+            Written::Aggregate { position, pattern, ty, span } => {
+                Some(self.aggregate(position, pattern, ty, span))
+            }
             Written::Try { keyword, .. } => {
                 self.reject(keyword, "a guard only asks, so `try` goes in the body")
             }
@@ -52,14 +55,15 @@ impl Checker<'_> {
             Written::Rust(expr) => return self.post_or_effect(expr),
             Written::Equate(left, right) => self.equation(left, right),
             Written::Let { pattern, ty, value } => self.binding(pattern, ty, value),
+            Written::Aggregate { position, pattern, ty, span } => self.aggregate(position, pattern, ty, span),
             Written::If { condition, then, otherwise, .. } => {
                 let (condition, then) =
                     self.scoped(|checker| (checker.condition(condition), checker.body(then)));
                 Goal::If { condition, then, otherwise: self.block(otherwise) }
             }
-            Written::Try { tried, then, otherwise, .. } => {
+            Written::Try { keyword, tried, then, otherwise } => {
                 let (tried, then) = self.scoped(|checker| (checker.body(tried), checker.body(then)));
-                Goal::Try { tried, then, otherwise: self.block(otherwise) }
+                Goal::Try { keyword, tried, then, otherwise: self.block(otherwise) }
             }
             Written::Match { keyword, value, arms } => {
                 let value = self.code(value);
@@ -107,6 +111,12 @@ impl Checker<'_> {
 
     fn binding(&mut self, pattern: Pat, ty: Option<syn::Type>, value: Expr) -> Goal {
         let value = self.code(value);
+        let binds = self.bind(&pattern);
+        Goal::Let { pattern, ty, value, binds }
+    }
+
+    fn aggregate(&mut self, position: usize, pattern: Pat, ty: Option<syn::Type>, span: Span) -> Goal {
+        let value = Code { aggregate: Some(position), ..self.code(aggregates::value_of(position, span)) };
         let binds = self.bind(&pattern);
         Goal::Let { pattern, ty, value, binds }
     }

@@ -1,16 +1,21 @@
 //! [`ast`] → [`checked`]: resolves names and finds mistakes. A rule with an error is left out, and
 //! the rest still compiles, so that one mistake gives one message.
 
+mod aggregates;
 mod arguments;
 mod attributes;
 mod bases;
 mod code;
+mod derivations;
+mod distinct;
 mod functions;
 mod goals;
 mod heads;
 mod keys;
 mod names;
 mod rule;
+mod strata;
+mod values;
 
 use syn::ext::IdentExt;
 
@@ -20,6 +25,7 @@ use crate::syntax::surroundings::Surroundings;
 use crate::syntax::types;
 use crate::{ast, checked, link};
 use names::{Broken, Names, Namespace};
+pub use strata::stratification;
 
 /// Checks the handler, and adds its constraints and goals to the program of its bases.
 pub fn handler(
@@ -74,7 +80,8 @@ pub fn handler(
     let functions =
         functions.into_iter().map(|function| functions::check(function, &names, diagnostics)).collect();
     let all = check_blocks(blocks, &header, &names, &mut methods, diagnostics);
-    let (goals, rules): (Vec<_>, Vec<_>) = all.into_iter().partition(|rule| rule.heads.is_empty());
+    let (goals, mut rules): (Vec<_>, Vec<_>) = all.into_iter().partition(|rule| rule.heads.is_empty());
+    distinct::add_stores(&mut rules, program);
     let part = program.own_part();
     for goal in &goals {
         program.goals.push(outline::Goal { part, number: goal.number, name: goal.name.clone() });
@@ -92,7 +99,7 @@ fn outline_constraint(
     let column = |column: &ast::Column| Column {
         name: column.name.as_ref().map(|name| name.unraw().to_string()),
         ty: types::name(&column.ty),
-        is_plain: column.plain || column.order.is_some(),
+        is_plain: column.plain || column.order.is_some() || attributes.derived,
         is_generic: types::is_generic(&column.ty, &header.generics),
     };
     let unrestricted = if attributes.private { Access::Private } else { Access::Public };
@@ -111,6 +118,7 @@ fn outline_constraint(
         is_removable: attributes.removable,
         is_watched: attributes.watched,
         is_derived: attributes.derived,
+        distinct: None,
         is_hidden: attributes.forwarded.iter().any(is_doc_hidden),
         deferral: attributes.deferred.then_some(deferral),
     }
@@ -144,7 +152,7 @@ fn check_blocks(
                 _ => {}
             }
             written.attributes.allowed.extend(allowed);
-            let number = all.iter().flat_map(checked::Rule::with_blockers).count();
+            let number = all.iter().flat_map(checked::Rule::with_inner_rules).count();
             all.extend(rule::check(
                 written,
                 number,
@@ -164,7 +172,8 @@ fn warn_of_unused(
     diagnostics: &mut Diagnostics,
 ) {
     for ast::Declaration { name, allowed: allowed_here, .. } in variables {
-        let mut used = rules.iter().flat_map(checked::Rule::with_blockers).flat_map(|rule| &rule.variables);
+        let mut used =
+            rules.iter().flat_map(checked::Rule::with_inner_rules).flat_map(|rule| &rule.variables);
         let is_used = used.any(|used| used.name == *name);
         if !is_used && !name.to_string().starts_with('_') {
             let allowed = [allowed, allowed_here].concat();

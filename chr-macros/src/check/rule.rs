@@ -2,12 +2,14 @@
 
 use proc_macro2::Ident;
 use syn::ext::IdentExt;
+use syn::parse_quote;
 
 use super::names::Names;
+use super::{aggregates, derivations, values};
 use crate::ast::{self, Declaration};
-use crate::checked::{Absence, Goal, Origin, Rule, Variable};
+use crate::checked::{Absence, Aggregate, Goal, Origin, Rule, Variable};
 use crate::diagnostics::{Diagnostics, Lint};
-use crate::outline::VariableId;
+use crate::outline::{HeadSet, Kind, VariableId};
 use crate::syntax::{patterns, types};
 
 pub(super) struct Checker<'a> {
@@ -19,6 +21,7 @@ pub(super) struct Checker<'a> {
     scope: Vec<VariableId>,
     /// The names in the rule's absent heads.
     pub absent_names: Vec<Ident>,
+    pub aggregated_names: Vec<Ident>,
     pub in_guard: bool,
     /// It is in a guard, or in the condition of an `if`.
     pub is_asking: bool,
@@ -33,7 +36,14 @@ pub(super) struct Block<'a> {
     pub names: &'a Names<'a>,
 }
 
-/// `None` for a rule with an error. A goal with one keeps its name, and so its method. The blockers
+/// The names in a rule's absent heads, and those in its aggregates.
+#[derive(Default)]
+struct InnerNames {
+    absent: Vec<Ident>,
+    aggregated: Vec<Ident>,
+}
+
+/// `None` for a rule with an error. A goal with one keeps its name, and so its method. The inner rules
 /// of a rule take the numbers after its own.
 pub(super) fn check(
     mut written: ast::Rule,
@@ -41,42 +51,81 @@ pub(super) fn check(
     block: Block<'_>,
     diagnostics: &mut Diagnostics,
 ) -> Option<Rule> {
+    aggregates::bind_in_guard(&mut written, diagnostics)?;
     let absent = std::mem::take(&mut written.absent);
-    let absent_names = absent.iter().flat_map(|it| &it.head.patterns).flat_map(patterns::names).collect();
-    let blockers: Vec<_> =
-        absent.into_iter().map(|absent| (absent.head.passive, blocker(&written, absent))).collect();
-    let mut rule = check_alone(written, number, block, absent_names, diagnostics)?;
+    let aggregates = std::mem::take(&mut written.aggregates);
+    let names_in =
+        |head: &ast::ConditionalHead| Vec::from_iter(head.head.patterns.iter().flat_map(patterns::names));
+    let inner_names = InnerNames {
+        absent: absent.iter().flat_map(names_in).collect(),
+        aggregated: aggregates.iter().flat_map(|aggregate| names_in(&aggregate.members)).collect(),
+    };
+
+    let blockers: Vec<_> = absent.into_iter().map(|it| (it.head.passive, inner_rule(&written, it))).collect();
+    let mut members = Vec::new();
+    for ast::Aggregate { fold, span, item, members: head, .. } in aggregates {
+        let is_passive = head.head.passive;
+        let body = vec![ast::Goal::Let { pattern: parse_quote!(_), ty: None, value: item }];
+        members.push((is_passive, fold, span, ast::Rule { body, ..inner_rule(&written, head) }));
+    }
+
+    let mut rule = check_alone(written, number, block, inner_names, diagnostics)?;
     for (is_passive, blocker) in blockers {
-        let blocker = check_alone(blocker, number + 1 + rule.absences.len(), block, Vec::new(), diagnostics)?;
-        for variable in rule.variables.iter_mut().filter(|variable| variable.origin == Origin::Head) {
-            let twin = blocker.head_variable(&variable.name).map(|id| &blocker.variables[id]);
-            variable.mentions += twin.map_or(0, |twin| twin.mentions - variable.sites.len());
-        }
+        let blocker = check_inner(blocker, &mut rule, block, diagnostics)?;
         rule.absences.push(Absence { is_passive, blocker });
+    }
+    for (is_passive, fold, span, members) in members {
+        let members = check_inner(members, &mut rule, block, diagnostics)?;
+        let members = Rule { kind: Kind::Members, valued_heads: HeadSet::of(rule.heads.len()), ..members };
+        rule.aggregates.push(Aggregate { is_passive, fold, span, members });
+    }
+
+    let errors_before = diagnostics.errors.len();
+    derivations::check(&mut rule, block.names.program, diagnostics);
+    values::check(&rule, block.names.program, diagnostics);
+    if diagnostics.errors.len() > errors_before && !rule.heads.is_empty() {
+        return None;
     }
     Some(rule)
 }
 
 /// See [`Absence::blocker`].
-fn blocker(rule: &ast::Rule, absent: ast::AbsentHead) -> ast::Rule {
-    let heads = rule.heads.iter().cloned().chain([absent.head]);
+fn inner_rule(rule: &ast::Rule, last: ast::ConditionalHead) -> ast::Rule {
+    let heads = rule.heads.iter().cloned().chain([last.head]);
     ast::Rule {
         attributes: rule.attributes.clone(),
         name: rule.name.clone(),
         source: String::new(),
-        guard: absent.condition,
+        guard: last.condition,
         heads: heads.map(|head| ast::Head { removed: false, passive: false, ..head }).collect(),
         absent: Vec::new(),
+        aggregates: Vec::new(),
         body: Vec::new(),
         ..*rule
     }
+}
+
+/// Checks the next inner rule, and counts its mentions of the variables of the outer one.
+fn check_inner(
+    written: ast::Rule,
+    outer: &mut Rule,
+    block: Block<'_>,
+    diagnostics: &mut Diagnostics,
+) -> Option<Rule> {
+    let number = outer.number + outer.with_inner_rules().count();
+    let inner = check_alone(written, number, block, InnerNames::default(), diagnostics)?;
+    for variable in outer.variables.iter_mut().filter(|variable| variable.origin == Origin::Head) {
+        let twin = inner.head_variable(&variable.name).map(|id| &inner.variables[id]);
+        variable.mentions += twin.map_or(0, |twin| twin.mentions - variable.sites.len());
+    }
+    Some(inner)
 }
 
 /// A function, as the rule whose guard is its body. After an error, that rule has no guard.
 pub(super) fn function(written: &ast::Function, names: &Names<'_>, diagnostics: &mut Diagnostics) -> Rule {
     let syn::ItemFn { sig, block, .. } = &written.item;
     let errors_before = diagnostics.errors.len();
-    let mut checker = Checker::new(Block { declarations: &[], names }, Vec::new(), diagnostics);
+    let mut checker = Checker::new(Block { declarations: &[], names }, InnerNames::default(), diagnostics);
     for name in parameter_names(sig).concat() {
         checker.add(&name, Origin::Local);
     }
@@ -100,6 +149,9 @@ pub(super) fn function(written: &ast::Function, names: &Names<'_>, diagnostics: 
         variables,
         heads: Vec::new(),
         absences: Vec::new(),
+        aggregates: Vec::new(),
+        kind: Kind::Ordinary,
+        valued_heads: HeadSet::default(),
         guard: Vec::from_iter(is_sound.then_some(Goal::Test(body))),
         body: Vec::new(),
     }
@@ -118,11 +170,11 @@ fn check_alone(
     written: ast::Rule,
     number: usize,
     block: Block<'_>,
-    absent_names: Vec<Ident>,
+    inner_names: InnerNames,
     diagnostics: &mut Diagnostics,
 ) -> Option<Rule> {
     let errors_before = diagnostics.errors.len();
-    let mut checker = Checker::new(block, absent_names, diagnostics);
+    let mut checker = Checker::new(block, inner_names, diagnostics);
     let is_goal = written.heads.is_empty();
     if is_goal {
         // They are made in the order of their declaration, which is that of the answer.
@@ -162,6 +214,9 @@ fn check_alone(
         variables,
         heads,
         absences: Vec::new(),
+        aggregates: Vec::new(),
+        kind: Kind::Ordinary,
+        valued_heads: HeadSet::default(),
         guard,
         body,
     })
@@ -170,7 +225,7 @@ fn check_alone(
 impl<'a> Checker<'a> {
     fn new(
         Block { declarations, names }: Block<'a>,
-        absent_names: Vec<Ident>,
+        inner_names: InnerNames,
         diagnostics: &'a mut Diagnostics,
     ) -> Self {
         Self {
@@ -179,7 +234,8 @@ impl<'a> Checker<'a> {
             diagnostics,
             variables: Vec::new(),
             scope: Vec::new(),
-            absent_names,
+            absent_names: inner_names.absent,
+            aggregated_names: inner_names.aggregated,
             in_guard: true,
             is_asking: false,
             failed: false,

@@ -118,6 +118,7 @@ impl Emitter<'_> {
     }
 
     fn row_type(&self, id: ConstraintId) -> TokenStream {
+        let id = self.program.origin(id);
         let Some(via) = self.via(self.program.constraints[id].part) else {
             return self.own_type(&names::row_type(id));
         };

@@ -20,6 +20,11 @@ pub fn row(head: usize) -> Ident {
     format_ident!("row{head}")
 }
 
+/// The handle of the constraint at a head, unless that is the active one.
+pub fn partner(head: usize) -> Ident {
+    format_ident!("partner{head}")
+}
+
 /// An argument of a row, as a place.
 pub fn argument(row: &impl ToTokens, column: usize) -> TokenStream {
     let column = syn::Index::from(column);
@@ -154,4 +159,41 @@ pub fn withdraw(id: ConstraintId) -> Ident {
 
 pub fn remove_equal(id: ConstraintId) -> Ident {
     format_ident!("remove_equal_{id}")
+}
+
+// Aggregates. The code of a rule knows one by the number of its inner rule.
+
+pub fn item(number: usize) -> Ident {
+    format_ident!("item_{number}")
+}
+
+pub fn is_in_group(number: usize) -> Ident {
+    format_ident!("is_in_group_{number}")
+}
+
+pub fn are_in_one_group(number: usize) -> Ident {
+    format_ident!("are_in_one_group_{number}")
+}
+
+pub fn code_of_member(number: usize) -> Ident {
+    format_ident!("code_of_member_{number}")
+}
+
+pub fn code_of_match(number: usize) -> Ident {
+    format_ident!("code_of_match_{number}")
+}
+
+// Derived constraints.
+
+/// The list into which derivations post.
+pub fn conclusions(id: ConstraintId) -> Ident {
+    format_ident!("__conclusions{id}")
+}
+
+pub fn inputs(id: ConstraintId) -> Ident {
+    format_ident!("inputs{id}")
+}
+
+pub fn frontier(id: ConstraintId) -> Ident {
+    format_ident!("frontier{id}")
 }

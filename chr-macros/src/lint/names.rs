@@ -3,12 +3,13 @@
 use crate::ast::struct_name;
 use crate::checked::{Declaration, Goal, Handler, Origin, Rule, Variable, all_goals};
 use crate::diagnostics::{Diagnostics, Lint};
+use crate::outline::Program;
 use crate::syntax::surroundings::Surroundings;
 
 pub fn variables(rule: &Rule, surroundings: &Surroundings, diagnostics: &mut Diagnostics) {
-    let in_absent_heads = rule.absences.iter().flat_map(|absence| &absence.blocker.variables);
-    let in_absent_heads = in_absent_heads.filter(|variable| rule.head_variable(&variable.name).is_none());
-    for variable in rule.variables.iter().chain(in_absent_heads) {
+    let inner = rule.inner_rules().flat_map(|inner| &inner.variables);
+    let only_inner = inner.filter(|variable| rule.head_variable(&variable.name).is_none());
+    for variable in rule.variables.iter().chain(only_inner) {
         if let Some(message) = ambiguity(variable, surroundings) {
             diagnostics.warn(Lint::AmbiguousName, &rule.allowed, variable.name.span(), message);
         } else if let Some(message) = singleton(variable) {
@@ -45,10 +46,10 @@ fn singleton(variable: &Variable) -> Option<String> {
     Some(format!("`{name}` is used only once; {help}"))
 }
 
-pub fn constraints(handler: &Handler, diagnostics: &mut Diagnostics) {
+pub fn constraints(handler: &Handler, program: &Program, diagnostics: &mut Diagnostics) {
     let mut used = Vec::new();
     for rule in handler.all_rules().chain(handler.functions.iter().map(|function| &function.as_rule)) {
-        used.extend(rule.heads.iter().map(|head| head.constraint));
+        used.extend(rule.heads.iter().map(|head| program.origin(head.constraint)));
         let goals = all_goals(&rule.guard).into_iter().chain(all_goals(&rule.body));
         used.extend(goals.flat_map(Goal::constraints_used));
     }

@@ -7,6 +7,7 @@ mod function;
 mod joins;
 mod plain;
 mod rule;
+mod strata;
 
 use nanoserde::{DeBin, SerBin};
 
@@ -15,7 +16,8 @@ pub use joins::{
     Comparison, HeadSet, Join, KeyFunction, KeyPart, KeySource, KeyValue, Limit, Partner, PlaceId,
     Projection, Range, RangeLimit,
 };
-pub use rule::{Absence, Argument, Body, Guard, Head, Post, Rule, Shape, Site, Wake};
+pub use rule::{Absence, Aggregate, Argument, Body, Guard, Head, Kind, Post, Rule, Shape, Site, Wake};
+pub use strata::{Dependency, Through};
 
 /// A place in [`Program::parts`].
 pub type PartId = usize;
@@ -84,9 +86,18 @@ pub struct Constraint {
     pub is_removable: bool,
     pub is_watched: bool,
     pub is_derived: bool,
+    /// `Some` for a store that the compiler has added.
+    pub distinct: Option<Distinct>,
     /// It is `#[doc(hidden)]`, and so are the methods that extensions have for it.
     pub is_hidden: bool,
     pub deferral: Option<Deferral>,
+}
+
+/// A derived store with copies of the rows of another: one for each distinct value of some columns.
+#[derive(Clone, DeBin, SerBin)]
+pub struct Distinct {
+    pub of: ConstraintId,
+    pub columns: Vec<usize>,
 }
 
 /// Some columns by which a constraint can be looked up.
@@ -115,7 +126,7 @@ pub struct Deferral {
 pub struct Column {
     pub name: Option<String>,
     pub ty: TypeName,
-    /// It is marked `#[plain]` or `#[ordered]`, which rustc confirms.
+    /// It is `#[plain]`, `#[ordered]` or of a derived constraint, which rustc confirms.
     pub is_plain: bool,
     /// Its type has a generic parameter, so an extension may know more of it than its own handler.
     pub is_generic: bool,
@@ -197,11 +208,23 @@ impl Program {
             .rfind(|function| function.name == name && self.can_use(function.part, function.access))
     }
 
-    /// Whether a constraint is in a rule with an absent head. A removal must then find it, or be
-    /// noticed, from the moment of its post. A plain plan stores every constraint so.
+    /// Whether a constraint is in a derivation, or in a rule with an absent head or an aggregate. A change
+    /// must then find it, or be noticed, from the moment of its post. A plain plan stores every constraint so.
     pub fn is_stored_at_once(&self, id: ConstraintId) -> bool {
-        let mut heads = self.rules.iter().flat_map(|rule| &rule.absences).flat_map(|it| &it.blocker.heads);
-        self.has_plain_plan() || heads.any(|head| head.constraint == id)
+        let derivations = self.rules.iter().filter(|rule| rule.derives());
+        let mut followed = derivations.chain(self.rules.iter().flat_map(Rule::inner_rules));
+        self.has_plain_plan()
+            || self.constraints[id].is_derived
+            || followed.any(|rule| rule.heads.iter().any(|head| head.constraint == id))
+    }
+
+    /// The declared constraint whose rows a store has.
+    pub fn origin(&self, id: ConstraintId) -> ConstraintId {
+        self.constraints[id].distinct.as_ref().map_or(id, |distinct| distinct.of)
+    }
+
+    pub fn has_derived_head(&self, rule: &Rule) -> bool {
+        rule.heads.iter().any(|head| self.constraints[head.constraint].is_derived)
     }
 
     /// The partners of an active head that are `#[ordered]`, from the left.

@@ -1,6 +1,6 @@
 //! `#[plain_plan]`: the rules as the semantics states them, to hold the optimised ones against.
 
-use super::{Constraint, Join, Partner, Program, Range, Rule, Wake};
+use super::{Aggregate, Constraint, Join, Partner, Program, Range, Rule, Wake};
 
 impl Program {
     /// Whether the handler or one of its bases asks for that.
@@ -23,6 +23,13 @@ impl Program {
                 }
                 absence.stoppers.clear();
                 drop_shortcuts(&self.constraints, blocker);
+            }
+            for Aggregate { members, scan, matches, .. } in &mut rule.aggregates {
+                if let Some(scan) = scan {
+                    *scan = scans(&self.constraints, members, count..=count);
+                }
+                *matches = scans(&self.constraints, members, 0..count);
+                drop_shortcuts(&self.constraints, members);
             }
         }
     }

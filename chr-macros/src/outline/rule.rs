@@ -14,6 +14,8 @@ pub struct Rule {
     /// As written: the kept ones first.
     pub heads: Vec<Head>,
     pub absences: Vec<Absence>,
+    pub aggregates: Vec<Aggregate>,
+    pub kind: Kind,
     /// For each variable, where the heads bind it.
     pub sites: Vec<Vec<Site>>,
     pub guard: Guard,
@@ -26,6 +28,29 @@ pub struct Rule {
     pub filters: Vec<(HeadSet, Vec<usize>)>,
     pub keys: Vec<KeyFunction>,
     pub limits: Vec<Limit>,
+}
+
+#[derive(Clone, Copy, PartialEq, DeBin, SerBin)]
+pub enum Kind {
+    /// A goal, a function and a blocker count as this too.
+    Ordinary,
+    /// It posts derived constraints.
+    Derivation,
+    /// It fills a [`Distinct`](super::Distinct) store, and has no code of its own.
+    Copy,
+    /// It matches the members of an aggregate.
+    Members,
+}
+
+#[derive(Clone, DeBin, SerBin)]
+pub struct Aggregate {
+    /// The ordinary heads and then the aggregated one, with its condition for a guard.
+    pub members: Rule,
+    /// How to find the members for a match, if each match has a group of its own.
+    pub scan: Option<Join>,
+    /// How to find the matches that a member counts for.
+    pub matches: Join,
+    pub is_passive: bool,
 }
 
 /// An absent head.
@@ -148,6 +173,21 @@ impl Absence {
     }
 }
 
+impl Aggregate {
+    /// The aggregated head's place in the rule of the members.
+    pub fn head(&self) -> usize {
+        self.members.heads.len() - 1
+    }
+
+    pub fn constraint(&self) -> ConstraintId {
+        self.members.heads[self.head()].constraint
+    }
+
+    pub fn is_per_match(&self) -> bool {
+        self.scan.is_some()
+    }
+}
+
 impl Guard {
     /// Whether its truth can change with no change to a variable.
     pub fn is_volatile(&self) -> bool {
@@ -172,7 +212,30 @@ impl Argument {
 impl Rule {
     /// Whether the function for the whole rule can stand in for the filter of these heads.
     pub fn is_own_filter(&self, heads: HeadSet) -> bool {
-        heads == HeadSet::all(self.heads.len()) && !self.body.copies_large_values
+        let takes_only_rows = self.kind != Kind::Members && self.aggregates.is_empty();
+        heads == HeadSet::all(self.heads.len()) && takes_only_rows && !self.body.copies_large_values
+    }
+
+    /// Whether it runs when derived constraints are updated, and not for an active constraint.
+    pub fn derives(&self) -> bool {
+        matches!(self.kind, Kind::Derivation | Kind::Copy)
+    }
+
+    /// Those of its absent heads and its aggregates.
+    pub fn inner_rules(&self) -> impl Iterator<Item = &Rule> {
+        let blockers = self.absences.iter().map(|absence| &absence.blocker);
+        blockers.chain(self.aggregates.iter().map(|aggregate| &aggregate.members))
+    }
+
+    /// The constraints that its body posts, each once.
+    pub fn posted(&self) -> Vec<ConstraintId> {
+        let mut posted = Vec::new();
+        for post in &self.body.posts {
+            if !posted.contains(&post.constraint) {
+                posted.push(post.constraint);
+            }
+        }
+        posted
     }
 
     pub fn is_propagation(&self) -> bool {
@@ -181,7 +244,10 @@ impl Rule {
 
     /// Whether it depends on nothing but the constraints that it matches or looks up.
     pub fn is_pure(&self) -> bool {
-        self.absences.is_empty() && !self.guard.uses_context && !self.body.uses_context && !self.body.tries
+        self.inner_rules().next().is_none()
+            && !self.guard.uses_context
+            && !self.body.uses_context
+            && !self.body.tries
     }
 
     pub fn has_passive_head(&self) -> bool {
@@ -206,9 +272,10 @@ impl Rule {
         head.is_removed && !head.is_passive && is_unconditional
     }
 
-    /// Whether the removal of a constraint can make it fire.
+    /// Whether the removal of a constraint, or a change to an aggregate, can make it fire.
     pub fn can_be_freed(&self) -> bool {
-        self.absences.iter().any(|absence| absence.freeing.is_some())
+        let by_removal = self.absences.iter().any(|absence| absence.freeing.is_some());
+        !self.derives() && (by_removal || self.aggregates.iter().any(|aggregate| !aggregate.is_passive))
     }
 
     /// For a program that numbers its parts and constraints otherwise.
@@ -222,6 +289,9 @@ impl Rule {
         }
         for absence in &mut self.absences {
             absence.blocker.renumber(parts, constraints);
+        }
+        for aggregate in &mut self.aggregates {
+            aggregate.members.renumber(parts, constraints);
         }
     }
 }

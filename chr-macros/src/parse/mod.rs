@@ -1,5 +1,6 @@
 //! Tokens → [`ast`]. After an error the parser skips to the next item or rule.
 
+mod aggregates;
 mod attributes;
 mod body;
 mod cursor;

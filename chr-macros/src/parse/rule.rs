@@ -58,6 +58,7 @@ impl Parser<'_> {
             guard: Vec::new(),
             heads: Vec::new(),
             absent: Vec::new(),
+            aggregates: Vec::new(),
             body,
         };
         Block { conditions, variables, rules: vec![goal] }
@@ -141,7 +142,7 @@ impl Parser<'_> {
         let heads = inside(heads, |cursor| self.heads(shallow(cursor)?, arrow, span));
         let heads = self.diagnostics.take(heads);
         let body = self.diagnostics.take(inside(body, |body| shallow(body).and_then(body::conjunction)));
-        let (Some(guard), Some((heads, absent)), Some(body)) = (guard, heads, body) else { return Ok(None) };
+        let (Some(guard), Some(heads), Some(body)) = (guard, heads, body) else { return Ok(None) };
         Ok(Some(Rule {
             attributes,
             name,
@@ -150,8 +151,9 @@ impl Parser<'_> {
             line,
             source,
             guard,
-            heads,
-            absent,
+            heads: heads.ordinary,
+            absent: heads.absent,
+            aggregates: heads.aggregates,
             body,
         }))
     }

@@ -2,7 +2,7 @@
 
 use super::{
     Afterwards, Arrangement, Attempt, History, IndexColumn, Lookup, Plan, ProjectionId, RuleId, Skipped,
-    Storing, Traversal, View, WithoutHistory,
+    Storing, Stratum, Traversal, View, WithoutHistory,
 };
 use crate::outline::{Comparison, ConstraintId, HeadSet, Program, Rule, Spelling};
 
@@ -34,6 +34,12 @@ pub fn describe(program: &Program, plan: &Plan) -> Vec<Piece> {
         writer.storage(id);
         writer.occurrences(id);
         writer.freeing(id);
+        for rule in (0..program.rules.len()).filter(|&rule| !program.rules[rule].derives()) {
+            writer.regrouping(rule, |member| member == id);
+        }
+    }
+    for (position, stratum) in plan.strata.iter().enumerate() {
+        writer.stratum(position, stratum);
     }
     writer.pieces
 }
@@ -107,8 +113,16 @@ impl Writer<'_> {
         }
         if self.program.has_plain_plan() {
             self.line(1, "stored at once, as in any plain plan");
+        } else if self.program.constraints[id].is_derived {
+            self.line(1, "derived");
+        } else if plan.input_indexes.is_some() {
+            self.line(1, "stored at once, for a derivation");
         } else if plan.is_stored_at_once {
-            self.line(1, "stored at once, for a rule with an absent head");
+            let mut blockers = self.program.rules.iter().flat_map(|rule| &rule.absences);
+            let has_absent_head =
+                blockers.any(|it| it.blocker.heads.iter().any(|head| head.constraint == id));
+            let what = if has_absent_head { "an absent head" } else { "an aggregate" };
+            self.line(1, &format!("stored at once, for a rule with {what}"));
         }
         if let Some(order) = self.program.constraints[id].order {
             let direction = if order.is_descending { "descending" } else { "ascending" };
@@ -150,6 +164,7 @@ impl Writer<'_> {
                 let tested = self.filter(rule, attempt.filter, 0, 2);
                 self.lookups(rule, &attempt.lookups, tested, 2);
                 self.absences(occurrence.rule);
+                self.aggregates(occurrence.rule);
                 self.history(attempt);
                 self.notes(id, attempt);
             }
@@ -160,6 +175,58 @@ impl Writer<'_> {
         for (absence, plan) in self.program.rules[id].absences.iter().zip(&self.plan.rules[id].absences) {
             self.line(2, "require that this finds nothing");
             self.lookups(&absence.blocker, &plan.test.lookups, 0, 3);
+        }
+    }
+
+    fn aggregates(&mut self, id: RuleId) {
+        for (aggregate, plan) in self.program.rules[id].aggregates.iter().zip(&self.plan.rules[id].aggregates)
+        {
+            let head = self.head(&aggregate.members, aggregate.head());
+            if let Some(scan) = &plan.scan {
+                self.line(
+                    2,
+                    &format!("read the aggregate of {head}, which is kept for each match once it changes"),
+                );
+                self.lookups(&aggregate.members, &scan.lookups, 0, 3);
+            } else {
+                self.line(2, &format!("read the aggregate of {head}, which is kept for each group"));
+            }
+        }
+    }
+
+    /// How a change to each aggregate of a rule finds its matches.
+    fn regrouping(&mut self, id: RuleId, is_wanted: impl Fn(ConstraintId) -> bool) {
+        let aggregates = self.program.rules[id].aggregates.iter().zip(&self.plan.rules[id].aggregates);
+        for (aggregate, plan) in aggregates.filter(|(aggregate, _)| is_wanted(aggregate.constraint())) {
+            let head = self.head(&aggregate.members, aggregate.head());
+            self.line(
+                1,
+                &format!("rule {}, for a change to the aggregate of {head}", aggregate.members.name),
+            );
+            self.lookups(&aggregate.members, &plan.matches.lookups, 0, 2);
+        }
+    }
+
+    fn stratum(&mut self, position: usize, stratum: &Stratum) {
+        let names = stratum.constraints.iter().map(|&id| self.program.constraints[id].name.as_str());
+        self.line(0, &format!("\nstratum {}: {}", position + 1, Vec::from_iter(names).join(", ")));
+        for &id in &stratum.rules {
+            let rule = &self.program.rules[id];
+            for (head, attempt) in self.plan.rules[id].derivation.iter().enumerate() {
+                self.line(1, &format!("rule {}, for a change to {}", rule.name, self.head(rule, head)));
+                let tested = self.filter(rule, attempt.filter, 0, 2);
+                self.lookups(rule, &attempt.lookups, tested, 2);
+                self.absences(id);
+                self.aggregates(id);
+            }
+            for (absence, plan) in rule.absences.iter().zip(&self.plan.rules[id].absences) {
+                let head = self.head(&absence.blocker, absence.head());
+                self.line(1, &format!("rule {}, for a change to absent {head}", rule.name));
+                plan.freeing
+                    .iter()
+                    .for_each(|freeing| self.lookups(&absence.blocker, &freeing.lookups, 0, 2));
+            }
+            self.regrouping(id, |_| true);
         }
     }
 

@@ -2,8 +2,8 @@
 
 use fixedbitset::FixedBitSet;
 
-use super::graph::Graph;
 use super::{Occurrence, live, may_wake};
+use crate::graph::Graph;
 use crate::outline::{ConstraintId, Program, Rule};
 
 /// Sets of constraints.

@@ -22,7 +22,7 @@ pub fn must_search_again(rule: &Rule, effects: &Effects) -> bool {
 
 fn repetition(program: &Program, reachable: &Reachable, id: RuleId) -> Repetition {
     let rule = &program.rules[id];
-    if !rule.is_propagation() {
+    if !rule.is_propagation() || rule.derives() {
         return Repetition { history: History::Never, without_history: WithoutHistory::Once };
     }
     let active_heads = reachable.active_heads(program, id);
@@ -34,7 +34,9 @@ fn repetition(program: &Program, reachable: &Reachable, id: RuleId) -> Repetitio
     let always_needs_history = program.has_plain_plan()
         || must_search_again(rule, &reachable.effects[id])
         // A tuple may have been blocked when its newest constraint came.
-        || !rule.absences.is_empty()
+        || rule.inner_rules().next().is_some()
+        // A derived constraint is in the store before its turn.
+        || (rule.heads.len() > 1 && program.has_derived_head(rule))
         // The newest constraint of a tuple may be the passive one.
         || (active_heads.len() > 1 && rule.has_passive_head())
         // Whether such a guard held cannot be told afterwards.

@@ -1,7 +1,7 @@
 //! The indexes of each store.
 
 use super::occurrences::Reachable;
-use super::{IndexColumn, Indexes, ProjectionId, View};
+use super::{IndexColumn, Indexes, ProjectionId, View, searches};
 use crate::outline::{ConstraintId, KeyPart, KeySource, Partner, Program, Rule};
 
 /// For each constraint, an index for each declared key and for each way in which it is sought.
@@ -12,9 +12,7 @@ pub fn choose(program: &Program, reachable: &Reachable) -> Vec<Indexes> {
         let rule = &program.rules[occurrence.rule];
         joins.push((rule, &rule.joins[occurrence.head]));
     }
-    for absence in program.rules.iter().flat_map(|rule| &rule.absences) {
-        joins.extend(absence.freeing.iter().chain([&absence.test]).map(|join| (&absence.blocker, join)));
-    }
+    joins.extend(program.rules.iter().flat_map(searches::joins));
     for (rule, join) in joins {
         for partner in join.partners() {
             let indexes = &mut all[rule.heads[partner.head].constraint];

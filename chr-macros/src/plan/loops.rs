@@ -1,9 +1,9 @@
 //! Where posts go round in a circle.
 
 use super::effects::activated;
-use super::graph::Graph;
 use super::occurrences::Reachable;
 use super::{Afterwards, Attempt};
+use crate::graph::Graph;
 use crate::outline::{ConstraintId, Program};
 
 /// The longest chain of posts that may run on what the stack has in reserve.

@@ -2,19 +2,19 @@
 //!
 //! Each pass takes what it needs and returns what it finds. [`plan`] is their order.
 
-mod absences;
 mod attempts;
 mod describe;
 mod effects;
 mod findings;
-mod graph;
 mod history;
 mod indexes;
 mod inlining;
 mod loops;
 mod occurrences;
 mod reuse;
+mod searches;
 mod sharing;
+mod strata;
 mod types;
 mod units;
 mod watches;
@@ -44,12 +44,16 @@ pub fn plan(program: &Program) -> Plan {
     let mut constraints = Vec::new();
     for (id, attempts) in attempts.into_iter().enumerate() {
         let is_stored = reachable.is_stored[id] || attempts.iter().any(Attempt::may_store);
-        let watches =
-            if is_stored { watches::choose(program, &reachable, id, &indexes[id]) } else { Vec::new() };
+        let watches = if is_stored && !program.constraints[id].is_derived {
+            watches::choose(program, &reachable, id, &indexes[id])
+        } else {
+            Vec::new()
+        };
         constraints.push(ConstraintPlan {
             is_stored,
             is_stored_at_once: program.is_stored_at_once(id),
-            frees: absences::freed_by(program, id),
+            frees: searches::freed_by(program, id),
+            input_indexes: strata::input_indexes(program, &indexes[id], id),
             is_refilled: reuse::is_refilled(program, &vacated, id),
             indexes: indexes[id].clone(),
             watches,
@@ -62,11 +66,18 @@ pub fn plan(program: &Program) -> Plan {
     }
     let mut rules = Vec::new();
     for (id, (repetition, vacated)) in repetitions.into_iter().zip(vacated).enumerate() {
-        let absences = absences::plan(program, &indexes, id);
-        rules.push(RulePlan { repetition, vacated, absences, retry: absences::retry(program, id) });
+        let searches = searches::Searches { program, indexes: &indexes, id };
+        rules.push(RulePlan {
+            repetition,
+            vacated,
+            absences: searches.absences(),
+            aggregates: searches.aggregates(),
+            derivation: searches.derivation(),
+            retry: searches.retry(),
+        });
     }
     let further_units = units::further_units(&constraints, &loops);
-    Plan { constraints, rules, loops, further_units }
+    Plan { constraints, rules, loops, further_units, strata: strata::plan(program) }
 }
 
 /// For a handler that is only ever extended: nothing is stored, and no rule is tried.
@@ -76,6 +87,8 @@ pub fn idle(program: &Program) -> Plan {
         repetition: Repetition { history: History::Never, without_history: WithoutHistory::Once },
         vacated: HeadSet::default(),
         absences: Vec::new(),
+        aggregates: Vec::new(),
+        derivation: Vec::new(),
         retry: None,
     };
     Plan {
@@ -83,5 +96,6 @@ pub fn idle(program: &Program) -> Plan {
         rules: program.rules.iter().map(idle_rule).collect(),
         loops: Vec::new(),
         further_units: Vec::new(),
+        strata: Vec::new(),
     }
 }

@@ -73,7 +73,7 @@ fn can_be_met(program: &Program, id: ConstraintId, occurrences: &[Occurrence], e
 fn list(program: &Program) -> Vec<Vec<Occurrence>> {
     let mut all = vec![Vec::new(); program.constraints.len()];
     let mut is_gone = vec![false; program.constraints.len()];
-    for (number, rule) in program.rules.iter().enumerate() {
+    for (number, rule) in program.rules.iter().enumerate().filter(|(_, rule)| !rule.derives()) {
         let mut order: Vec<usize> = (0..rule.heads.len()).collect();
         order.sort_by_key(|&head| !rule.heads[head].is_removed);
         // After a kept head has run a body, what an earlier head failed to find may be there.

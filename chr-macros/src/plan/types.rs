@@ -1,6 +1,6 @@
 //! The plan, as plain data.
 
-use crate::outline::{Comparison, ConstraintId, HeadSet, KeyPart, PartId, Program, Projection, Range};
+use crate::outline::{Comparison, ConstraintId, HeadSet, KeyPart, PartId, Program, Projection, Range, Rule};
 
 /// Rustc's time grows faster than the size of a function, and so does an unoptimised stack frame.
 pub const ATTEMPTS_PER_FUNCTION: usize = 12;
@@ -15,6 +15,15 @@ pub struct Plan {
     pub loops: Vec<Vec<ConstraintId>>,
     /// In a large program, constraints whose code is compiled apart from the rest.
     pub further_units: Vec<Vec<ConstraintId>>,
+    /// From the bottom.
+    pub strata: Vec<Stratum>,
+}
+
+/// Derived constraints that depend on each other.
+pub struct Stratum {
+    pub constraints: Vec<ConstraintId>,
+    /// The derivations that post one of them, and none of a lower stratum.
+    pub rules: Vec<RuleId>,
 }
 
 #[derive(Default)]
@@ -24,6 +33,8 @@ pub struct ConstraintPlan {
     pub is_stored_at_once: bool,
     /// The absent heads whose matches its removal frees, by their rule and their place in that.
     pub frees: Vec<(RuleId, usize)>,
+    /// `Some` if derivations read it and do not post it. They search these of its indexes.
+    pub input_indexes: Option<Vec<usize>>,
     /// Some rule removes a row and posts another, which can take its place.
     pub is_refilled: bool,
     pub indexes: Indexes,
@@ -89,7 +100,7 @@ pub struct IndexColumn {
 #[derive(Clone, Copy, PartialEq)]
 pub struct ProjectionId {
     pub part: PartId,
-    /// The number of a rule or a blocker.
+    /// The number of a rule or of an inner rule.
     pub rule: usize,
     pub key: usize,
 }
@@ -160,6 +171,10 @@ pub enum Role {
     Testing(usize),
     /// Or for the matches that a constraint blocks.
     Freeing(usize),
+    /// A derivation looks for the matches that a changed constraint is in.
+    Deriving,
+    /// The aggregate at this place looks for the members of a match, or for the matches of a member.
+    Aggregating(usize),
 }
 
 /// Late storage: a constraint enters the store only once something could find it there.
@@ -221,6 +236,9 @@ pub struct RulePlan {
     /// The removed heads that keep their place for a constraint which the body posts.
     pub vacated: HeadSet,
     pub absences: Vec<AbsencePlan>,
+    pub aggregates: Vec<AggregatePlan>,
+    /// For each head of a derivation, how to find the others.
+    pub derivation: Vec<Attempt>,
     /// How it is tried for a freed match, if it can have one.
     pub retry: Option<Attempt>,
 }
@@ -228,6 +246,11 @@ pub struct RulePlan {
 pub struct AbsencePlan {
     pub test: Attempt,
     pub freeing: Option<Attempt>,
+}
+
+pub struct AggregatePlan {
+    pub scan: Option<Attempt>,
+    pub matches: Attempt,
 }
 
 /// How a propagation rule fires once for each tuple.
@@ -269,6 +292,7 @@ pub fn may_wake(program: &Program, occurrences: &[Occurrence]) -> bool {
 impl View {
     /// As a rule of this part sees the column.
     pub fn new(program: &Program, constraint: ConstraintId, column: usize, part: PartId) -> Self {
+        let constraint = program.origin(constraint);
         let declared = &program.constraints[constraint];
         let part = if declared.columns[column].is_generic { part } else { declared.part };
         Self { constraint, column, part }
@@ -288,17 +312,21 @@ impl IndexColumn {
 
     /// The columns on which two equal constraints agree.
     pub fn whole_row(program: &Program, id: ConstraintId) -> Vec<Self> {
-        let columns = 0..program.constraints[id].columns.len();
-        columns.map(|column| Self::declared(program, id, column)).collect()
+        let constraint = &program.constraints[id];
+        let columns = match &constraint.distinct {
+            Some(distinct) => distinct.columns.clone(),
+            None => (0..constraint.columns.len()).collect(),
+        };
+        columns.into_iter().map(|column| Self::declared(program, id, column)).collect()
     }
 }
 
 impl ProjectionId {
     /// Each projection of the program, with the constraint and the column that it looks into.
     pub fn all(program: &Program) -> Vec<(Self, (ConstraintId, usize), &Projection)> {
-        let blockers = program.rules.iter().flat_map(|rule| &rule.absences).map(|absence| &absence.blocker);
+        let inner_rules = program.rules.iter().flat_map(Rule::inner_rules);
         let mut all = Vec::new();
-        for rule in program.rules.iter().chain(blockers) {
+        for rule in program.rules.iter().chain(inner_rules) {
             for (key, function) in rule.keys.iter().enumerate() {
                 let id = Self { part: rule.part, rule: rule.number, key };
                 let column = (rule.heads[function.target.head].constraint, function.target.column);

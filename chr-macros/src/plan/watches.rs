@@ -34,7 +34,7 @@ pub fn choose(program: &Program, reachable: &Reachable, id: ConstraintId, indexe
         }
     }
     // A constraint that may cease to block a match is looked at again when it moves.
-    let absences = program.rules.iter().flat_map(|rule| &rule.absences);
+    let absences = program.rules.iter().filter(|rule| !rule.derives()).flat_map(|rule| &rule.absences);
     for absence in absences.filter(|it| it.constraint() == id && it.may_lapse) {
         for (column, argument) in absence.blocker.heads[absence.head()].arguments.iter().enumerate() {
             let Some(wake) = argument.wake else { continue };

@@ -1,5 +1,6 @@
 //! Questions about Rust's own syntax: expressions, patterns and types.
 
+pub mod aggregates;
 pub mod asks;
 pub mod functions;
 pub mod patterns;
@@ -111,4 +112,10 @@ pub fn root_of_place(place: &Expr) -> Option<&Ident> {
         Expr::Unary(inner) => root_of_place(&inner.expr),
         _ => bare_name(place),
     }
+}
+
+/// Whether an expression is `panic!(…)` or the like.
+pub fn diverges(expr: &Expr) -> bool {
+    let Expr::Macro(call) = expr else { return false };
+    ["panic", "unreachable", "todo", "unimplemented"].iter().any(|name| call.mac.path.is_ident(name))
 }

@@ -70,3 +70,53 @@ pub trait NoDefault<T>: Sized {
 }
 
 impl<T> NoDefault<T> for Type<T> {}
+
+#[diagnostic::on_unimplemented(
+    message = "the arguments of a `#[derived]` constraint are `Eq + Hash`, but `{Self}` is not",
+    label = "needs `Eq + Hash`",
+    note = "derive `PartialEq, Eq, Hash`; for a logical variable or a float, use a constraint that is not derived"
+)]
+pub trait Conclusion: Eq + std::hash::Hash {}
+
+#[diagnostic::do_not_recommend]
+impl<T: Eq + std::hash::Hash> Conclusion for T {}
+
+pub fn is_conclusion<T: Conclusion>() {}
+
+/// Nothing has this.
+#[diagnostic::on_unimplemented(
+    message = "the host cannot post a `#[derived]` constraint",
+    label = "only a derivation posts this",
+    note = "post a constraint that is not derived, and let a `==>` rule derive this one from it"
+)]
+pub trait CannotBePosted {}
+
+#[diagnostic::on_unimplemented(
+    message = "`min` and `max` need an order, but `{Self}` has none",
+    label = "needs `PartialOrd`",
+    note = "derive `PartialEq, PartialOrd` for it"
+)]
+pub trait OrderedItem: PartialOrd {}
+
+#[diagnostic::do_not_recommend]
+impl<T: PartialOrd> OrderedItem for T {}
+
+#[inline]
+pub fn order_of_items<T: OrderedItem>(a: &T, b: &T) -> Option<std::cmp::Ordering> {
+    a.partial_cmp(b)
+}
+
+#[diagnostic::on_unimplemented(
+    message = "`collect` must tell whether its value has changed, but `{Self}` has no `==`",
+    label = "needs `PartialEq`",
+    note = "derive `PartialEq` for it"
+)]
+pub trait CollectedItem: PartialEq {}
+
+#[diagnostic::do_not_recommend]
+impl<T: PartialEq> CollectedItem for T {}
+
+#[inline]
+pub fn are_same_items<T: CollectedItem>(a: &T, b: &T) -> bool {
+    a == b
+}

@@ -3,7 +3,7 @@
 use std::hash::Hash;
 
 use crate::machine::{Halt, Machine, Rules, Step};
-use crate::terms::{Bindings, IntoVar, Pairs, RawVar, Structure, Term, Var, same_items};
+use crate::terms::{Bindings, IntoVar, Key, Pairs, RawVar, Structure, Term, Var, hash_items, same_items};
 
 /// A value of a type that the macro cannot see.
 pub struct Operand<'a, T: ?Sized>(pub &'a T);
@@ -23,6 +23,12 @@ impl<T: Structure> Operand<'_, T> {
     pub fn visit(self, visit: &mut dyn FnMut(RawVar)) {
         self.0.visit(visit);
     }
+
+    /// Values that are the [`same`](Self::same) add the same.
+    #[inline(always)]
+    pub fn add_to(self, key: &mut Key<'_>) {
+        self.0.hash_into(key);
+    }
 }
 
 /// The rest of a slice.
@@ -30,6 +36,11 @@ impl<T: Structure> Operand<'_, [T]> {
     #[inline]
     pub fn same(self, other: &[T], bindings: &Bindings) -> bool {
         same_items(self.0, other, bindings)
+    }
+
+    #[inline]
+    pub fn add_to(self, key: &mut Key<'_>) {
+        hash_items(self.0.iter(), key);
     }
 
     #[inline]
@@ -70,6 +81,14 @@ pub trait PlainOperand<'a, T: ?Sized + 'a>: Sized {
 
     #[inline]
     fn visit(self, _: &mut dyn FnMut(RawVar)) {}
+
+    #[inline]
+    fn add_to(self, key: &mut Key<'_>)
+    where
+        T: Comparable,
+    {
+        key.plain(self.plain());
+    }
 }
 
 impl<'a, T: ?Sized> PlainOperand<'a, T> for Operand<'a, T> {

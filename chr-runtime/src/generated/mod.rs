@@ -26,13 +26,16 @@ pub use std::cmp::Ordering;
 pub use std::option::Option::{self, None, Some};
 pub use std::result::Result::{self, Err, Ok};
 
-pub use checks::{Argument, HoldsNoVariable, SameBase, argument, is_plain, is_same_base};
+pub use checks::{
+    Argument, CannotBePosted, HoldsNoVariable, SameBase, are_same_items, argument, is_conclusion, is_plain,
+    is_same_base, order_of_items,
+};
 pub use chr_macros::compile;
 pub use columns::{Column, Equality, KeyColumn, Type};
 pub use equality::{Comparable, LeftSide, Operand, PlainOperand};
 pub use fields::FieldValue;
 pub use limits::{HasOrder, Limit, order};
-pub use patterns::{IsWatched, Subject, Unwatched, UnwatchedOperand, Watched, depth_of};
+pub use patterns::{IsWatched, Subject, Unwatched, UnwatchedOperand, Valued, Watched, depth_of};
 pub use probes::Probe;
 pub use projections::{Projection, hash_projected};
 pub use reach::Held;
@@ -43,15 +46,19 @@ pub use unreached::{any_value, result_of};
 pub use values::{Bare, constant, unbound_in_closure, with_values};
 pub use warnings::{Equation, Fixed, PartOf, SideOf};
 
-pub use crate::host::Searchable;
+pub use crate::aggregates::{
+    Accumulator, Collect, Count, Custom, Erased, Groups, HasAggregate, Max, Min, Sightings, Sum, kind_of,
+};
+pub use crate::derived::{Conclusions, Frontier, Inputs, Pass, Sight, Support};
+pub use crate::host::{Searchable, prove};
 pub use crate::machine::{
     AnyContext, Branches, Captured, ContextsOf, Goal, Halt, HasContext, Holds, Includes, Interrupt, Link,
-    Listing, Machine, NoConstraintIsMarkedForThis, Offers, Outcome, Rules, Seen, Step, Stored, Witness,
-    Wraps,
+    Listing, Machine, NoConstraintIsMarkedForThis, Offers, Outcome, Reason, Rules, Seen, Step, Stored,
+    Witness, Wraps,
 };
 pub use crate::stores::{
-    AnyStore, Change, ChangeLog, Clock, Cursor, Freed, Handle, History, Interest, Likeness, NoRows, Ordered,
-    Priority, Range, Row, Rows, SortedStore, Store, Tuples, Watcher,
+    AnyStore, Change, ChangeLog, Clock, Cursor, Freed, Handle, History, Interest, Likeness, NoRows, Notes,
+    Ordered, Priority, Range, Row, Rows, SortedStore, Store, Tuples, Watcher,
 };
 pub use crate::terms::{
     Bindings, Depth, IfShared, IntoArgument, Key, Pairs, RawVar, Roots, Sharing, Side, Structure, Threads,

@@ -24,6 +24,21 @@ pub trait IsWatched {}
 #[diagnostic::do_not_recommend]
 impl IsWatched for Watched {}
 
+/// An argument of which a derivation or an aggregate reads values alone.
+#[derive(Clone, Copy)]
+pub struct Valued<T = ()>(pub T);
+
+/// Nothing has this.
+#[diagnostic::on_unimplemented(
+    message = "this may be a logical variable, which a derivation or an aggregate cannot read",
+    label = "binding it would change the result",
+    note = "if its type holds no variable, derive `Eq` for that; or else let an ordinary rule wait for the \
+            value, and post a constraint with it"
+)]
+pub trait MayBeBoundLater {}
+
+impl<T: MayBeBoundLater> IsWatched for Valued<T> {}
+
 impl<T: Structure> Operand<'_, T> {
     /// Whether the variables in this argument are watched.
     #[inline(always)]

@@ -71,6 +71,12 @@ impl<S: Rules> State<S> {
         Changes { added, removed }
     }
 
+    /// Why a `#[derived]` constraint is stored: `h.proof().reach(1, 3)` is a [`Proof`](super::Proof), or `None`
+    /// if it is not. Finding one takes about as long as deriving all the constraints again.
+    pub fn proof(&self) -> S::Proofs<&Machine<S>> {
+        (&self.machine).into()
+    }
+
     /// [`store`](Self::store), for code that knows only that this handler extends `Base`.
     pub fn store_of<Base: Handler>(&self) -> <Base::Rules as Rules>::Store<&Machine<S>> {
         (&self.machine).into()

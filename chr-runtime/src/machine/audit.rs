@@ -9,6 +9,7 @@ impl<S: Rules> Machine<S> {
     pub(crate) fn audit(&self) -> Result<(), Error> {
         let mut stored = vec![Vec::new(); S::CONSTRAINTS.len()];
         self.rules.each(&mut |store, handle, _| stored[store as usize].push(handle));
+        self.rules.each_distinct(&mut |store, handle, _| stored[store as usize].push(handle));
         for (rule, stores) in S::HEADS.iter().enumerate() {
             let candidates: Vec<&[Handle]> =
                 stores.iter().map(|&store| &stored[store as usize][..]).collect();

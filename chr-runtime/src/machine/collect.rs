@@ -41,6 +41,7 @@ impl<S: Rules> Machine<S> {
         let Self { rules, clock, watchers, bindings, .. } = self;
         let mut slots = HashMap::new();
         rules.each(&mut |_, handle, _| _ = slots.insert(handle.id, handle.slot));
+        rules.each_distinct(&mut |_, handle, _| _ = slots.insert(handle.id, handle.slot));
         let slot_of = |handle: Handle| slots.get(&handle.id).copied();
         rules.each_tuples(&mut |tuples| tuples.follow(&slot_of, clock));
         watchers.follow(|var, handle| {

@@ -13,6 +13,7 @@ pub enum Halt {
     Budget,
     Recursion,
     Cancelled,
+    Overflow,
     Raised,
 }
 
@@ -60,6 +61,7 @@ impl Blame {
             Halt::Budget => error(ErrorKind::Budget, "the budget of firings ran out"),
             Halt::Recursion => error(ErrorKind::Recursion, "recursion passed its memory limit"),
             Halt::Cancelled => error(ErrorKind::Cancelled, "the call was cancelled"),
+            Halt::Overflow => error(ErrorKind::Invalid, "a sum overflows its type"),
             Halt::Raised => self.raised.take().unwrap_or(Error::failure()),
         };
         error.rule = self.rule.take().or(error.rule);

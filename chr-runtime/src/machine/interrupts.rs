@@ -24,6 +24,8 @@ pub struct Interrupt {
 pub struct Interrupts {
     /// There is something to poll.
     pub(crate) is_armed: bool,
+    /// Derived constraints are being updated.
+    pub(crate) is_updating: bool,
     flag: Option<Arc<AtomicBool>>,
     /// One for each search that is under way.
     searches: Vec<Interrupt>,
@@ -49,6 +51,20 @@ impl Interrupts {
         }
         self.steps = self.steps.wrapping_add(1);
         if self.steps.is_multiple_of(STEPS_PER_POLL) { self.poll() } else { Ok(()) }
+    }
+
+    /// [`poll`](Self::poll), for a derivation, which only reads. It reads no clock, and does not stop a proof.
+    #[inline(always)]
+    pub fn peek(&self) -> Step {
+        if self.is_armed && self.is_updating && self.has_raised_flag() {
+            Err(Halt::Cancelled)
+        } else {
+            Ok(())
+        }
+    }
+
+    fn has_raised_flag(&self) -> bool {
+        is_raised(&self.flag) || self.searches.iter().any(|search| is_raised(&search.flag))
     }
 
     #[inline(always)]

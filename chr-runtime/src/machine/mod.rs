@@ -5,6 +5,7 @@ mod call;
 mod choice;
 mod collect;
 mod contexts;
+mod deriving;
 mod halt;
 mod history;
 mod interrupts;
@@ -26,7 +27,7 @@ pub use contexts::{AnyContext, Contexts, ContextsOf, FromTuple, HasContext, Link
 pub use halt::{Blame, Halt, Outcome, Step};
 pub use interrupts::Interrupt;
 use interrupts::Interrupts;
-pub use rules::{Goal, Holds, Includes, Listing, NoConstraintIsMarkedForThis, Rules, Wraps};
+pub use rules::{Goal, Holds, Includes, Listing, NoConstraintIsMarkedForThis, Reason, Rules, Wraps};
 pub use shuffle::Dice;
 use shuffle::Shuffler;
 use stack::Stack;
@@ -140,14 +141,19 @@ impl<S: Rules> Machine<S> {
             is_removed: removed >> head & 1 == 1,
         });
         let firing = Firing { rule, active, tried, heads: &heads };
-        let budget = self.reserve.checked_sub(1).ok_or(Halt::Budget);
-        let budget =
-            self.interrupts.poll().and(budget).map_err(|halt| self.blame.on(S::RULES[firing.rule], halt))?;
-        self.refuel(budget);
+        self.take_from_reserve(rule)?;
         if let Some(recorder) = &mut self.recorder {
             recorder.fire(&firing, &|head| self.rules.row(head.store, head.handle), &self.bindings);
         }
         self.witness_firing(&firing);
+        Ok(())
+    }
+
+    fn take_from_reserve(&mut self, rule: usize) -> Step {
+        let budget = self.reserve.checked_sub(1).ok_or(Halt::Budget);
+        let budget =
+            self.interrupts.poll().and(budget).map_err(|halt| self.blame.on(S::RULES[rule], halt))?;
+        self.refuel(budget);
         Ok(())
     }
 

@@ -32,6 +32,8 @@ pub trait Rules: Clone {
 
     /// The removals of its `#[removable]` constraints.
     type Remove<M>: From<M>;
+    /// The proofs of its `#[derived]` constraints.
+    type Proofs<M>: From<M>;
     /// A list for each of its `#[watched]` constraints.
     type Watched: Listing;
 
@@ -45,8 +47,13 @@ pub trait Rules: Clone {
     const NUMBERS: &'static [u64];
     /// Each rule and constraint such that the one looks the other up.
     const LOOKUPS: &'static [(usize, usize)];
-    /// The rules that depend on more than constraints: on an absent head, a `try` or the context.
+    /// The rules that depend on more than the posts of some constraints: on an absent head, an aggregate, a
+    /// derived constraint, a `try` or the context.
     const IMPURE: &'static [usize];
+    const DERIVED: &'static [u32] = &[];
+    /// The derived stores that the compiler has added. Each has a copy of one row of another store for each
+    /// distinct value of some columns. [`each`](Self::each) leaves them out.
+    const DISTINCT: &'static [u32] = &[];
     const DEFERS: bool;
     /// Whether some watcher has [`Interest::as_root`](crate::stores::Interest::as_root).
     const WATCHES_ROOTS: bool;
@@ -79,6 +86,9 @@ pub trait Rules: Clone {
     /// Visits the stored constraints, store by store.
     fn each(&self, visit: &mut dyn FnMut(u32, Handle, &dyn Row));
 
+    /// Likewise for the stores in [`DISTINCT`](Self::DISTINCT).
+    fn each_distinct(&self, _visit: &mut dyn FnMut(u32, Handle, &dyn Row)) {}
+
     /// Visits the histories and the queues of freed matches.
     fn each_tuples(&mut self, visit: &mut dyn FnMut(&mut dyn Tuples));
 
@@ -96,16 +106,29 @@ pub trait Rules: Clone {
 
     fn activate(machine: &mut Machine<Self>, deferred: Self::Deferred) -> Step;
 
-    /// Whether a freed match waits to be tried.
+    /// Whether something waits that comes before the agenda: an update of the derived constraints, the turn
+    /// of a new one, or a freed match.
     #[inline(always)]
     fn has_freed(&self) -> bool {
         false
     }
 
-    /// Tries one of them.
+    /// Does the first of those.
     #[inline(always)]
     fn try_freed(_machine: &mut Machine<Self>) -> Step {
         Ok(())
+    }
+
+    /// Visits the founded reasons of all the constraints in a derived store.
+    fn each_reason(_machine: &Machine<Self>, _store: u32, _visit: &mut dyn FnMut(Handle, Reason<'_>)) {}
+
+    /// Visits the members of the aggregates in a match of a derivation, each with its store.
+    fn each_member(
+        _machine: &Machine<Self>,
+        _rule: usize,
+        _tuple: &[Handle],
+        _visit: &mut dyn FnMut(u32, Handle),
+    ) {
     }
 
     /// The watched constraints that have been added, and those that have been removed.
@@ -118,6 +141,13 @@ pub trait Rules: Clone {
 
     /// Whether a rule should have fired for these constraints, which are of its heads' stores.
     fn is_due(machine: &Machine<Self>, rule: usize, tuple: &[Handle]) -> Option<bool>;
+}
+
+/// A match of a derivation.
+pub struct Reason<'a> {
+    pub rule: usize,
+    pub tuple: &'a [Handle],
+    pub rank: u64,
 }
 
 /// Some constraints of several names.

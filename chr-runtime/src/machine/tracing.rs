@@ -81,11 +81,15 @@ impl<S: Rules> Machine<S> {
         self.testify(|witness, _, bindings| witness.succeed(constraint, Seen { row, bindings }));
     }
 
+    /// Makes a stored constraint active. Unless it `is_woken`, that is for the first time.
     #[cold]
-    pub(crate) fn traced_resume(&mut self, store: u16, handle: Handle) -> Step {
+    pub(crate) fn traced_resume(&mut self, store: u16, handle: Handle, is_woken: bool) -> Step {
         let Some(row) = self.rules.row(store.into(), handle) else { return Ok(()) };
         let recorder = self.recorder.as_mut();
-        let interrupted = recorder.map(|recorder| recorder.wake(store.into(), handle, row, &self.bindings));
+        let interrupted = recorder.map(|recorder| match is_woken {
+            true => recorder.wake(store.into(), handle, row, &self.bindings),
+            false => recorder.activate_stored(store.into(), handle),
+        });
         self.testify(|witness, _, _| witness.begin(store.into(), None));
         let step = S::resume(self, store, handle);
         self.trace_done(interrupted, step)

@@ -124,7 +124,7 @@ impl<S: Rules> Machine<S> {
             if self.is_traced() {
                 let watcher = self.shuffle_woken(base, watcher);
                 last_woken = watcher.id;
-                self.traced_resume(watcher.store, watcher.handle())?;
+                self.traced_resume(watcher.store, watcher.handle(), true)?;
             } else {
                 S::resume(self, watcher.store, watcher.handle())?;
             }

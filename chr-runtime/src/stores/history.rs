@@ -1,29 +1,23 @@
 //! The tuples for which a propagation rule has fired.
 
-use super::{Clock, Handle, Store};
+use super::{Clock, Handle, Store, Sweeper};
 use crate::terms::{Bindings, Key};
 
-const FIRST_SWEEP: usize = 1024;
-const SAMPLE_STEP: usize = 31;
-
-/// The history of one rule with `K` heads. Nothing is done when a constraint dies: its tuples are
-/// swept out when the slots are full, so memory follows the live store.
+/// The history of one rule with `K` heads.
 #[derive(Clone)]
 pub struct History<const K: usize> {
     pub tuples: Store<[Handle; K], 1>,
-    /// How many tuples have come since the last sweep. They pay for the next. Backtracking leaves
-    /// this as it is, so a sweep that is undone is not repeated at once.
-    added: usize,
+    sweeper: Sweeper,
 }
 
 impl<const K: usize> History<K> {
     pub fn new(number: u32) -> Self {
-        Self { tuples: Store::new(number), added: 0 }
+        Self { tuples: Store::new(number), sweeper: Sweeper::default() }
     }
 
     /// By ids, which are never used again, so that a dead tuple is in no live one's way.
     #[inline(always)]
-    pub(crate) fn code(tuple: &[Handle; K], bindings: &Bindings) -> u32 {
+    pub fn code(tuple: &[Handle; K], bindings: &Bindings) -> u32 {
         let mut key = Key::new(bindings);
         for handle in tuple {
             key.plain(&handle.id);
@@ -50,20 +44,16 @@ impl<const K: usize> History<K> {
 
     #[inline(always)]
     pub(crate) fn add(&mut self, code: u32, tuple: [Handle; K], clock: &mut Clock) {
-        self.added += 1;
+        self.sweeper.count_insertion();
         self.tuples.insert(tuple, [code], clock);
     }
 
     #[inline]
     pub(crate) fn is_due(&self) -> bool {
-        self.tuples.is_full() && self.added >= FIRST_SWEEP.max(self.tuples.slots() / 2)
+        self.sweeper.is_due(&self.tuples)
     }
 
     pub(crate) fn sweep(&mut self, clock: &mut Clock, is_alive: impl Fn(&[Handle; K]) -> bool) {
-        self.added = 0;
-        // While constraints are only being added, a sweep would find nothing.
-        if !self.tuples.sample_passes(SAMPLE_STEP, &is_alive) {
-            self.tuples.retain(clock, is_alive);
-        }
+        self.sweeper.sweep(&mut self.tuples, clock, is_alive);
     }
 }

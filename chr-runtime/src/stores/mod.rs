@@ -1,6 +1,7 @@
 //! Where constraints are kept, and what is kept about them. Nothing here runs a rule.
 
 mod agenda;
+mod backlog;
 mod buckets;
 mod change_log;
 mod clock;
@@ -11,9 +12,11 @@ mod net;
 mod queue;
 mod row;
 mod slab;
+mod sweeper;
 mod watchers;
 
 pub use agenda::{Agenda, Priority};
+pub use backlog::Backlog;
 use buckets::Buckets;
 pub use change_log::{ChangeLog, Likeness};
 pub use clock::Clock;
@@ -23,6 +26,8 @@ pub(crate) use levels::Levels;
 pub use net::Change;
 pub(crate) use net::NetChanges;
 pub use row::Row;
-pub use slab::{AnyStore, Cursor, Handle, NoRows, Ordered, Range, Rows, SortedStore, Store, Tuples};
+pub(crate) use slab::Code;
+pub use slab::{AnyStore, Cursor, Handle, NoRows, Notes, Ordered, Range, Rows, SortedStore, Store, Tuples};
+pub(crate) use sweeper::Sweeper;
 pub use watchers::{Interest, Watcher};
 pub(crate) use watchers::{List, Watchers};

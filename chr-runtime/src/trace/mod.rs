@@ -64,7 +64,8 @@ pub enum Event {
     Node { parent: Option<usize>, decision: String },
     /// What the search has found that node to be.
     Verdict(Verdict),
-    /// A firing has removed a constraint that fitted an absent head of this rule, for these `heads`.
+    /// A firing has removed a constraint that fitted an absent head of this rule, or has changed one of its
+    /// aggregates, for these `heads`.
     #[non_exhaustive]
     Free { rule: &'static Rule, heads: String, cause: Option<usize> },
     /// A `try` has been undone for the [`Event::Fail`] at `failure`, and goes on with its `else`.

@@ -28,6 +28,8 @@ pub(crate) struct Recorder {
     posts: HashMap<u64, usize>,
     /// The firing behind each entry of the agenda, by its serial.
     deferrals: HashMap<u64, usize>,
+    /// The firing that has last changed each group of an aggregate, by its id.
+    regroupings: HashMap<u64, usize>,
     /// The event that changed each variable, by its age.
     binds: HashMap<u64, usize>,
     /// The event of each node of a search, by its number.
@@ -101,6 +103,7 @@ impl Recorder {
             levels: Vec::new(),
             posts: HashMap::new(),
             deferrals: HashMap::new(),
+            regroupings: HashMap::new(),
             binds: HashMap::new(),
             nodes: HashMap::new(),
             frees: HashMap::new(),
@@ -119,7 +122,7 @@ impl Recorder {
     }
 
     fn forget_before(&mut self, number: usize) {
-        for events in [&mut self.posts, &mut self.deferrals, &mut self.nodes] {
+        for events in [&mut self.posts, &mut self.deferrals, &mut self.regroupings, &mut self.nodes] {
             events.retain(|_, event| *event >= number);
         }
         self.binds.retain(|_, event| *event >= number);
@@ -162,11 +165,21 @@ impl Recorder {
         row: &dyn Row,
         bindings: &Bindings,
     ) -> Interrupted {
-        let post = self.post_of(handle);
-        if let Some(post) = post {
+        if let Some(post) = self.post_of(handle) {
             self.record(|_| Event::Wake { constraint: post, text: row.text(&mut Printer::new(bindings)) });
         }
-        self.activate(Active { constraint, handle: Some(handle), post, tried: 0 })
+        self.activate_stored(constraint, handle)
+    }
+
+    pub fn activate_stored(&mut self, constraint: usize, handle: Handle) -> Interrupted {
+        self.activate(Active { constraint, handle: Some(handle), post: self.post_of(handle), tried: 0 })
+    }
+
+    /// A row that the trace does not show goes by the post of the one that it is a copy of.
+    pub fn stand_in(&mut self, copy: Handle, original: Handle) {
+        if let Some(post) = self.post_of(original) {
+            self.posts.insert(copy.id, post);
+        }
     }
 
     fn activate(&mut self, active: Active) -> Interrupted {
@@ -320,6 +333,17 @@ impl Recorder {
         if let Some(cause) = self.cause {
             self.deferrals.entry(serial).or_insert(cause);
         }
+    }
+
+    /// The body that is running has changed a group of an aggregate.
+    pub fn regroup(&mut self, group: Handle) {
+        if let Some(cause) = self.cause {
+            self.regroupings.insert(group.id, cause);
+        }
+    }
+
+    pub fn recall_regrouping(&mut self, group: Handle) {
+        self.cause = self.regroupings.remove(&group.id);
     }
 
     /// An entry leaves the agenda.

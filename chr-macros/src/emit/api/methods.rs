@@ -32,7 +32,7 @@ pub(super) struct GivenRow {
 
 impl Emitter<'_> {
     /// `None` for a base's constraint.
-    fn own_declaration(&self, id: ConstraintId) -> Option<&Declaration> {
+    pub(in crate::emit) fn own_declaration(&self, id: ConstraintId) -> Option<&Declaration> {
         self.handler.declarations.iter().find(|declaration| declaration.id == id)
     }
 
@@ -105,7 +105,11 @@ impl Emitter<'_> {
     }
 
     pub(super) fn inherent_post(&self, id: ConstraintId) -> Option<TokenStream> {
-        Some(self.post(id, &self.row_type(id), true, &self.visibility_of(id)?, None))
+        let visibility = self.visibility_of(id)?;
+        Some(match self.program.constraints[id].is_derived {
+            true => self.refused_post(id, &visibility),
+            false => self.post(id, &self.row_type(id), true, &visibility, None),
+        })
     }
 
     /// A method of a handler, or else of a view of the machine of the rules `__S`, which needs this bound.

@@ -3,6 +3,7 @@
 mod changes;
 mod keys;
 mod methods;
+mod proofs;
 mod removals;
 mod views;
 
@@ -52,6 +53,7 @@ impl Emitter<'_> {
         let restricted = self.restricted_view();
         let removals = self.removal_view();
         let changes = self.watched_view();
+        let proofs = self.proof_view();
         quote! {
             #inherent {
                 #(#posts)*
@@ -66,6 +68,7 @@ impl Emitter<'_> {
             #restricted
             #removals
             #changes
+            #proofs
         }
     }
 
@@ -206,7 +209,7 @@ impl Emitter<'_> {
             let holds = self.holds(id);
             let row = quote!(<#rules as #holds>::Row);
             bounds.push(self.holds_row(id, &row));
-            if constraint.access == Access::Public {
+            if constraint.access == Access::Public && !constraint.is_derived {
                 posts.push(self.post(id, &row, header.imports.is_empty(), &quote!(), None));
             }
         }

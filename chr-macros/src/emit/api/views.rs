@@ -41,7 +41,7 @@ impl Emitter<'_> {
 
     pub(super) fn restricted_view(&self) -> TokenStream {
         let mut methods = self.context_method(&quote!(mut), &quote!(find_mut));
-        for declaration in &self.handler.declarations {
+        for declaration in self.handler.declarations.iter().filter(|it| !it.attributes.derived) {
             let Some(restriction) = &declaration.attributes.restriction else { continue };
             let row = self.row_type(declaration.id);
             let holds = self.holds_row(declaration.id, &row);

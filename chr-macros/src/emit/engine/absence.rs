@@ -15,14 +15,16 @@ use crate::emit::{Emitter, names};
 use crate::outline::{ConstraintId, HeadSet};
 use crate::plan::{Attempt, RuleId};
 
-fn retry_function(rule: RuleId) -> Ident {
+pub(super) fn retry_function(rule: RuleId) -> Ident {
     format_ident!("retry_{rule}")
 }
 
 impl Emitter<'_> {
     pub(super) fn absence_functions(&self) -> TokenStream {
         let mut functions = TokenStream::new();
-        for (id, plan) in self.plan.rules.iter().enumerate() {
+        for (id, plan) in
+            self.plan.rules.iter().enumerate().filter(|(id, _)| !self.program.rules[*id].derives())
+        {
             for (position, absence) in plan.absences.iter().enumerate() {
                 functions.extend(self.test_function(&names::find_blocker(id, position), &absence.test));
             }
@@ -42,31 +44,6 @@ impl Emitter<'_> {
         let may_lapse =
             |&(rule, position): &(RuleId, usize)| self.program.rules[rule].absences[position].may_lapse;
         self.program.constraint_ids().filter(move |&id| self.plan.constraints[id].frees.iter().any(may_lapse))
-    }
-
-    /// `Rules::has_freed` and `Rules::try_freed`.
-    pub(super) fn freed_functions(&self) -> Option<TokenStream> {
-        let rt = &self.rt;
-        self.freeable_rules().next()?;
-        let lapsed: Vec<_> = self.lapsing_constraints().map(names::lapsed).collect();
-        let frees = self.lapsing_constraints().map(names::free);
-        let freed: Vec<_> = self.freeable_rules().map(names::freed).collect();
-        let retries = self.freeable_rules().map(retry_function);
-        Some(quote! {
-            #[inline]
-            fn has_freed(&self) -> bool {
-                !(#(self.#lapsed.tuples.is_empty() &&)* #(self.#freed.tuples.is_empty())&&*)
-            }
-            fn try_freed(machine: &mut #rt::Machine<Self>) -> #rt::Step {
-                #(while let #rt::Some([handle]) = machine.rules.#lapsed.pop(&mut machine.clock) {
-                    Self::#frees(machine, handle, false)?;
-                })*
-                #(if let #rt::Some(tuple) = machine.rules.#freed.pop(&mut machine.clock) {
-                    return Self::#retries(machine, tuple);
-                })*
-                #rt::Ok(())
-            }
-        })
     }
 
     fn test_function(&self, name: &Ident, test: &Attempt) -> TokenStream {
@@ -125,11 +102,17 @@ impl Emitter<'_> {
         let joiner = Joiner::without_active(self, retry);
         let name = retry_function(retry.rule);
         let count = joiner.rule.heads.len();
-        let handles = (0..count).map(|head| joiner.handle(head));
+        let handles: Vec<_> = (0..count).map(|head| joiner.handle(head)).collect();
+        // The rule sees the values now, whether or not it then fires.
+        let history = names::history(retry.rule);
+        let notice = self.notice_values(retry.rule, &quote!([#(#handles),*])).map(
+            |notice| quote!(if machine.rules.#history.has([#(#handles),*], &machine.bindings) { #notice }),
+        );
         let fetches = (0..count).map(|head| joiner.fetch(head, &quote!(return #rt::Ok(()))));
         let attempt = joiner.try_rule(Source::Search);
         quote! {
             fn #name(machine: &mut #rt::Machine<Self>, [#(#handles),*]: [#rt::Handle; #count]) -> #rt::Step {
+                #notice
                 #(#fetches)*
                 #attempt
                 #rt::Ok(())

@@ -93,7 +93,10 @@ impl Emitter<'_> {
         let wakes = names::wakes(id);
         let plan = &self.plan.constraints[id];
         let store = plan.is_stored_at_once.then(|| self.store_active(id));
-        if plan.may_wake() {
+        if self.program.constraints[id].is_derived {
+            // It is stored before its turn.
+            TokenStream::new()
+        } else if plan.may_wake() {
             quote!(if !Self::#wakes() { active = #rt::Handle::UNSTORED; } #store)
         } else {
             quote!(active = #rt::Handle::UNSTORED; #store)

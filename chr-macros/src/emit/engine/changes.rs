@@ -38,6 +38,16 @@ impl Emitter<'_> {
                 }
             });
         }
+        if self.plan.constraints[id].input_indexes.is_some() {
+            let inputs = names::inputs(id);
+            statements.push(quote!(machine.rules.#inputs.note(change, handle, &machine.rules.#store, &mut machine.clock);));
+        }
+        for aggregate in self.aggregates().filter(|it| !self.program.rules[it.rule].derives()) {
+            if self.aggregate(aggregate).constraint() == id {
+                let regroup = aggregate.name("regroup");
+                statements.push(quote!(Self::#regroup(machine, #rt::Pass::WHOLE, change, handle);));
+            }
+        }
         statements
     }
 
@@ -79,13 +89,14 @@ impl Emitter<'_> {
         let name = names::withdraw(id);
         let store = names::store(id);
         let constraint = &self.program.constraints[id];
-        let declaration = self.code_item(constraint.part, &names::declaration(constraint));
+        let trace = constraint.distinct.is_none().then(|| {
+            let declaration = self.code_item(constraint.part, &names::declaration(constraint));
+            quote!(if machine.is_traced() { machine.trace_withdrawal(#declaration, #id, handle); })
+        });
         let before = self.before_removal(id, &quote!(handle));
         quote! {
             fn #name(machine: &mut #rt::Machine<Self>, handle: #rt::Handle) -> #rt::Step {
-                if machine.is_traced() {
-                    machine.trace_withdrawal(#declaration, #id, handle);
-                }
+                #trace
                 #before
                 machine.rules.#store.remove(handle.slot, &mut machine.clock);
                 #rt::Ok(())

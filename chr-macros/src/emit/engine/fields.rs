@@ -30,9 +30,13 @@ impl Field {
         Self { has_handles: true, ..self }
     }
 
+    pub fn through(self, path: TokenStream) -> Self {
+        Self { path, ..self }
+    }
+
     /// For one that is a wrapper around a store of `tuples`.
     pub fn of_tuples(name: Ident, ty: TokenStream) -> Self {
-        Self { path: quote!(.tuples), ..Self::new(name, ty).with_handles() }
+        Self::new(name, ty).through(quote!(.tuples)).with_handles()
     }
 }
 
@@ -41,9 +45,12 @@ impl Emitter<'_> {
         let rt = &self.rt;
         let row = self.row_type(id);
         let indexes = number(self.plan.constraints[id].indexes.all.len());
-        match self.program.constraints[id].order {
-            Some(_) => quote!(#rt::SortedStore<#row, #indexes>),
-            None => quote!(#rt::Store<#row, #indexes>),
+        let constraint = &self.program.constraints[id];
+        match (constraint.order, constraint.is_derived) {
+            (Some(_), true) => quote!(#rt::SortedStore<#row, #indexes, #rt::Support>),
+            (Some(_), false) => quote!(#rt::SortedStore<#row, #indexes>),
+            (None, true) => quote!(#rt::Store<#row, #indexes, (), #rt::Support>),
+            (None, false) => quote!(#rt::Store<#row, #indexes>),
         }
     }
 
@@ -72,6 +79,8 @@ impl Emitter<'_> {
             let row = self.row_type(id);
             fields.push(Field::new(names::change_log(id), quote!(#rt::ChangeLog<#row>)));
         }
+        fields.extend(self.aggregate_fields());
+        fields.extend(self.update_fields());
         fields
     }
 
@@ -109,6 +118,8 @@ impl Emitter<'_> {
         let with_handles = with_handles.map(|Field { name, path, .. }| quote!(self.#name #path));
         let stored_numbers: Vec<_> = self.stored().map(number).collect();
         let stored: Vec<_> = self.stored().map(names::store).collect();
+        let declared =
+            self.stored().filter(|&id| self.program.constraints[id].distinct.is_none()).map(names::store);
         let unordered = || self.stored().filter(|&id| self.program.constraints[id].order.is_none());
         let unordered_numbers = unordered().map(number);
         let unordered_stores = unordered().map(names::store);
@@ -144,7 +155,7 @@ impl Emitter<'_> {
             }
             #inline
             fn each(&self, visit: &mut dyn ::core::ops::FnMut(u32, #rt::Handle, &dyn #rt::Row)) {
-                #(self.#stored.each(visit);)*
+                #(self.#declared.each(visit);)*
             }
             #[inline]
             fn each_tuples(&mut self, visit: &mut dyn ::core::ops::FnMut(&mut dyn #rt::Tuples)) {

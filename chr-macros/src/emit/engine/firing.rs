@@ -67,9 +67,11 @@ impl Joiner<'_> {
         let has_history = self.emitter.condition(&Condition::HasHistory(rule));
         let store = self.attempt.afterwards().map(|_| self.store_active());
         let history = names::history(rule);
-        let handles = (0..self.rule.heads.len()).map(|head| self.handle(head));
-        let is_first_time =
-            quote!({ #store machine.first_time(#rule, |rules| &mut rules.#history, [#(#handles),*]) });
+        let handles: Vec<_> = (0..self.rule.heads.len()).map(|head| self.handle(head)).collect();
+        let notice = self.emitter.notice_values(rule, &quote!([#(#handles),*]));
+        let is_first_time = quote!({
+            #store
+            #notice machine.first_time(#rule, |rules| &mut rules.#history, [#(#handles),*]) });
         quote!(if !#has_history || #is_first_time { #firing })
     }
 

@@ -43,7 +43,7 @@ impl Joiner<'_> {
         let id = self.attempt.rule;
         let absence = self.absence(position);
         let ordinary = HeadSet::all(absence.head());
-        let guard = self.call(&names::rule(self.emitter.program.rules[id].number), ordinary, &quote!());
+        let guard = self.heads_and_guard(&self.emitter.program.rules[id]);
         let can_test = if absence.waits_for_guard { quote!(#guard.is_some()) } else { quote!(true) };
         let blocks = self.whole_rule();
         let handles = ordinary.iter().map(|head| self.handle(head));

@@ -30,15 +30,7 @@ impl Joiner<'_> {
             Arrangement::Least => self.fire_least(&self.search(lookups, HeadSet::default(), &quote!())),
             Arrangement::Sorted => self.fire_sorted(&self.each(lookups, HeadSet::default())),
         };
-        let scanned = lookups.first().filter(|first| first.key.is_empty() && first.may_find_many);
-        let poll = match scanned.map(|first| self.store(first.head)) {
-            _ if self.seeks_blockers() => Some(self.poll()),
-            // A rule that waits for a partner to turn it on must cost next to nothing until then.
-            Some(store) => Some(self.poll())
-                .filter(|poll| !poll.is_empty())
-                .map(|poll| quote!(if !#store.is_empty() { #poll })),
-            None => None,
-        };
+        let poll = self.first_poll();
         let mut code = quote!(#cached #poll #search);
 
         let preconditions: Vec<_> =
@@ -57,7 +49,20 @@ impl Joiner<'_> {
         quote!({ #store #code })
     }
 
-    fn filter(&self, heads: Option<HeadSet>) -> Option<TokenStream> {
+    /// Comes before a search that may be long, and may never fire.
+    fn first_poll(&self) -> Option<TokenStream> {
+        let poll = self.poll();
+        if self.seeks_blockers() {
+            return Some(poll);
+        }
+        // A rule that waits for a partner to turn it on must cost next to nothing until then.
+        let scan =
+            self.attempt.lookups.first().filter(|first| first.key.is_empty() && first.may_find_many)?;
+        let store = self.store(scan.head);
+        Some(quote!(if !#store.is_empty() { #poll }))
+    }
+
+    pub fn filter(&self, heads: Option<HeadSet>) -> Option<TokenStream> {
         let heads = heads?;
         let function = match self.rule.is_own_filter(heads) {
             true => names::rule(self.rule.number),
@@ -104,8 +109,12 @@ impl Joiner<'_> {
             let other = self.handle(other);
             tests.push(quote!(#partner.slot != #other.slot));
         }
-        if let Role::Testing(_) = self.attempt.role {
-            tests.push(quote!(#partner.id != leaving.id));
+        match &self.reading {
+            Some(reading) => tests.extend(reading.sights.get(lookup.head).cloned().flatten()),
+            None if matches!(self.attempt.role, Role::Testing(_)) => {
+                tests.push(quote!(#partner.id != leaving.id))
+            }
+            None => {}
         }
         let repetition = &self.emitter.plan.rules[self.attempt.rule].repetition;
         if repetition.without_history == WithoutHistory::NewestFires && repetition.history != History::Always
@@ -126,8 +135,9 @@ impl Joiner<'_> {
 
     /// Comes before a loop that may be long, and may never fire.
     fn poll(&self) -> TokenStream {
-        match self.attempt.role {
-            Role::Testing(_) => TokenStream::new(),
+        match (&self.reading, &self.attempt.role) {
+            (Some(reading), _) => reading.poll.clone(),
+            (None, Role::Testing(_)) => TokenStream::new(),
             _ => quote!(machine.interrupts.poll()?;),
         }
     }
@@ -152,6 +162,9 @@ impl Joiner<'_> {
 
     /// Fires for every match, beginning with one of these partners.
     pub fn each(&self, lookups: &[Lookup], matched: HeadSet) -> TokenStream {
+        if let ([], Some(reading)) = (lookups, &self.reading) {
+            return reading.at_match.clone();
+        }
         match lookups {
             [] => match self.attempt.role {
                 Role::Freeing(absence) => self.free_match(absence),
@@ -192,7 +205,8 @@ impl Joiner<'_> {
         let first = self.first(lookup);
         let take_next = self.take_next(lookup);
         // The last body may have removed an outer partner.
-        let outer = matched.iter().map(|head| self.fetch(head, &quote!(break)));
+        let may_be_gone = matched.iter().filter(|_| self.reading.is_none());
+        let outer = may_be_gone.map(|head| self.fetch(head, &quote!(break)));
         let inner = self.each(&lookup.next, matched.with(lookup.head));
         if lookup.traversal == Traversal::InPlace {
             let screen = self.screen_before_next(lookup, matched);

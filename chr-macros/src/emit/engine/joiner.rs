@@ -4,6 +4,7 @@
 use proc_macro2::{Ident, TokenStream};
 use quote::{format_ident, quote};
 
+use super::aggregates::AggregateId;
 use crate::emit::{Emitter, names};
 use crate::outline::{ConstraintId, HeadSet, Rule};
 use crate::plan::{Attempt, Role};
@@ -16,26 +17,48 @@ pub struct Joiner<'a> {
     pub position: usize,
     pub attempt: &'a Attempt,
     pub rule: &'a Rule,
+    /// `Some` for a search that only reads the machine.
+    pub reading: Option<Reading>,
+}
+
+/// What a search that only reads does on its way.
+pub struct Reading {
+    pub at_match: TokenStream,
+    /// For each head, a test of whether a candidate counts.
+    pub sights: Vec<Option<TokenStream>>,
+    pub poll: TokenStream,
+}
+
+impl Reading {
+    /// One that takes every candidate, and never stops for an interrupt.
+    pub fn of_all(at_match: TokenStream) -> Self {
+        Self { at_match, sights: Vec::new(), poll: TokenStream::new() }
+    }
 }
 
 impl<'a> Joiner<'a> {
     pub fn new(emitter: &'a Emitter<'a>, id: ConstraintId, position: usize, attempt: &'a Attempt) -> Self {
-        Self { emitter, id, position, attempt, rule: &emitter.program.rules[attempt.rule] }
+        Self { emitter, id, position, attempt, rule: &emitter.program.rules[attempt.rule], reading: None }
     }
 
-    /// For a search that an absent head needs.
+    /// For a search in which no constraint is active.
     pub fn without_active(emitter: &'a Emitter<'a>, attempt: &'a Attempt) -> Self {
         let rule = &emitter.program.rules[attempt.rule];
         let rule = match attempt.role {
             Role::Testing(absence) | Role::Freeing(absence) => &rule.absences[absence].blocker,
+            Role::Aggregating(aggregate) => &rule.aggregates[aggregate].members,
             _ => rule,
         };
-        Self { emitter, id: rule.heads[0].constraint, position: 0, attempt, rule }
+        Self { emitter, id: rule.heads[0].constraint, position: 0, attempt, rule, reading: None }
+    }
+
+    pub fn reading(emitter: &'a Emitter<'a>, attempt: &'a Attempt, reading: Reading) -> Self {
+        Self { reading: Some(reading), ..Self::without_active(emitter, attempt) }
     }
 
     /// The Rust variable with the handle of the constraint at a head.
     pub fn handle(&self, head: usize) -> Ident {
-        if head == self.attempt.head { format_ident!("active") } else { format_ident!("partner{head}") }
+        if head == self.attempt.head { format_ident!("active") } else { names::partner(head) }
     }
 
     /// A reference to its row.
@@ -59,10 +82,29 @@ impl<'a> Joiner<'a> {
     /// `Some(body)` if all the heads and the guard fit.
     pub fn whole_rule(&self) -> TokenStream {
         let rt = &self.emitter.rt;
-        let call = self.call(&names::rule(self.rule.number), HeadSet::all(self.rule.heads.len()), &quote!());
+        let call = self.heads_and_guard(self.rule);
         let absences = 0..self.rule.absences.len();
         let blockers = absences.map(|absence| self.find_blocker(absence, &quote!(#rt::Handle::UNSTORED)));
         quote!(#call #(.filter(|_| #blockers.is_none()))*)
+    }
+
+    /// The same, whatever the absent heads. `rule` is this one, or the one whose blocker this is.
+    pub fn heads_and_guard(&self, rule: &Rule) -> TokenStream {
+        let rt = &self.emitter.rt;
+        let count = rule.heads.len();
+        let handles: Vec<_> = (0..count).map(|head| self.handle(head)).collect();
+        let rows: Vec<_> = (0..count).map(|head| self.row(head)).collect();
+        let info = self.emitter.rule_info(self.attempt.rule);
+        let values = (0..rule.aggregates.len()).map(|position| {
+            let value = AggregateId { rule: self.attempt.rule, position }.name("value");
+            quote! {
+                match Self::#value(machine, #rt::Pass::WHOLE, #rt::Sight::AFTER, #(#handles, #rows),*) {
+                    #rt::Some(value) => value,
+                    #rt::None => return #rt::Err(machine.blame.on(#info, #rt::Halt::Overflow)),
+                }
+            }
+        });
+        self.call(&names::rule(rule.number), HeadSet::all(count), &quote!(#(#values),*))
     }
 
     /// The handle of a constraint that fits an absent head, other than the one that is `leaving`.

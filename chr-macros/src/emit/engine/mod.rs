@@ -10,9 +10,11 @@
 
 mod absence;
 mod activation;
+mod aggregates;
 mod audit;
 mod changes;
 mod codes;
+mod derivation;
 mod equal_rows;
 mod fields;
 mod firing;
@@ -22,8 +24,14 @@ mod joiner;
 mod lookup;
 mod ordering;
 mod posting;
+mod proofs;
+mod regrouping;
 mod storing;
+mod stratum;
+mod tuples;
 mod units;
+mod update;
+mod waiting;
 mod waking;
 
 use proc_macro2::{Ident, TokenStream};
@@ -53,7 +61,8 @@ impl Emitter<'_> {
         let stores = self.store_access(&fields);
         let waking = self.waking();
         let agenda = self.agenda_function();
-        let freed = self.freed_functions();
+        let waiting = self.waiting_functions();
+        let proofs = self.proof_items();
         let taking = self.taking_functions();
         let audit = self.audit_function();
 
@@ -67,6 +76,8 @@ impl Emitter<'_> {
         let insertions: TokenStream = self.stored().map(|id| self.insertion(id)).collect();
         let loops = (0..self.plan.loops.len()).map(|position| self.loop_function(position));
         let absences = self.absence_functions();
+        let aggregates = self.aggregate_functions();
+        let update = self.update_functions();
         let changes: TokenStream =
             self.program.constraint_ids().map(|id| self.change_functions(id)).collect();
         let equal_rows: TokenStream =
@@ -89,7 +100,8 @@ impl Emitter<'_> {
                 #stores
                 #waking
                 #agenda
-                #freed
+                #waiting
+                #proofs
                 #taking
                 #audit
             }
@@ -103,6 +115,8 @@ impl Emitter<'_> {
                 #insertions
                 #(#loops)*
                 #absences
+                #aggregates
+                #update
                 #changes
                 #equal_rows
                 #codes
@@ -123,6 +137,8 @@ impl Emitter<'_> {
         let nothing = quote!(#rt::NoConstraintIsMarkedForThis);
         let remove =
             self.removable().next().map_or(quote!(#nothing<__M>), |_| quote!(__Remove<#arguments __M>));
+        let proofs =
+            self.derived().next().map_or(quote!(#nothing<__M>), |_| quote!(__Proofs<#arguments __M>));
         let watched = self.watched().next().map_or(quote!(#nothing<()>), |_| quote!(__Watched<#arguments>));
         quote! {
             type Context = #context;
@@ -133,6 +149,7 @@ impl Emitter<'_> {
             type Lookup<__M> = __Lookup<#arguments __M>;
             type Restricted<__M> = __Restricted<#arguments __M>;
             type Remove<__M> = #remove;
+            type Proofs<__M> = #proofs;
             type Watched = #watched;
         }
     }
@@ -162,7 +179,7 @@ impl Emitter<'_> {
         for (id, rule) in program.rules.iter().enumerate() {
             let looked_up = rule.guard.lookups.iter().chain(&rule.body.lookups);
             lookups.extend(looked_up.map(|constraint| quote!((#id, #constraint))));
-            impure.extend((!rule.is_pure()).then_some(id));
+            impure.extend((!rule.is_pure() || program.has_derived_head(rule)).then_some(id));
         }
         let goals = program.goals.iter().map(|goal| {
             let name = &goal.name;

@@ -19,6 +19,9 @@ impl Emitter<'_> {
             false => (quote!(#rt::NoRows), quote!(#rt::NoRows)),
         };
         let (inline, post) = match self.program.constraints[id].deferral {
+            _ if self.program.constraints[id].is_derived => {
+                (quote!(), quote!(::core::unreachable!("a derivation posts into a list")))
+            }
             Some(deferral) => (quote!(#[inline(always)]), self.defer(id, deferral)),
             None if self.plan.constraints[id].is_inlined => (always_inline(), self.activate_new(id, false)),
             None => (quote!(#[inline]), self.activate_new(id, self.plan.constraints[id].checks_stack)),

@@ -119,6 +119,7 @@ impl Emitter<'_> {
         for attempt in &self.plan.constraints[id].attempts {
             let rule = &self.program.rules[attempt.rule];
             let name = match rule.heads.len() {
+                _ if !rule.aggregates.is_empty() => return None,
                 1 => names::rule(rule.number),
                 _ => names::filter(rule.number, attempt.filter?),
             };
@@ -136,7 +137,7 @@ impl Emitter<'_> {
         let store = names::store(id);
         let activate = self.activator(id);
         let early_test = self.test_before_copying(id);
-        self.plan.constraints[id].may_wake().then(|| {
+        (self.plan.constraints[id].may_wake() || self.has_newcomers(id)).then(|| {
             quote! {
                 #number => if let #rt::Some(row) = machine.rules.#store.get(handle) {
                     #early_test

@@ -9,12 +9,13 @@
 use proc_macro2::{Span, TokenStream};
 use quote::{quote, quote_spanned};
 use syn::spanned::Spanned;
-use syn::{Expr, Lifetime, Pat};
+use syn::{Lifetime, Pat};
 
 use super::expr::{Scope, oriented};
 use crate::checked::{Arm, Code, Goal, Origin, all_goals, all_uses};
-use crate::emit::at;
-use crate::outline::{ConstraintId, Spelling, VariableId};
+use crate::emit::{at, names};
+use crate::outline::{ConstraintId, Kind, Spelling, VariableId};
+use crate::syntax::diverges;
 use crate::syntax::patterns::is_irrefutable;
 
 #[derive(Clone)]
@@ -77,7 +78,7 @@ impl<'a> Body<'a> {
                 let rt = &self.scope.emitter.rt;
                 self.scope.ask(goal, &self.leave(&quote!(#rt::Halt::Failure)))
             }
-            Goal::Try { tried, then, otherwise } => self.trial(tried, then, otherwise),
+            Goal::Try { tried, then, otherwise, .. } => self.trial(tried, then, otherwise),
             Goal::Equate(left, right) => self.equation(left, right),
             Goal::Post { constraint, span, arguments } => self.post(*constraint, at(*span), arguments),
             Goal::If { condition, then, otherwise } => self.conditional(condition, then, otherwise),
@@ -113,13 +114,15 @@ impl<'a> Body<'a> {
         let span = at(code.expr.span());
         let rt = self.scope.emitter.rt_at(span);
         let value = self.scope.code(code);
-        let diverges = |call: &syn::ExprMacro| {
-            ["panic", "unreachable", "todo", "unimplemented"].iter().any(|name| call.mac.path.is_ident(name))
-        };
-        match &code.expr {
-            Expr::Macro(call) if diverges(call) => quote!(#value;),
-            _ => self.run(&quote_spanned!(span=> #rt::Outcome::step(#value, &mut machine.blame)), span),
+        // All that a derivation can have here is `()`.
+        if diverges(&code.expr) || self.is_derivation() {
+            return quote!(#value;);
         }
+        self.run(&quote_spanned!(span=> #rt::Outcome::step(#value, &mut machine.blame)), span)
+    }
+
+    fn is_derivation(&self) -> bool {
+        self.scope.rule.kind == Kind::Derivation
     }
 
     fn equation(&self, left: &Code, right: &Code) -> TokenStream {
@@ -168,6 +171,10 @@ impl<'a> Body<'a> {
         }
         let ty = emitter.row_type(id);
         let row = quote_spanned!(span=> <#ty>::new(#(#values),*));
+        if self.is_derivation() {
+            let conclusions = names::conclusions(id);
+            return quote!(#conclusions.add(#row););
+        }
         if let Some(position) = self.last_posts.iter().position(|&last| last == id) {
             let last = emitter.last(position, Some(&row));
             return quote!(return #rt::Ok(#last););
@@ -221,7 +228,8 @@ impl<'a> Body<'a> {
         let mut declarations = TokenStream::new();
         let items = self.scope.lasting(items, &mut declarations);
         let body = self.followed_by(all_uses(body)).not_last().goals(body);
-        let poll = self.run(&quote!(machine.interrupts.poll_now_and_then()), Span::call_site());
+        let poll = if self.is_derivation() { quote!(peek) } else { quote!(poll_now_and_then) };
+        let poll = self.run(&quote!(machine.interrupts.#poll()), Span::call_site());
         quote!(#declarations for #pattern in #items { #poll #body })
     }
 }

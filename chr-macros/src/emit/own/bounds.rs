@@ -71,7 +71,7 @@ impl Emitter<'_> {
     pub(super) fn permit(&self, id: ConstraintId, span: Span) -> Option<TokenStream> {
         let constraint = &self.program.constraints[id];
         let row = self.row_type(id);
-        let permit = names::permit(constraint, span);
-        (constraint.access == Access::Modules).then(|| quote!(<#row>::#permit()))
+        let permit = (constraint.access == Access::Modules).then(|| names::permit(constraint, span))?;
+        Some(quote!(<#row>::#permit()))
     }
 }

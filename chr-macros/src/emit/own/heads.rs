@@ -9,7 +9,7 @@ use syn::Pat;
 use super::expr::Scope;
 use super::pattern::{Found, MOST_WRAPPERS, Matching};
 use crate::analyse::waking::{Need, needs_of_guard, needs_within};
-use crate::checked::Rule;
+use crate::checked::{Goal, Rule, Variable, all_goals};
 use crate::diagnostics::Lint;
 use crate::emit::{Emitter, at, names, relocate};
 use crate::outline::{HeadSet, VariableId};
@@ -49,11 +49,18 @@ impl Needs {
 impl Emitter<'_> {
     /// Statements that return `None` unless these heads fit their rows.
     pub(super) fn match_heads(&self, rule: &Rule, heads: HeadSet, needs: &Needs) -> TokenStream {
-        let inspected = if needs.checks { inspected(rule) } else { Vec::new() };
+        let requires_values = needs.checks && rule.valued_heads != HeadSet::default();
+        let inspected = match needs.checks {
+            true if requires_values => compared(rule),
+            true => inspected(rule),
+            false => Vec::new(),
+        };
         let mut matching = Matching::new(self, quote!(&machine.bindings), inspected);
-        matching.warns = needs.checks && !rule.allowed.contains(&Lint::HiddenVariable);
+        matching.warns = needs.checks && !requires_values && !rule.allowed.contains(&Lint::HiddenVariable);
+        matching.compares_values = requires_values;
         let mut bound: HashMap<VariableId, Found> = HashMap::new();
         for head in heads.iter() {
+            matching.matches_values = requires_values && rule.valued_heads.contains(head);
             let columns = &self.program.constraints[rule.heads[head].constraint].columns;
             for (position, (pattern, column)) in rule.heads[head].patterns.iter().zip(columns).enumerate() {
                 if !needs.can_skip(rule, heads, pattern) {
@@ -162,4 +169,20 @@ fn inspected(rule: &Rule) -> Vec<Ident> {
         }
     }
     names
+}
+
+/// The variables that a derivation or an aggregate compares, which must hold no logical variable.
+fn compared(rule: &Rule) -> Vec<Ident> {
+    let goals = all_goals(&rule.guard).into_iter().chain(all_goals(&rule.body));
+    let mut ids: Vec<VariableId> = Vec::new();
+    for goal in goals {
+        for code in goal.code() {
+            ids.extend(if matches!(goal, Goal::Equate(..)) { &code.uses } else { &code.compares });
+        }
+    }
+    let is_joined = |variable: &Variable| {
+        variable.sites.len() > 1 && variable.sites.iter().any(|site| rule.valued_heads.contains(site.head))
+    };
+    let variables = rule.variables.iter().enumerate();
+    variables.filter(|(id, it)| ids.contains(id) || is_joined(it)).map(|(_, it)| it.name.clone()).collect()
 }

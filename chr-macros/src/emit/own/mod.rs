@@ -9,6 +9,7 @@
 //! }
 //! ```
 
+mod aggregates;
 mod body;
 mod bounds;
 mod choice;
@@ -17,6 +18,7 @@ mod function;
 mod handover;
 mod heads;
 mod keys;
+mod members;
 mod order;
 mod pattern;
 mod pieces;
@@ -89,6 +91,9 @@ impl Emitter<'_> {
             }
         }
         views.retain(|view| view.part == part);
+        // A store of distinct rows has the columns of another.
+        views.sort_by_key(|view| (view.constraint, view.column));
+        views.dedup();
         views
     }
 

@@ -39,6 +39,9 @@ pub struct Matching<'a> {
     inspected: Vec<Ident>,
     /// It has rustc warn of such a variable in a field.
     pub warns: bool,
+    /// It has rustc refuse a variable in the `inspected` names, and one that a pattern looks through.
+    pub compares_values: bool,
+    pub matches_values: bool,
     /// Statements that return `None` unless the patterns fit.
     pub statements: TokenStream,
     /// Each name of the present head, once.
@@ -56,6 +59,8 @@ impl<'a> Matching<'a> {
             bindings,
             inspected,
             warns: false,
+            compares_values: false,
+            matches_values: false,
             statements,
             found: Vec::new(),
             argument: None,
@@ -97,10 +102,13 @@ impl<'a> Matching<'a> {
         format_ident!("part{}", self.temporaries, span = at(pattern.span()))
     }
 
-    fn watching(&self, span: Span) -> TokenStream {
+    fn watching(&self, span: Span, requires_value: bool) -> TokenStream {
         let rt = &self.emitter.rt;
-        let watching =
-            self.argument.as_ref().map_or_else(|| quote!(#rt::Watched), |(_, watching)| watching.clone());
+        let watching = match &self.argument {
+            Some(_) if requires_value => quote!(#rt::Valued(())),
+            Some((_, watching)) => watching.clone(),
+            None => quote!(#rt::Watched),
+        };
         relocate(&watching, span)
     }
 
@@ -150,7 +158,7 @@ impl<'a> Matching<'a> {
             let span = at(found.name.span());
             let rt = self.emitter.rt_at(span);
             let part = relocate(&found.part, span);
-            let watching = self.watching(span);
+            let watching = self.watching(span, self.compares_values);
             self.statements.extend(quote_spanned!(span=> #rt::Operand(#part).require_watching(#watching);));
         }
         match self.known(&found.name) {
@@ -199,7 +207,7 @@ impl<'a> Matching<'a> {
         };
         let rt = self.emitter.rt_at(span);
         let bindings = &self.bindings;
-        let watching = self.watching(span);
+        let watching = self.watching(span, self.matches_values);
         let steps = std::iter::repeat_n(quote_spanned!(span=> .enter()), wrappers);
         quote_spanned!(span=> #rt::Subject::new(#subject, #bindings, #watching) #(#steps)*.value?)
     }

@@ -80,7 +80,8 @@ impl Emitter<'_> {
             }
         }
         let heads = self.match_heads(rule, piece.heads, &piece.needs);
-        quote!(#heads #code)
+        let readers = needs_whole_rule.then(|| self.readers(rule));
+        quote!(#readers #heads #code)
     }
 
     /// Evaluates the operands, and then `rest`.

@@ -25,6 +25,9 @@ impl Emitter<'_> {
             code.extend(RowType { emitter: self, declaration, constraint }.emit());
             code.extend(self.ordered_impl(declaration));
         }
+        for aggregate in self.handler.rules.iter().flat_map(|rule| &rule.aggregates) {
+            code.extend(self.accumulator_impl(aggregate));
+        }
         code.extend(self.context_wrapper());
         code
     }
@@ -129,7 +132,9 @@ impl RowType<'_> {
                 .then(|| quote_spanned!(*span=> #rt::is_plain::<#ty>();));
             let is_var = column.ty.spelling.is_var();
             let variable = is_var.then(|| quote_spanned!(*span=> #rt::Type::<#ty>::NEW.check_variable();));
-            quote!(#plain #variable)
+            let derived =
+                self.constraint.is_derived.then(|| quote_spanned!(*span=> #rt::is_conclusion::<#ty>();));
+            quote!(#plain #variable #derived)
         });
         quote! {
             #[inline]

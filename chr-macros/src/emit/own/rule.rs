@@ -12,7 +12,7 @@
 //! ```
 
 use proc_macro2::{Ident, TokenStream};
-use quote::quote;
+use quote::{format_ident, quote};
 use syn::ext::IdentExt;
 
 use super::body::Body;
@@ -23,12 +23,34 @@ use super::heads::Needs;
 use super::pieces::Piece;
 use crate::checked::{Declaration, Origin, Rule, all_uses};
 use crate::emit::{Emitter, allowances, always_inline, names};
-use crate::outline::{self, ConstraintId, HeadSet};
+use crate::outline::{self, ConstraintId, HeadSet, Kind};
 
 impl Emitter<'_> {
     pub(super) fn rule(&self, rule: &Rule, outline: &outline::Rule) -> TokenStream {
-        let rt = &self.rt;
         let mut items = self.info(rule, "rule");
+        items.extend(self.piece_functions(rule, outline));
+        for (written, absence) in rule.absences.iter().zip(&outline.absences) {
+            items.extend(self.rule(&written.blocker, &absence.blocker));
+        }
+        for (position, aggregate) in outline.aggregates.iter().enumerate() {
+            items.extend(self.piece_functions(&rule.aggregates[position].members, &aggregate.members));
+            items.extend(self.member_functions(rule, position));
+        }
+        for (head, written) in outline.heads.iter().enumerate() {
+            for (column, argument) in written.arguments.iter().enumerate() {
+                if argument.wake.is_some_and(|wake| wake.depends_on_types) {
+                    items.extend(self.depth_function(rule, head, column));
+                }
+            }
+        }
+        items.extend(self.rule_function(rule, &outline.body));
+        items
+    }
+
+    /// The filters, keys and limits.
+    fn piece_functions(&self, rule: &Rule, outline: &outline::Rule) -> TokenStream {
+        let rt = &self.rt;
+        let mut items = TokenStream::new();
         for (heads, conjuncts) in outline.filters.iter().filter(|(heads, _)| !outline.is_own_filter(*heads)) {
             let piece = Piece::new(rule, *heads, conjuncts);
             let signature = self.signature(&piece, &names::filter(rule.number, *heads), &quote!());
@@ -42,17 +64,6 @@ impl Emitter<'_> {
         for (position, limit) in outline.limits.iter().enumerate() {
             items.extend(self.limit_function(rule, position, limit));
         }
-        for (written, absence) in rule.absences.iter().zip(&outline.absences) {
-            items.extend(self.rule(&written.blocker, &absence.blocker));
-        }
-        for (head, written) in outline.heads.iter().enumerate() {
-            for (column, argument) in written.arguments.iter().enumerate() {
-                if argument.wake.is_some_and(|wake| wake.depends_on_types) {
-                    items.extend(self.depth_function(rule, head, column));
-                }
-            }
-        }
-        items.extend(self.rule_function(rule, &outline.body));
         items
     }
 
@@ -114,7 +125,7 @@ impl Emitter<'_> {
         rule.heads.iter().any(|head| self.program.constraints[head.constraint].is_transient)
     }
 
-    fn signature_with(
+    pub(super) fn signature_with(
         &self,
         rule: &Rule,
         name: &Ident,
@@ -136,17 +147,17 @@ impl Emitter<'_> {
         let arguments = &self.generics.arguments;
         let all_heads = HeadSet::all(rule.heads.len());
         let Host { parameters, names: host_names } = self.host(&[&rule.guard, &rule.body]);
-        let signature =
-            self.signature_with(rule, &names::rule(rule.number), all_heads, &quote!(), &parameters);
-        let consumed = outline.consumed.iter().map(names::row);
-        let consumed_types: Vec<_> =
-            outline.consumed.iter().map(|head| self.row_type(rule.heads[head].constraint)).collect();
+        let values = self.value_parameters(rule);
+        let signature = self.signature_with(rule, &names::rule(rule.number), all_heads, &values, &parameters);
+        let (inputs, input_types): (Vec<_>, Vec<_>) =
+            self.body_parameters(rule, outline.consumed).into_iter().unzip();
         let result = self.result_type(&outline.last_posts);
 
         let needs =
             Needs { names: all_uses(&rule.guard).collect(), sources: rule.needed_by_body(), checks: true };
         let heads = self.match_heads(rule, all_heads, &needs);
         let permits = self.permits(rule);
+        let readers = self.readers(rule);
         let warnings = self.hidden_variable_warnings(rule);
         let Handover { guard, copies, rebindings } = Handover::new(self, rule);
         let body = self.body(rule, &outline.last_posts);
@@ -158,21 +169,40 @@ impl Emitter<'_> {
         let spend = is_on_event.then(|| quote!(let __spent = __once;));
         quote! {
             #signature
-                -> #rt::Option<impl ::core::ops::FnOnce(&mut #rt::Machine<__S>, #(#consumed_types),*) -> #result + use<#arguments #(#host_names),*>>
+                -> #rt::Option<impl ::core::ops::FnOnce(#(#input_types),*) -> #result + use<#arguments #(#host_names),*>>
             {
                 #permits
                 #warnings
+                #readers
                 #heads
                 #guard
                 #copies
                 #token
-                #rt::Some(#inline move |machine: &mut #rt::Machine<__S>, #(#consumed: #consumed_types),*| -> #result {
+                #rt::Some(#inline move |#(#inputs: #input_types),*| -> #result {
                     #spend
                     #rebindings
                     #body
                 })
             }
         }
+    }
+
+    /// The name and the type of each. A derivation only reads the machine, and posts into lists.
+    pub(super) fn body_parameters(&self, rule: &Rule, consumed: HeadSet) -> Vec<(Ident, TokenStream)> {
+        let rt = &self.rt;
+        let machine = format_ident!("machine");
+        if rule.kind == Kind::Derivation {
+            let list = |id| {
+                let row = self.row_type(id);
+                (names::conclusions(id), quote!(&mut #rt::Conclusions<#row>))
+            };
+            return [(machine, quote!(&#rt::Machine<__S>))]
+                .into_iter()
+                .chain(rule.posted().into_iter().map(list))
+                .collect();
+        }
+        let rows = consumed.iter().map(|head| (names::row(head), self.row_type(rule.heads[head].constraint)));
+        [(machine, quote!(&mut #rt::Machine<__S>))].into_iter().chain(rows).collect()
     }
 
     /// `Result<Last<A, Last<B, ()>>, Halt>`, for a body that may post `A` or `B` last.

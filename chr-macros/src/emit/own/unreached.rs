@@ -12,6 +12,7 @@ use crate::analyse::inference::{body_shares_lets, mentions_let};
 use crate::checked::{Goal, Origin, Rule, all_uses};
 use crate::emit::{Emitter, names};
 use crate::outline::{HeadSet, VariableId};
+use crate::syntax::aggregates;
 
 pub fn unreached(statements: &TokenStream) -> TokenStream {
     quote!('unreached: { break 'unreached; #statements })
@@ -20,11 +21,16 @@ pub fn unreached(statements: &TokenStream) -> TokenStream {
 impl Emitter<'_> {
     /// A conjunct, in any function. The variables that it binds are in scope afterwards, with no value.
     pub(super) fn unreached_conjunct(&self, rule: &Rule, conjunct: &Goal) -> TokenStream {
+        let rt = &self.rt;
         let used = conjunct.binds().iter().map(|&id| &rule.variables[id]).filter(|it| it.mentions > 0);
         let names: Vec<_> = used.map(|variable| &variable.name).collect();
         let needs = Needs { names: all_uses(std::slice::from_ref(conjunct)).collect(), ..Needs::default() };
+        let value = conjunct
+            .aggregate()
+            .map(aggregates::raw_value)
+            .map(|value| quote!(let #value = #rt::any_value();));
         let test = Scope::guard(self, rule).require(conjunct);
-        let values = self.with_any_rows(rule, &needs, &test, &quote!((#(#names,)*)));
+        let values = self.with_any_rows(rule, &needs, &quote!(#value #test), &quote!((#(#names,)*)));
         let evaluation = unreached(&quote!(values = #values;));
         let assignment = unreached(&quote!((#(#names,)*) = values;));
         quote!(let values; #evaluation #(let #names;)* #assignment)
@@ -51,9 +57,11 @@ impl Emitter<'_> {
         let needs = Needs { sources: variables.clone(), ..Needs::default() };
         let values = self.with_any_rows(rule, &needs, &quote!(), &quote!((#(#sources,)*)));
         let body = self.body(rule, &[]);
+        let (inputs, input_types): (Vec<_>, Vec<_>) =
+            self.body_parameters(rule, HeadSet::default()).into_iter().unzip();
         Some(unreached(&quote! {
             let (#(#sources,)*) = #values;
-            let _ = |machine: &mut #rt::Machine<__S>| -> #rt::Step {
+            let _ = |#(#inputs: #input_types),*| -> #rt::Step {
                 return #rt::Ok(());
                 #(#copies)*
                 #(#rebindings)*

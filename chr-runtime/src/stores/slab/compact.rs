@@ -1,9 +1,9 @@
 //! How a store gives memory back. Rows move, so no level may be open.
 
-use super::{Code, Content, END, Handle, Link, NONE, Predictions, Store};
+use super::{Code, Content, END, Handle, Link, NONE, Note, Predictions, Store};
 use crate::stores::{Buckets, Clock};
 
-impl<R: Clone, const N: usize, C: Code> Store<R, N, C> {
+impl<R: Clone, const N: usize, C: Code, X: Note> Store<R, N, C, X> {
     /// Gives back the memory of removed rows. The others change their slots.
     pub fn compact(&mut self) {
         self.close_gaps();
@@ -57,12 +57,42 @@ pub trait Tuples {
     fn follow(&mut self, slot_of: &dyn Fn(Handle) -> Option<u32>, clock: &mut Clock);
 }
 
-impl<const K: usize, const N: usize> Tuples for Store<[Handle; K], N> {
+/// A row of such a store.
+pub trait Tuple: Clone {
+    fn handles(&self) -> &[Handle];
+    fn handles_mut(&mut self) -> &mut [Handle];
+}
+
+impl<const K: usize> Tuple for [Handle; K] {
+    fn handles(&self) -> &[Handle] {
+        self
+    }
+
+    fn handles_mut(&mut self) -> &mut [Handle] {
+        self
+    }
+}
+
+/// With something that is kept about it.
+impl<const K: usize, T: Clone> Tuple for ([Handle; K], T) {
+    fn handles(&self) -> &[Handle] {
+        &self.0
+    }
+
+    fn handles_mut(&mut self) -> &mut [Handle] {
+        &mut self.0
+    }
+}
+
+impl<T: Tuple, const N: usize> Tuples for Store<T, N> {
     fn follow(&mut self, slot_of: &dyn Fn(Handle) -> Option<u32>, clock: &mut Clock) {
-        self.retain(clock, |tuple| tuple.iter().all(|&handle| slot_of(handle).is_some()));
+        self.retain(clock, |tuple| tuple.handles().iter().all(|&handle| slot_of(handle).is_some()));
         for entry in &mut self.slots {
             if let Content::Live { row: tuple, .. } = &mut entry.content {
-                tuple.iter_mut().for_each(|handle| handle.slot = slot_of(*handle).unwrap_or(NONE));
+                tuple
+                    .handles_mut()
+                    .iter_mut()
+                    .for_each(|handle| handle.slot = slot_of(*handle).unwrap_or(NONE));
             }
         }
         if clock.mark() == 0 {

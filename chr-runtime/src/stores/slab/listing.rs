@@ -3,7 +3,7 @@
 //! The order of the slots would be cheaper. But it depends on which were free, which a collection
 //! changes, and no answer may depend on that.
 
-use super::{Code, Content, Handle, NONE, Store};
+use super::{Code, Content, Handle, NONE, Note, Store};
 
 /// A place among the candidates for a key that may have no code.
 pub enum Cursor {
@@ -16,7 +16,7 @@ impl Cursor {
     pub const AT_END: Self = Self::InChain(NONE);
 }
 
-impl<R: Clone, const N: usize, C: Code> Store<R, N, C> {
+impl<R: Clone, const N: usize, C: Code, X: Note> Store<R, N, C, X> {
     fn live(&self) -> impl Iterator<Item = (Handle, &R)> {
         let rows = self.slots.iter().zip(0..).filter_map(|(place, slot)| match &place.content {
             Content::Live { id, row } => Some((Handle { id: id.get(), slot }, row)),

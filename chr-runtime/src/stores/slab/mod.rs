@@ -8,6 +8,7 @@
 
 mod compact;
 mod listing;
+mod notes;
 mod parking;
 mod prediction;
 mod range;
@@ -19,8 +20,9 @@ use std::num::NonZeroU64;
 use super::{Buckets, Clock, Row};
 use crate::capacity::{self, MOST};
 use crate::vec::push_with;
-pub use compact::Tuples;
+pub use compact::{Tuple, Tuples};
 pub use listing::Cursor;
+pub use notes::{Note, Notes};
 use prediction::Predictions;
 pub use range::Range;
 pub use sorted::{Ordered, SortedStore};
@@ -96,23 +98,24 @@ enum Content<R> {
 }
 
 #[derive(Clone)]
-struct Slot<R, const N: usize, C> {
+struct Slot<R, const N: usize, C, X> {
     content: Content<R>,
     /// When the links were last saved for undoing.
     saved: u64,
     links: [Link<C>; N],
+    note: X,
 }
 
 #[derive(Clone)]
-pub struct Store<R, const N: usize, C = ()> {
-    slots: Vec<Slot<R, N, C>>,
+pub struct Store<R, const N: usize, C = (), X = ()> {
+    slots: Vec<Slot<R, N, C, X>>,
     buckets: [Buckets; N],
     /// How many slots have a row or are vacant.
     length: u32,
     free: u32,
     /// An empty slot that is still in its chains, in the hope of a row with the same keys.
     vacant: u32,
-    log: Log<R, N, C>,
+    log: Log<R, N, C, X>,
     predictions: Predictions,
 }
 
@@ -121,7 +124,7 @@ fn empty_buckets<const N: usize>() -> [Buckets; N] {
     std::array::from_fn(|_| Buckets::default())
 }
 
-impl<R: Clone, const N: usize, C: Code> Store<R, N, C> {
+impl<R: Clone, const N: usize, C: Code, X: Note> Store<R, N, C, X> {
     /// `number` is how [`Rules::store`](crate::machine::Rules::store) finds this store again.
     pub fn new(number: u32) -> Self {
         Self {
@@ -146,7 +149,7 @@ impl<R: Clone, const N: usize, C: Code> Store<R, N, C> {
     }
 
     #[inline]
-    fn len(&self) -> usize {
+    pub(crate) fn len(&self) -> usize {
         (self.length - u32::from(self.vacant != NONE)) as usize
     }
 
@@ -201,11 +204,21 @@ impl<R: Clone, const N: usize, C: Code> Store<R, N, C> {
         }
     }
 
+    /// The store does not save the row, so the caller must undo its own changes.
+    #[inline]
+    pub(crate) fn get_mut(&mut self, handle: Handle) -> Option<&mut R> {
+        match &mut self.slots.get_mut(handle.slot as usize)?.content {
+            Content::Live { id, row } if id.get() == handle.id => Some(row),
+            _ => None,
+        }
+    }
+
     /// Whether [`get`](Self::get) has a row, in one comparison.
     #[inline(always)]
     pub fn holds(&self, handle: Handle) -> bool {
-        let id =
-            |entry: &Slot<R, N, C>| if let Content::Live { id, .. } = entry.content { id.get() } else { 0 };
+        let id = |entry: &Slot<R, N, C, X>| {
+            if let Content::Live { id, .. } = entry.content { id.get() } else { 0 }
+        };
         self.slots.get(handle.slot as usize).is_some_and(|entry| id(entry) == handle.id)
     }
 
@@ -266,6 +279,7 @@ impl<R: Clone, const N: usize, C: Code> Store<R, N, C> {
             content: Content::Free { next: NONE },
             saved: clock.mark(),
             links: [Link::unlinked(); N],
+            note: X::default(),
         });
         length as u32
     }
@@ -443,7 +457,7 @@ pub trait Rows<R> {
         R: 'a;
 }
 
-impl<R: Clone, const N: usize> Rows<R> for Store<R, N> {
+impl<R: Clone, const N: usize, X: Note> Rows<R> for Store<R, N, (), X> {
     fn rows<'a>(&'a self) -> impl Iterator<Item = &'a R>
     where
         R: 'a,

@@ -5,10 +5,10 @@
 //! then only puts the row back, and a new row with that key moves in where the old one was. A parked
 //! slot is freed once no level could bring its row back.
 
-use super::{Code, Content, END, Handle, NONE, Store};
+use super::{Code, Content, END, Handle, NONE, Note, Store};
 use crate::stores::Clock;
 
-impl<R: Clone, const N: usize, C: Code> Store<R, N, C> {
+impl<R: Clone, const N: usize, C: Code, X: Note> Store<R, N, C, X> {
     /// A sorted store has boundaries to keep, so it does not park.
     const PARKS: bool = N == 1 && !C::IS_SORTED;
 

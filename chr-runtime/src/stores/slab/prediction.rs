@@ -4,7 +4,7 @@
 //! wait for memory. But walks repeat, and a row that remembers where the last one went next gives
 //! a guess that is checked while the walk goes on. No guess changes what is found.
 
-use super::{END, NONE, Store};
+use super::{END, NONE, Note, Store};
 
 #[derive(Clone)]
 pub(super) struct Predictions {
@@ -20,7 +20,7 @@ impl Predictions {
     }
 }
 
-impl<R: Clone, const N: usize> Store<R, N> {
+impl<R: Clone, const N: usize, X: Note> Store<R, N, (), X> {
     /// The same as [`first`](Self::first).
     #[inline(always)]
     pub fn predict_first(&mut self, index: usize, code: u32) -> u32 {

@@ -2,7 +2,7 @@
 
 use std::cmp::Ordering;
 
-use super::{Cursor, Handle, NONE, Ordered, SortedStore};
+use super::{Cursor, Handle, NONE, Note, Ordered, SortedStore};
 
 /// The rows that are yet to come.
 pub struct Range<R: Ordered> {
@@ -52,7 +52,7 @@ impl<R: Ordered> Range<R> {
     }
 }
 
-impl<R: Ordered, const N: usize> SortedStore<R, N> {
+impl<R: Ordered, const N: usize, X: Note> SortedStore<R, N, X> {
     /// All the candidates from a cursor at the first.
     #[inline(always)]
     pub fn range(&self, index: usize, mut cursor: Cursor, is_backward: bool) -> Range<R> {

@@ -8,7 +8,7 @@ use std::cmp::Ordering;
 use std::collections::BTreeMap;
 use std::ops::{Bound, Deref};
 
-use super::{AnyStore, Content, Cursor, END, Handle, Link, NONE, Rows, Store};
+use super::{AnyStore, Content, Cursor, END, Handle, Link, NONE, Note, Rows, Store};
 use crate::stores::Clock;
 
 /// A row with an ordered argument.
@@ -60,15 +60,15 @@ fn sort_by(handles: &mut [Handle], compare: &dyn Fn(Handle, Handle) -> Ordering)
 }
 
 /// It is read as a [`Store`], and changed by its own methods.
-pub struct SortedStore<R: Ordered, const N: usize> {
-    store: Store<R, N, u32>,
+pub struct SortedStore<R: Ordered, const N: usize, X = ()> {
+    pub(super) store: Store<R, N, u32, X>,
     boundaries: [BTreeMap<Place<R>, u32>; N],
     /// The slots of rows that an older equal has had to pass, by their place and id, so that the next
     /// can leap over them. A signpost is checked when it is read, so it needs no upkeep.
     signposts: [BTreeMap<(Place<R>, u64), u32>; N],
 }
 
-impl<R: Ordered, const N: usize> Clone for SortedStore<R, N> {
+impl<R: Ordered, const N: usize, X: Note> Clone for SortedStore<R, N, X> {
     fn clone(&self) -> Self {
         Self {
             store: self.store.clone(),
@@ -78,8 +78,8 @@ impl<R: Ordered, const N: usize> Clone for SortedStore<R, N> {
     }
 }
 
-impl<R: Ordered, const N: usize> Deref for SortedStore<R, N> {
-    type Target = Store<R, N, u32>;
+impl<R: Ordered, const N: usize, X: Note> Deref for SortedStore<R, N, X> {
+    type Target = Store<R, N, u32, X>;
 
     #[inline(always)]
     fn deref(&self) -> &Self::Target {
@@ -87,7 +87,7 @@ impl<R: Ordered, const N: usize> Deref for SortedStore<R, N> {
     }
 }
 
-impl<R: Ordered, const N: usize> SortedStore<R, N> {
+impl<R: Ordered, const N: usize, X: Note> SortedStore<R, N, X> {
     pub fn new(number: u32) -> Self {
         Self {
             store: Store::new(number),
@@ -307,7 +307,7 @@ impl<R: Ordered, const N: usize> SortedStore<R, N> {
     }
 }
 
-impl<R: Ordered, const N: usize> AnyStore for SortedStore<R, N> {
+impl<R: Ordered, const N: usize, X: Note> AnyStore for SortedStore<R, N, X> {
     /// Whether a row is a boundary changes only with its links, so the tree needs no log.
     fn undo(&mut self) {
         let edited = self.store.edited_slots();
@@ -330,7 +330,7 @@ impl<R: Ordered, const N: usize> AnyStore for SortedStore<R, N> {
     }
 }
 
-impl<R: Ordered, const N: usize> Rows<R> for SortedStore<R, N> {
+impl<R: Ordered, const N: usize, X: Note> Rows<R> for SortedStore<R, N, X> {
     fn rows<'a>(&'a self) -> impl Iterator<Item = &'a R>
     where
         R: 'a,

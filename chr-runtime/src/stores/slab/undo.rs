@@ -3,7 +3,7 @@
 
 use std::num::NonZeroU64;
 
-use super::{Code, Content, Link, NONE, Predictions, Slot, Store};
+use super::{Code, Content, Link, NONE, Note, Predictions, Slot, Store};
 use crate::stores::{Buckets, Clock};
 use crate::vec::push_with;
 
@@ -13,13 +13,13 @@ const LARGE: usize = 4096;
 const FEW_RECORDS: usize = 32;
 
 #[derive(Clone)]
-pub(super) struct Log<R, const N: usize, C> {
+pub(super) struct Log<R, const N: usize, C, X> {
     pub number: u32,
     /// The mark of the newest level in which the store has changed.
     mark: u64,
     snapshots: Vec<Snapshot>,
     rows: Vec<SavedRow<R>>,
-    links: Vec<SavedLinks<N, C>>,
+    links: Vec<SavedLinks<N, C, X>>,
     /// The slots that have been parked. Some may have a row again.
     pub parked: Vec<u32>,
 }
@@ -47,15 +47,16 @@ struct SavedRow<R> {
 }
 
 #[derive(Clone, Copy)]
-struct SavedLinks<const N: usize, C> {
+struct SavedLinks<const N: usize, C, X> {
     slot: u32,
     /// The next free slot, if this one was empty.
     free: Option<u32>,
     saved: u64,
     links: [Link<C>; N],
+    note: X,
 }
 
-impl<R, const N: usize, C> Log<R, N, C> {
+impl<R, const N: usize, C, X> Log<R, N, C, X> {
     pub fn new(number: u32) -> Self {
         Self {
             number,
@@ -115,13 +116,21 @@ impl<R, const N: usize, C> Log<R, N, C> {
     }
 }
 
-impl<R: Clone, const N: usize, C: Code> Store<R, N, C> {
+impl<R: Clone, const N: usize, C: Code, X: Note> Store<R, N, C, X> {
     /// Comes before every change.
     #[inline]
     pub(super) fn open_log(&mut self, clock: &mut Clock) {
         if !self.log.is_open(clock) {
             self.enter_level(clock);
         }
+    }
+
+    /// The same, for a structure that undoes more along with the store. Returns whether this is the first
+    /// change in the level.
+    pub(crate) fn begin_change(&mut self, clock: &mut Clock) -> bool {
+        let is_first = !self.log.is_open(clock);
+        self.open_log(clock);
+        is_first
     }
 
     #[inline(never)]
@@ -152,7 +161,7 @@ impl<R: Clone, const N: usize, C: Code> Store<R, N, C> {
 
     /// A slot whose links, or whose place among the free slots, are about to change.
     #[inline]
-    pub(super) fn edit(&mut self, slot: u32) -> &mut Slot<R, N, C> {
+    pub(super) fn edit(&mut self, slot: u32) -> &mut Slot<R, N, C, X> {
         let entry = &mut self.slots[slot as usize];
         if entry.saved < self.log.mark {
             let free = match entry.content {
@@ -160,7 +169,13 @@ impl<R: Clone, const N: usize, C: Code> Store<R, N, C> {
                 Content::Live { .. } => None,
             };
             let saved = std::mem::replace(&mut entry.saved, self.log.mark);
-            push_with(&mut self.log.links, || SavedLinks { slot, free, saved, links: entry.links });
+            push_with(&mut self.log.links, || SavedLinks {
+                slot,
+                free,
+                saved,
+                links: entry.links,
+                note: entry.note,
+            });
         }
         entry
     }
@@ -216,7 +231,7 @@ impl<R: Clone, const N: usize, C: Code> Store<R, N, C> {
         }
         for saved in &saved[snapshot.links..] {
             let entry = &mut self.slots[saved.slot as usize];
-            (entry.saved, entry.links) = (saved.saved, saved.links);
+            (entry.saved, entry.links, entry.note) = (saved.saved, saved.links, saved.note);
             if let Some(next) = saved.free {
                 entry.content = Content::Free { next };
             }
@@ -258,7 +273,7 @@ pub trait AnyStore {
     fn merge(&mut self, outer: u64) -> bool;
 }
 
-impl<R: Clone, const N: usize, C: Code> AnyStore for Store<R, N, C> {
+impl<R: Clone, const N: usize, C: Code, X: Note> AnyStore for Store<R, N, C, X> {
     fn undo(&mut self) {
         let Some(snapshot) = self.log.snapshots.pop() else { return };
         if snapshot.tidied > 0 {
@@ -310,7 +325,7 @@ fn pop_if_within(snapshots: &mut Vec<Snapshot>, outer: u64) -> Option<Snapshot> 
 }
 
 #[inline]
-fn retain_older_links<const N: usize, C>(links: &mut Vec<SavedLinks<N, C>>, start: usize, outer: u64) {
+fn retain_older_links<const N: usize, C, X>(links: &mut Vec<SavedLinks<N, C, X>>, start: usize, outer: u64) {
     retain_from(links, start, |saved| saved.saved < outer);
 }
 
