@@ -1,7 +1,4 @@
-//! A monitor of business rules. Withdrawing a fact withdraws what followed from it.
-//!
-//! Each conclusion has two rules: one draws it while its reasons hold and it is absent, and one
-//! removes it when a reason is absent.
+//! A monitor of business rules. The host adds and withdraws facts, and the conclusions follow.
 
 use chr::prelude::*;
 
@@ -9,72 +6,73 @@ type Customer = &'static str;
 
 chr! {
     handler credit {
-        constraint invoice(id: u32, Customer, due: u32);
-        constraint payment(invoice: u32);
+        constraint customer(Customer, limit: u32);
+        #[removable] constraint invoice(#[key(id)] id: u32, Customer, amount: u32, due: u32);
         constraint today(day: u32);
         constraint order(id: u32, Customer);
 
-        constraint overdue(invoice: u32, Customer);
-        constraint on_hold(Customer);
-        constraint shipped(order: u32);
+        #[derived] #[watched] constraint on_hold(Customer);
+        #[watched] constraint shipped(order: u32);
 
-        // Facts come and go.
         rules {
-            { invoice(Id, _, _) && payment(Id) }            <=> { true } settle;
             if Later >= Day { today(Later) &/& today(Day) } <=> { true } tick;
-        }
 
-        rules {
-            if Due < Day { today(Day) && invoice(Id, C, Due) && !overdue(Id, _) } ==> { overdue(Id, C) } late;
-            { overdue(Id, _) && !invoice(Id, _, _) }                              <=> { true } paid;
+            if Due < Day { today(Day) && invoice(_, C, _, Due) } ==> { on_hold(C) } overdue;
 
-            { overdue(_, C) && !on_hold(C) } ==> { on_hold(C) } hold;
-            { on_hold(C) && !overdue(_, C) } <=> { true } release;
+            if Owed > Limit { customer(C, Limit) && let Owed = sum(Amount for invoice(_, C, Amount, _)) } ==> {
+                on_hold(C)
+            } over_limit;
 
             { order(Id, C) && !on_hold(C) } <=> { shipped(Id) } ship;
         }
     }
 }
 
-/// The orders that have been shipped after each payment.
-fn month() -> Result<Vec<Vec<u32>>, chr::Error> {
+/// Each step of a month, with what it has changed.
+fn month() -> Result<Vec<(&'static str, String)>, chr::Error> {
     let mut h = Credit::new();
-    h.invoice(1, "Mill", 10)?;
-    h.invoice(2, "Mill", 12)?;
-    h.invoice(3, "Forge", 30)?;
+    let mut steps = Vec::new();
+
+    h.customer("Mill", 500)?;
+    h.customer("Forge", 500)?;
+    h.invoice(1, "Mill", 200, 10)?;
+    h.invoice(2, "Mill", 600, 30)?;
     h.today(15)?;
+    steps.push(("the Mill is late, and over its limit", h.take_changes().to_string()));
+
     h.order(100, "Mill")?;
     h.order(101, "Forge")?;
+    steps.push(("both customers order", h.take_changes().to_string()));
 
-    let mut shipments = Vec::new();
-    for invoice in [1, 2] {
-        h.payment(invoice)?;
-        let mut shipped: Vec<u32> = h.store().shipped().copied().collect();
-        shipped.sort_unstable();
-        shipments.push(shipped);
-    }
-    Ok(shipments)
+    h.remove().invoice_by_id(1)?;
+    steps.push(("the Mill pays the late invoice", h.take_changes().to_string()));
+
+    h.remove().invoice_by_id(2)?;
+    steps.push(("the Mill pays the large one", h.take_changes().to_string()));
+    Ok(steps)
 }
 
 fn main() -> Result<(), chr::Error> {
-    for (payments, shipped) in (1..).zip(month()?) {
-        println!("after {payments} of 2 payments, these orders are shipped: {shipped:?}");
+    for (step, changes) in month()? {
+        println!("{step}:");
+        changes.lines().for_each(|change| println!("    {change}"));
     }
     Ok(())
 }
 
 #[test]
-fn an_order_waits_for_the_last_overdue_invoice() {
-    assert_eq!(month().unwrap(), [vec![101], vec![100, 101]]);
+fn an_order_waits_until_no_reason_for_the_hold_is_left() {
+    let changes: Vec<_> = month().unwrap().into_iter().map(|(_, changes)| changes).collect();
+    assert_eq!(changes, ["+ on_hold(\"Mill\")", "+ shipped(101)", "", "- on_hold(\"Mill\")\n+ shipped(100)"]);
 }
 
 /// Whether an order ships does depend on when it comes. Who is on hold must not.
 #[test]
 fn the_order_of_the_facts_does_not_matter() -> Result<(), chr::check::Finding> {
-    let invoices = [(1, "Mill", 10), (2, "Mill", 12), (3, "Forge", 30), (4, "Kiln", 5)];
+    let invoices = [(1, "Mill", 200, 10), (2, "Mill", 600, 30), (3, "Forge", 400, 30), (4, "Forge", 50, 12)];
     chr::check(&Credit::new())
-        .calls(invoices, |h, &(id, customer, due)| h.invoice(id, customer, due))
-        .random_calls(3, |h, random| h.payment(random.pick(&[1, 2, 3, 4])))
+        .calls(["Mill", "Forge"], |h, customer| h.customer(customer, 500))
+        .calls(invoices, |h, &(id, customer, amount, due)| h.invoice(id, customer, amount, due))
         .random_calls(3, |h, random| h.today(random.pick(&[1, 11, 15, 40])))
         .run()
 }

@@ -10,6 +10,7 @@ macro_rules! pages {
 pages! {
     tutorial "tutorial"
     language "language"
+    facts "facts"
     messages "messages"
     porting "porting"
     finite_domains "finite-domains"

@@ -1,9 +1,11 @@
 //! Times chr-kit beside its peers, checks that the answers agree, and prints Markdown tables.
 
 mod builds;
+mod facts;
 mod finite;
 mod first_builds;
 mod growth;
+mod manners;
 mod measure;
 mod public;
 mod rules;
@@ -20,7 +22,7 @@ use rules::{PROGRAMS, Program};
 #[derive(Parser)]
 #[command(about)]
 struct Options {
-    /// The programs to run, or the groups `rules`, `growth`, `fd` and `builds`; all but `builds` by default
+    /// The programs to run, or the groups `rules`, `facts`, `growth`, `fd` and `builds`; all but `builds` by default
     names: Vec<String>,
     /// How many runs each median is taken from
     #[arg(long, default_value_t = 5, value_parser = clap::value_parser!(u16).range(1..))]
@@ -40,6 +42,9 @@ struct Options {
     /// Runs one variant once, in this process, as for a profiler
     #[arg(long)]
     only: Option<Variant>,
+    /// With `--only`, times single updates of a program of the group `facts`
+    #[arg(long, requires = "only")]
+    updates: bool,
     #[arg(last = true, hide = true)]
     watched: Vec<OsString>,
 }
@@ -49,6 +54,7 @@ enum Variant {
     Rules,
     Hand,
     Ascent,
+    Differential,
 }
 
 impl Options {
@@ -85,8 +91,20 @@ fn run(options: &Options) -> Outcome<()> {
     }
     let programs = PROGRAMS.iter().map(|program| program.name).chain(finite::MODELS.map(|model| model.0));
     let programs = programs.chain(growth::CASES.iter().map(|case| case.name));
-    let known: Vec<_> =
-        programs.chain(["no_attack", "threads", "first_builds", "rules", "growth", "fd", "builds"]).collect();
+    let programs = programs.chain(facts::PROGRAMS.iter().map(|program| program.name));
+    let known: Vec<_> = programs
+        .chain([
+            "manners",
+            "no_attack",
+            "threads",
+            "first_builds",
+            "rules",
+            "facts",
+            "growth",
+            "fd",
+            "builds",
+        ])
+        .collect();
     if let Some(name) = options.names.iter().find(|name| !known.contains(&name.as_str())) {
         return Err(format!("there is no benchmark `{name}`; there are: {}", known.join(", ")).into());
     }
@@ -96,8 +114,12 @@ fn run(options: &Options) -> Outcome<()> {
         Some(variant) => programs
             .iter()
             .try_for_each(|program| run_here(program, variant, options))
+            .and_then(|()| facts::run_here(variant, options))
+            .and_then(|()| manners::run_here(options))
             .and_then(|()| growth::run_here(options)),
         None => rules_table(&programs, options)
+            .and_then(|()| facts::table(options))
+            .and_then(|()| manners::table(options))
             .and_then(|()| growth::table(options))
             .and_then(|()| finite::tables(options))
             .and_then(|()| first_builds::table(options))
@@ -110,6 +132,7 @@ fn run_here(program: &Program, variant: Variant, options: &Options) -> Outcome<(
         Variant::Rules => Some(program.rules),
         Variant::Hand => program.by_hand,
         Variant::Ascent => program.ascent,
+        Variant::Differential => None,
     };
     let (checksum, time) = run.ok_or("this program has no such variant")?(options.size(program))?;
     println!("{checksum} {}", time.as_secs_f64());

@@ -62,6 +62,8 @@ const EVERYTHING: &str = r#"pub handler everything<T: Term> {
     #[private] constraint list(#[key] name: u32, Vec<Option<i64>>);
     #[deferred(priority = n)] constraint later(n: i64);
     #[transient] pub(crate) constraint ping(u8);
+    #[removable] #[watched] constraint sale(u8, i64);
+    #[derived] constraint total(u8, i64);
     fn is_top(price: u8) -> bool { lookup().bid().all(|(other, _)| *other <= price) && log.is_empty() }
     rules {
         variable Var<T> F;
@@ -72,6 +74,8 @@ const EVERYTHING: &str = r#"pub handler everything<T: Term> {
             Half = N / 2 && if Half > 0 { later(Half) } else { for x in &Rest { match x { Some(k) => { later(k) } None => false, } } }
         };
         if !(X = Y) { leq(X, Y) && bid(P, _) && !(bid(Q, _) if Q > P) } ==> { try { X = _ } then { later(1) } else { later(2) } };
+        { sale(G, _) && let T = sum(A for sale(G, A) if A > 0) && !bid(G, _) } ==> { for n in 0..2 { total(G, T + n) } };
+        { total(G, T) && let Some(T) = max(A * T for sale(G, A)) } ==> { later(T) };
         if is_top(P) { ping(P) } ==> { later(3) };
         { later(0) } <=> { either { later(1) } or { choose n in 2..4 { later(n) } } };
     }
@@ -201,6 +205,9 @@ fn the_documented_examples_give_the_documented_messages() {
                 messages(&match section.lines().next().unwrap() {
                     "The handler" => code,
                     "Rules" => in_handler(&format!("rules {{ {code} }}")),
+                    "Aggregates and derived constraints" => {
+                        in_handler(&format!("#[derived] constraint d(i64); context limit: i64; rules {{ {code} }}"))
+                    }
                     _ => in_handler(&code),
                 })
             });

@@ -1,6 +1,7 @@
 //! Programs that are easy to compile to something quadratic, each at a size and at ten times that.
 
 mod absence;
+mod derived;
 mod joins;
 mod programs;
 mod solvers;
@@ -43,6 +44,9 @@ pub const CASES: &[Case] = &[
     case("records", 5000, joins::records, |n| 2 * n),
     case("withdrawal", 100_000, absence::withdrawal, |n| n),
     case("best_bid", 5000, absence::best_bid, |n| n),
+    case("dense_cuts", 1000, derived::dense_cuts, |n| n),
+    case("group_totals", 2000, derived::group_totals, |n| n * (n - 1) / 2),
+    case("steady_minimum", 2000, derived::steady_minimum, |n| 3 * n - 1),
     case("nested_tries", 5000, undoing::nested_tries, |n| n),
     case("undone_sweeps", 6000, undoing::undone_sweeps, |_| 2),
     case("interval_sums", 300, solvers::interval_sums, |n| n),

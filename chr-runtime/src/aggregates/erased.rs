@@ -3,7 +3,6 @@
 //! The code of the rule knows the type, as a [`Kind`]. It wraps each item, and unwraps the value.
 
 use std::any::Any;
-use std::marker::PhantomData;
 use std::sync::Arc;
 
 use super::Accumulator;
@@ -28,30 +27,31 @@ fn unwrap<T: Clone + Keepable>(any: AnyArc) -> T {
     Arc::unwrap_or_clone(any.downcast().expect(ONE_TYPE))
 }
 
-/// Stands for the accumulator `A`.
-pub struct Kind<A>(PhantomData<fn() -> A>);
+/// For an accumulator with items of type `T`, and a value of type `V`.
+pub struct Kind<T, V> {
+    pub wrap: fn(T) -> AnyItem,
+    pub read: fn(AnyValue) -> V,
+}
 
-impl<A> Clone for Kind<A> {
+impl<T, V> Clone for Kind<T, V> {
     fn clone(&self) -> Self {
         *self
     }
 }
 
-impl<A> Copy for Kind<A> {}
+impl<T, V> Copy for Kind<T, V> {}
 
 /// The closure is never called.
-pub fn kind_of<A: Accumulator<Item = T>, T: Keepable>(_: impl FnOnce() -> (A, T)) -> Kind<A> {
-    Kind(PhantomData)
+#[inline(always)]
+pub fn kind_of<A, T: Keepable>(_: impl FnOnce() -> (A, T)) -> Kind<T, A::Value>
+where
+    A: Accumulator<Item = T, Value: Keepable> + Keepable,
+{
+    Kind { wrap: |item| AnyItem { item: Arc::new(item), start: || Box::new(A::new()) }, read: read::<A> }
 }
 
-impl<A: Accumulator<Item: Keepable, Value: Keepable> + Keepable> Kind<A> {
-    pub fn wrap(self, item: A::Item) -> AnyItem {
-        AnyItem { item: Arc::new(item), start: || Box::new(A::new()) }
-    }
-
-    pub fn read(self, value: AnyValue) -> A::Value {
-        value.0.map_or_else(of_nothing::<A>, |(value, _)| unwrap(value))
-    }
+fn read<A: Accumulator<Value: Keepable>>(value: AnyValue) -> A::Value {
+    value.0.map_or_else(of_nothing::<A>, |(value, _)| unwrap(value))
 }
 
 fn of_nothing<A: Accumulator>() -> A::Value {
@@ -83,7 +83,7 @@ impl<A: Accumulator<Item: Keepable, Value: Keepable> + Keepable> AnyAccumulator 
 
     fn any_value(&self) -> Option<AnyValue> {
         let is_same: IsSame = |a, b| {
-            let [a, b] = [a, b].map(|value| Kind::<A>(PhantomData).read(value.clone()));
+            let [a, b] = [a, b].map(|value| read::<A>(value.clone()));
             A::is_same(&a, &b)
         };
         Some(AnyValue(Some((Arc::new(self.value()?), is_same))))

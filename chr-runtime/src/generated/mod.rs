@@ -35,7 +35,7 @@ pub use columns::{Column, Equality, KeyColumn, Type};
 pub use equality::{Comparable, LeftSide, Operand, PlainOperand};
 pub use fields::FieldValue;
 pub use limits::{HasOrder, Limit, order};
-pub use patterns::{IsWatched, Subject, Unwatched, UnwatchedOperand, Valued, Watched, depth_of};
+pub use patterns::{IsWatched, Subject, Unwatched, UnwatchedOperand, VALUED, Watched, depth_of};
 pub use probes::Probe;
 pub use projections::{Projection, hash_projected};
 pub use reach::Held;

@@ -26,7 +26,9 @@ impl IsWatched for Watched {}
 
 /// An argument of which a derivation or an aggregate reads values alone.
 #[derive(Clone, Copy)]
-pub struct Valued<T = ()>(pub T);
+pub struct Valued<T>(PhantomData<T>);
+
+pub const VALUED: Valued<()> = Valued(PhantomData);
 
 /// Nothing has this.
 #[diagnostic::on_unimplemented(

@@ -1,4 +1,4 @@
-//! Builds random handlers with both plans, and compares their answers.
+//! Builds random handlers, and compares their answers with those of the plain plan or of a recomputation.
 //!
 //! ```sh
 //! cargo test -p chr-random -- --ignored --nocapture
@@ -10,6 +10,7 @@
 use std::ops::Range;
 use std::path::Path;
 use std::process::Command;
+use std::sync::Mutex;
 
 /// Rustc's memory grows with the crate.
 const HANDLERS_PER_CRATE: u64 = 20;
@@ -42,9 +43,9 @@ fn make_crate(folder: &Path) {
     std::fs::copy(root.join("Cargo.lock"), folder.join("Cargo.lock")).unwrap();
 }
 
-/// The calls and the firings of each handler whose plans agree. The others print why.
-fn run(folder: &Path, seeds: Range<u64>) -> Vec<[u64; 2]> {
-    std::fs::write(folder.join("src/main.rs"), chr_random::generate::program(seeds)).unwrap();
+/// The calls and the firings of each handler that is right. The others print why.
+fn run(folder: &Path, source: String) -> Vec<[u64; 2]> {
+    std::fs::write(folder.join("src/main.rs"), source).unwrap();
     let mut cargo = Command::new(env!("CARGO"));
     cargo.args(["run", "--quiet", "--offline", "--target-dir", "target"]).current_dir(folder);
     let output = cargo.output().unwrap();
@@ -53,22 +54,36 @@ fn run(folder: &Path, seeds: Range<u64>) -> Vec<[u64; 2]> {
     String::from_utf8(output.stdout).unwrap().lines().map(counts).collect()
 }
 
-#[test]
-#[ignore = "compiles handlers for about a minute"]
-fn the_optimised_plan_gives_the_answers_of_the_plain_plan() {
+/// `program` writes the source for some seeds.
+fn check(program: fn(Range<u64>) -> String, default_count: u64) {
+    // The tests share a folder, so that the library is built once.
+    static FOLDER: Mutex<()> = Mutex::new(());
+    let _lock = FOLDER.lock();
     let first = setting("FIRST_SEED", 0);
-    let handlers = setting("HANDLERS", 60);
+    let handlers = setting("HANDLERS", default_count);
     let folder = Path::new(env!("CARGO_TARGET_TMPDIR")).join("random");
     make_crate(&folder);
 
     let mut agreed = Vec::new();
     for start in (first..first + handlers).step_by(HANDLERS_PER_CRATE as usize) {
         let end = (start + HANDLERS_PER_CRATE).min(first + handlers);
-        agreed.extend(run(&folder, start..end));
+        agreed.extend(run(&folder, program(start..end)));
         println!("{} of {} handlers agree so far", agreed.len(), end - first);
     }
     let [calls, firings] = [0, 1].map(|count| agreed.iter().map(|counts| counts[count]).sum::<u64>());
-    println!("{calls} calls, {firings} firings");
+    println!("{calls} calls, {firings} firings or derived constraints");
     assert_eq!(agreed.len() as u64, handlers);
     assert!(firings > 10 * handlers, "the rules hardly fire");
+}
+
+#[test]
+#[ignore = "compiles handlers for about a minute"]
+fn the_optimised_plan_gives_the_answers_of_the_plain_plan() {
+    check(chr_random::generate::program, 60);
+}
+
+#[test]
+#[ignore = "compiles handlers for about a minute"]
+fn derived_constraints_and_aggregates_equal_a_recomputation() {
+    check(chr_random::derived::source::program, 20);
 }

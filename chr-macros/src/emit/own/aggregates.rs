@@ -168,7 +168,7 @@ impl Emitter<'_> {
                 (Keeping::Erased, _) => {
                     let witness = self.kind_of(aggregate);
                     statements.extend(quote!(let #kind = #witness;));
-                    quote_spanned!(at(aggregate.span)=> #kind.read(value))
+                    quote_spanned!(at(aggregate.span)=> (#kind.read)(value))
                 }
             };
             let reader = reader(position);
@@ -221,7 +221,7 @@ impl Emitter<'_> {
         match self.keeping(aggregate) {
             Keeping::Counted => quote!(()),
             Keeping::Named(_) => quote!(#wrapper { value: #item, marker: ::core::marker::PhantomData }),
-            Keeping::Erased => quote_spanned!(at(aggregate.span)=> #kind.wrap(#item)),
+            Keeping::Erased => quote_spanned!(at(aggregate.span)=> (#kind.wrap)(#item)),
         }
     }
 

@@ -105,7 +105,7 @@ impl<'a> Matching<'a> {
     fn watching(&self, span: Span, requires_value: bool) -> TokenStream {
         let rt = &self.emitter.rt;
         let watching = match &self.argument {
-            Some(_) if requires_value => quote!(#rt::Valued(())),
+            Some(_) if requires_value => quote!(#rt::VALUED),
             Some((_, watching)) => watching.clone(),
             None => quote!(#rt::Watched),
         };
