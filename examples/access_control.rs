@@ -58,6 +58,9 @@ fn two_groups_do_not_keep_a_person_in_each_other() -> Result<(), chr::Error> {
     let mut h = company()?;
     assert!(h.proof().may_open("ada", "database").is_some());
     h.remove().member("on_call", "operations")?;
-    assert_eq!(h.take_changes().to_string(), "- may_open(\"ada\", \"database\")\n+ has_one_keyholder(\"database\")");
+    assert_eq!(
+        h.take_changes().to_string(),
+        "- may_open(\"ada\", \"database\")\n+ has_one_keyholder(\"database\")"
+    );
     Ok(())
 }

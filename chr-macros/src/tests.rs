@@ -205,9 +205,9 @@ fn the_documented_examples_give_the_documented_messages() {
                 messages(&match section.lines().next().unwrap() {
                     "The handler" => code,
                     "Rules" => in_handler(&format!("rules {{ {code} }}")),
-                    "Aggregates and derived constraints" => {
-                        in_handler(&format!("#[derived] constraint d(i64); context limit: i64; rules {{ {code} }}"))
-                    }
+                    "Aggregates and derived constraints" => in_handler(&format!(
+                        "#[derived] constraint d(i64); context limit: i64; rules {{ {code} }}"
+                    )),
                     _ => in_handler(&code),
                 })
             });

@@ -4,6 +4,8 @@ use smallvec::SmallVec;
 
 use crate::stores::Handle;
 
+const MANY: usize = 128;
+
 /// A search fills it, and so need not change a store while it goes through one.
 pub struct Conclusions<R> {
     /// Each with the rank of its reason.
@@ -17,6 +19,23 @@ impl<R> Conclusions<R> {
     #[inline]
     pub fn new(keeps_tuples: bool) -> Self {
         Self { rows: Vec::new(), rank: 0, tuples: keeps_tuples.then(Vec::new) }
+    }
+
+    /// Whether there are enough to be worth counting together. See `stores/slab/warming.rs`.
+    #[inline(always)]
+    pub fn has_many(&self) -> bool {
+        self.rows.len() >= MANY
+    }
+
+    #[inline(always)]
+    pub fn is_empty(&self) -> bool {
+        self.rows.is_empty()
+    }
+
+    /// The first of the rows, as many as fit in the cache.
+    #[inline]
+    pub fn first_rows(&self) -> impl Iterator<Item = &R> {
+        self.rows.iter().take(32 * MANY).map(|(row, _)| row)
     }
 
     /// A body is about to run.

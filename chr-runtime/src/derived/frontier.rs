@@ -7,6 +7,9 @@ use crate::stores::{Backlog, Change, Clock, Handle, Notes};
 /// The lists give back the memory for more rows than this.
 const LARGE: usize = 4096;
 
+/// For so many searches at a time, the rows that they will meet are read ahead.
+pub const READ_AHEAD: usize = 32;
+
 /// The note on the row of a derived constraint.
 #[derive(Clone, Copy, Default)]
 pub struct Support {
@@ -142,6 +145,13 @@ impl Frontier {
         support.rank = rank;
         support.founded_reasons = support.reasons;
         Some(slot)
+    }
+
+    /// The constraints that are about to rise, once for each [`READ_AHEAD`] of them.
+    #[inline]
+    pub fn upcoming(&self, pass: Pass) -> Option<&[u32]> {
+        let is_due = !pass.is_removal() && self.risen % READ_AHEAD == 1;
+        self.rising.get(self.risen..self.risen + READ_AHEAD).filter(|_| is_due)
     }
 
     #[inline]

@@ -21,6 +21,6 @@ mod inputs;
 mod pass;
 
 pub use conclusions::Conclusions;
-pub use frontier::{Frontier, Support};
+pub use frontier::{Frontier, READ_AHEAD, Support};
 pub use inputs::Inputs;
 pub use pass::{Pass, Sight};

@@ -49,7 +49,7 @@ pub use warnings::{Equation, Fixed, PartOf, SideOf};
 pub use crate::aggregates::{
     Accumulator, Collect, Count, Custom, Erased, Groups, HasAggregate, Max, Min, Sightings, Sum, kind_of,
 };
-pub use crate::derived::{Conclusions, Frontier, Inputs, Pass, Sight, Support};
+pub use crate::derived::{Conclusions, Frontier, Inputs, Pass, READ_AHEAD, Sight, Support};
 pub use crate::host::{Searchable, prove};
 pub use crate::machine::{
     AnyContext, Branches, Captured, ContextsOf, Goal, Halt, HasContext, Holds, Includes, Interrupt, Link,

@@ -13,6 +13,7 @@ use quote::{format_ident, quote};
 
 use super::aggregates::AggregateId;
 use super::joiner::{Joiner, Reading};
+use super::lookup::may_give_up;
 use super::tuples::Match;
 use crate::emit::{Emitter, names};
 use crate::outline::{ConstraintId, HeadSet, Kind, Rule};
@@ -259,6 +260,25 @@ impl Derivation<'_> {
             start,
             &quote!(let #handle = handle; #fetch #(if !#filter { return #rt::Ok(()); })* #search),
         )
+    }
+
+    /// A statement that reads ahead for the searches from a head, which will start at some `handles`.
+    pub fn read_ahead(&self, start: usize, handles: &TokenStream) -> Option<TokenStream> {
+        let rt = &self.emitter.rt;
+        let attempt = &self.emitter.plan.rules[self.id].derivation[start];
+        let lookup =
+            attempt.lookups.first().filter(|first| !may_give_up(first) && !first.range.is_needed())?;
+        let joiner = Joiner::without_active(self.emitter, attempt);
+        let handle = names::partner(start);
+        let fetch = joiner.fetch(start, &quote!(return #rt::None));
+        let first = joiner.first(lookup);
+        let store = joiner.store(lookup.head);
+        let index = lookup.index;
+        Some(quote! {
+            if #store.is_large() {
+                #store.warm_chains(#index, #handles.filter_map(|#handle| { #fetch #rt::Some(#first) }));
+            }
+        })
     }
 
     fn start_at_absence(&self, position: usize) -> Option<TokenStream> {

@@ -9,7 +9,7 @@ use crate::outline::{Comparison, KeyPart, KeySource, RangeLimit, Site};
 use crate::plan::{IndexColumn, Lookup, View};
 
 /// Whether its key may turn out to have no code, so that every row is a candidate.
-fn may_give_up(lookup: &Lookup) -> bool {
+pub fn may_give_up(lookup: &Lookup) -> bool {
     lookup.key.iter().any(|part| matches!(part.source, KeySource::Function(_)))
 }
 

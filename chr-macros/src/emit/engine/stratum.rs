@@ -10,18 +10,21 @@
 //! fn conclude_2(machine, pass, rule, list) -> Step    // counts the reasons that a search has found
 //! ```
 
-use std::collections::BTreeSet;
-
 use proc_macro2::{Ident, TokenStream};
 use quote::{format_ident, quote};
 
 use super::derivation::{Derivation, derive_from};
 use crate::emit::{Emitter, names};
 use crate::outline::{ConstraintId, Head};
-use crate::plan::Stratum;
+use crate::plan::{RuleId, Stratum};
 
 pub fn update_stratum(position: usize) -> Ident {
     format_ident!("update_stratum_{position}")
+}
+
+/// The conclusions of one derivation for one constraint.
+fn list(rule: RuleId, id: ConstraintId) -> Ident {
+    format_ident!("list{rule}_{id}")
 }
 
 fn conclude(id: ConstraintId) -> Ident {
@@ -36,8 +39,11 @@ impl Emitter<'_> {
         let searches = derivations.iter().map(Derivation::functions);
         let conclusions = stratum.constraints.iter().map(|&id| self.conclude_function(id));
 
-        let lists: BTreeSet<_> = derivations.iter().flat_map(Derivation::lists).collect();
-        let lists = lists.iter();
+        let lists = derivations.iter().flat_map(|it| it.rule.posted().into_iter().map(|id| list(it.id, id)));
+        let count_all: Vec<_> = derivations
+            .iter()
+            .map(|it| self.count_conclusions(it, |list| quote!(!#list.is_empty())))
+            .collect();
         let (regroupings, endings): (Vec<_>, Vec<_>) =
             derivations.iter().map(|it| self.regrouping(it)).unzip();
         let from_below = derivations.iter().map(|derivation| self.searches_from_below(derivation));
@@ -52,6 +58,7 @@ impl Emitter<'_> {
                     #(#from_below)*
                     let pass = pass.onward();
                     loop {
+                        #(#count_all)*
                         let mut is_idle = true;
                         #(#from_within)*
                         if is_idle { break; }
@@ -74,16 +81,21 @@ impl Emitter<'_> {
         statements: &TokenStream,
     ) -> TokenStream {
         let rt = &self.rt;
-        let [store, inputs, frontier] = [names::store, names::inputs, names::frontier].map(|name| name(id));
-        let next = match self.program.constraints[id].is_derived {
-            true => quote!(machine.rules.#frontier.changed(&machine.rules.#store, #change, position)),
-            false => quote!(machine.rules.#inputs.changed(#change, position)),
-        };
+        let next = self.changed_row(id, change);
         quote! {
             for position in 0.. {
                 let #rt::Some(handle) = #next else { break };
                 #statements
             }
+        }
+    }
+
+    /// The handle of the one at `position` among those.
+    fn changed_row(&self, id: ConstraintId, change: &TokenStream) -> TokenStream {
+        let [store, inputs, frontier] = [names::store, names::inputs, names::frontier].map(|name| name(id));
+        match self.program.constraints[id].is_derived {
+            true => quote!(machine.rules.#frontier.changed(&machine.rules.#store, #change, position)),
+            false => quote!(machine.rules.#inputs.changed(#change, position)),
         }
     }
 
@@ -112,22 +124,43 @@ impl Emitter<'_> {
         let rule = derivation.id;
         let function = derive_from(rule, part);
         let info = self.rule_info(rule);
-        let lists = derivation.lists();
-        let conclusions = derivation.rule.posted().into_iter().map(conclude);
+        let lists = derivation.rule.posted().into_iter().map(|id| list(rule, id));
+        let count = self.count_conclusions(derivation, |list| quote!(#list.has_many()));
         quote! {
             machine.interrupts.poll_now_and_then()?;
             if let #rt::Err(halt) = Self::#function(machine, pass, handle, #(&mut #lists),*) {
                 return #rt::Err(machine.blame.on(#info, halt));
             }
-            #(Self::#conclusions(machine, pass, #rule, &mut #lists)?;)*
+            #count
         }
     }
 
+    /// Counts the reasons in each of a derivation's lists that passes a test.
+    fn count_conclusions(
+        &self,
+        derivation: &Derivation<'_>,
+        test: impl Fn(&Ident) -> TokenStream,
+    ) -> TokenStream {
+        let rule = derivation.id;
+        let count = |id| {
+            let list = list(rule, id);
+            let is_due = test(&list);
+            let conclude = conclude(id);
+            quote!(if #is_due { Self::#conclude(machine, pass, #rule, &mut #list)?; })
+        };
+        derivation.rule.posted().into_iter().map(count).collect()
+    }
+
     fn searches_from_below(&self, derivation: &Derivation<'_>) -> TokenStream {
+        let rt = &self.rt;
         let rule = derivation.rule;
         let mut searches = Vec::new();
         for head in (0..rule.heads.len()).filter(|&head| !derivation.is_recursive(head)) {
+            let changed = self.changed_row(rule.heads[head].constraint, &quote!(pass.change));
+            let upcoming = quote!((position..position + #rt::READ_AHEAD).map_while(|position| #changed));
+            let read_ahead = derivation.read_ahead(head, &upcoming);
             let search = self.search_from(derivation, head);
+            let search = quote!(if position % #rt::READ_AHEAD == 1 { #read_ahead } #search);
             searches
                 .push((head, self.for_changed(rule.heads[head].constraint, &quote!(pass.change), &search)));
         }
@@ -172,15 +205,22 @@ impl Emitter<'_> {
         let rt = &self.rt;
         let frontier = names::frontier(id);
         let store = names::store(id);
+        let upcoming =
+            quote!(upcoming.iter().map(|&slot| #rt::Notes::handle_at(&machine.rules.#store, slot)));
+        let mut read_ahead = Vec::new();
         let mut searches = Vec::new();
         for derivation in derivations {
             let heads =
                 (0..derivation.rule.heads.len()).filter(|&head| derivation.rule.heads[head].constraint == id);
-            searches.extend(heads.map(|head| self.search_from(derivation, head)));
+            for head in heads {
+                read_ahead.extend(derivation.read_ahead(head, &upcoming));
+                searches.push(self.search_from(derivation, head));
+            }
         }
         quote! {
             while let #rt::Some(handle) = machine.rules.#frontier.next(&mut machine.rules.#store, pass, &mut machine.clock) {
                 is_idle = false;
+                if let #rt::Some(upcoming) = machine.rules.#frontier.upcoming(pass) { #(#read_ahead)* }
                 #(#searches)*
                 machine.rules.#frontier.finish(&mut machine.rules.#store, handle, pass, &mut machine.clock);
             }
@@ -192,11 +232,14 @@ impl Emitter<'_> {
         let name = conclude(id);
         let row = self.row_type(id);
         let [store, frontier, find] = [names::store, names::frontier, names::find_equal].map(|name| name(id));
-        let codes =
-            self.plan.constraints[id].indexes.all.iter().map(|index| self.index_code(index, &quote!(&row)));
+        let indexes = &self.plan.constraints[id].indexes;
+        let whole = indexes.whole;
+        let codes: Vec<_> = indexes.all.iter().map(|index| self.index_code(index, &quote!(&row))).collect();
         quote! {
-            #[inline]
             fn #name(machine: &mut #rt::Machine<Self>, pass: #rt::Pass, rule: usize, list: &mut #rt::Conclusions<#row>) -> #rt::Step {
+                if list.has_many() && machine.rules.#store.is_large() {
+                    machine.rules.#store.warm_insertions(#whole, list.first_rows().map(|row| [#(#codes),*]));
+                }
                 list.drain(|row, rank, tuple| {
                     let found = Self::#find(machine, &row);
                     if pass.is_removal() {

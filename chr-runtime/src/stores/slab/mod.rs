@@ -14,6 +14,7 @@ mod prediction;
 mod range;
 mod sorted;
 mod undo;
+mod warming;
 
 use std::num::NonZeroU64;
 
