@@ -58,6 +58,7 @@ pub struct Attributes {
     /// The handler is only ever extended, so it needs no engine that runs its rules.
     pub layer: bool,
     pub plain_plan: bool,
+    pub saving: Option<Saving>,
     pub with_bases: bool,
     pub transient: bool,
     pub removable: bool,
@@ -74,6 +75,13 @@ pub struct Attributes {
     pub deferred: bool,
     pub priority: Option<Expr>,
     pub once_per: Option<Expr>,
+}
+
+/// `#[derive(Serialize, Deserialize)]`
+#[derive(Clone)]
+pub struct Saving {
+    pub span: Span,
+    pub paths: Vec<Path>,
 }
 
 pub struct Constraint {

@@ -127,6 +127,7 @@ impl Invocation {
             krate: this_crate(),
             context,
             has_plain_plan: header.attributes.plain_plan,
+            is_saved: header.attributes.saving.is_some(),
             via: Vec::new(),
         });
         program

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 /// Each may import only those before it.
-const LAYERS: [&str; 12] = [
+const LAYERS: [&str; 13] = [
     "vec",
     "rule",
     "error",
@@ -15,6 +15,7 @@ const LAYERS: [&str; 12] = [
     "trace",
     "machine",
     "host",
+    "saving",
     "generated",
 ];
 

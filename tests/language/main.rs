@@ -32,6 +32,7 @@ mod pieces;
 mod plans;
 mod projections;
 mod restricted;
+mod saving;
 mod semantics;
 mod terms;
 mod tracing;

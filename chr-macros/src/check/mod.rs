@@ -14,6 +14,7 @@ mod heads;
 mod keys;
 mod names;
 mod rule;
+mod saving;
 mod strata;
 mod values;
 
@@ -25,6 +26,7 @@ use crate::syntax::surroundings::Surroundings;
 use crate::syntax::types;
 use crate::{ast, checked, link};
 use names::{Broken, Names, Namespace};
+pub use saving::saving;
 pub use strata::stratification;
 
 /// Checks the handler, and adds its constraints and goals to the program of its bases.

@@ -143,6 +143,11 @@ pub fn change_log(id: ConstraintId) -> Ident {
     format_ident!("change_log{id}")
 }
 
+/// When an equation last moved each row of a handler that is saved.
+pub fn moves(id: ConstraintId) -> Ident {
+    format_ident!("moves{id}")
+}
+
 /// Tells all that follows a store of a change to it.
 pub fn announce(id: ConstraintId) -> Ident {
     format_ident!("announce_{id}")

@@ -47,6 +47,8 @@ pub struct Part {
     pub context: Option<Context>,
     /// It is marked `#[plain_plan]`.
     pub has_plain_plan: bool,
+    /// It derives `Serialize` and `Deserialize`, which its extensions do not inherit.
+    pub is_saved: bool,
     /// The direct bases through which the program has it. The handler itself has none.
     pub via: Vec<usize>,
 }
@@ -218,6 +220,15 @@ impl Program {
             || followed.any(|rule| rule.heads.iter().any(|head| head.constraint == id))
     }
 
+    pub fn is_saved(&self) -> bool {
+        self.parts[self.own_part()].is_saved
+    }
+
+    /// Whether a load can put a constraint into the store and make it active there, whatever today's rules do.
+    pub fn may_be_loaded(&self, id: ConstraintId) -> bool {
+        self.is_saved() && self.constraints[id].is_saved()
+    }
+
     /// The declared constraint whose rows a store has.
     pub fn origin(&self, id: ConstraintId) -> ConstraintId {
         self.constraints[id].distinct.as_ref().map_or(id, |distinct| distinct.of)
@@ -259,6 +270,11 @@ impl Constraint {
     /// The place of the key that has this method.
     pub fn key_called(&self, method: &str) -> Option<usize> {
         self.keys.iter().position(|key| self.lookup_name(key) == method)
+    }
+
+    /// Whether its rows are a part of a saved handler.
+    pub fn is_saved(&self) -> bool {
+        !self.is_transient && self.distinct.is_none()
     }
 
     pub fn is_deferred(&self) -> bool {

@@ -238,6 +238,11 @@ impl Rule {
         posted
     }
 
+    /// A rule with no name goes by its position, as `#3`.
+    pub fn is_named(&self) -> bool {
+        !self.name.starts_with('#')
+    }
+
     pub fn is_propagation(&self) -> bool {
         self.heads.iter().all(|head| !head.is_removed)
     }

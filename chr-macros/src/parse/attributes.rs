@@ -6,7 +6,7 @@ use syn::spanned::Spanned;
 use syn::{Attribute, Meta, MetaNameValue, Path, Token, parse_quote};
 
 use super::cursor::Cursor;
-use crate::ast::{Attributes, Order};
+use crate::ast::{Attributes, Order, Saving};
 use crate::diagnostics::{Diagnostics, Lint, nearest, text};
 
 #[derive(Clone, Copy)]
@@ -25,7 +25,7 @@ pub enum Place {
 impl Place {
     fn describe(self) -> (&'static str, &'static [&'static str]) {
         match self {
-            Self::Handler => ("a handler", &["plain_plan", "allow", "cfg", "doc"]),
+            Self::Handler => ("a handler", &["derive", "plain_plan", "allow", "cfg", "doc"]),
             Self::Constraint => (
                 "a constraint",
                 &[
@@ -70,6 +70,9 @@ pub fn interpret(list: Vec<Attribute>, place: Place, diagnostics: &mut Diagnosti
     for attribute in list {
         diagnostics.take(add(&mut attributes, attribute, place));
     }
+    if let Some(half) = attributes.saving.take_if(|saving| !derives_both(saving)) {
+        diagnostics.error_at(half.span, "a handler derives `Serialize` and `Deserialize` together");
+    }
     attributes
 }
 
@@ -100,6 +103,7 @@ fn add(attributes: &mut Attributes, attribute: Attribute, place: Place) -> syn::
         "derived" => &mut attributes.derived,
         "private" => &mut attributes.private,
         "passive" => &mut attributes.passive,
+        "derive" => return derive(attributes, &attribute),
         "key" => return key(attributes, &attribute),
         "ordered" => return ordered(attributes, &attribute),
         "plain" => &mut attributes.plain,
@@ -116,6 +120,27 @@ fn add(attributes: &mut Attributes, attribute: Attribute, place: Place) -> syn::
     };
     *flag = true;
     attribute.meta.require_path_only().map(drop)
+}
+
+const SERDE: [&str; 2] = ["Serialize", "Deserialize"];
+
+fn is_called(path: &Path, name: &str) -> bool {
+    path.segments.last().is_some_and(|last| last.ident == name)
+}
+
+fn derives_both(saving: &Saving) -> bool {
+    SERDE.iter().all(|name| saving.paths.iter().any(|path| is_called(path, name)))
+}
+
+fn derive(attributes: &mut Attributes, attribute: &Attribute) -> syn::Result<()> {
+    let paths = attribute.parse_args_with(Punctuated::<Path, Token![,]>::parse_terminated)?;
+    let (ours, others): (Vec<_>, Vec<_>) =
+        paths.into_iter().partition(|path| SERDE.iter().any(|name| is_called(path, name)));
+    if let Some(first) = ours.first() {
+        attributes.saving.get_or_insert(Saving { span: first.span(), paths: Vec::new() }).paths.extend(ours);
+    }
+    let message = "a handler can derive only `Serialize` and `Deserialize`; it is `Clone`, `Debug` and `Default` already";
+    others.first().map_or(Ok(()), |other| Err(syn::Error::new_spanned(other, message)))
 }
 
 fn key(attributes: &mut Attributes, attribute: &Attribute) -> syn::Result<()> {

@@ -14,7 +14,8 @@ pub fn plan(findings: &Findings<'_>, id: ConstraintId) -> Vec<Attempt> {
     let Findings { program, reachable, .. } = findings;
     let occurrences: Vec<_> = reachable.live(id).collect();
     let mut attempts: Vec<Attempt> = Vec::new();
-    let mut may_be_stored = reachable.may_wake(program, id) || program.is_stored_at_once(id);
+    let mut may_be_stored =
+        reachable.may_wake(program, id) || program.is_stored_at_once(id) || program.may_be_loaded(id);
     // So far, nothing has changed a store since the constraint became active.
     let mut is_undisturbed = !program.is_stored_at_once(id);
     for (&occurrence, shortcuts) in occurrences.iter().zip(sharing::shortcuts(findings, id)) {

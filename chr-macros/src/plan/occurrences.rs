@@ -40,8 +40,9 @@ pub fn reachable(program: &Program) -> Reachable {
     loop {
         let effects = effects::of_bodies(program, &occurrences, &is_stored);
         for id in program.constraint_ids() {
-            is_stored[id] =
-                program.is_stored_at_once(id) || can_be_met(program, id, &occurrences[id], &effects);
+            is_stored[id] = program.is_stored_at_once(id)
+                || program.may_be_loaded(id)
+                || can_be_met(program, id, &occurrences[id], &effects);
         }
         let mut has_changed = false;
         for occurrence in occurrences.iter_mut().flatten().filter(|it| it.skipped.is_none()) {

@@ -64,7 +64,7 @@ impl Frontier {
 
     #[inline(always)]
     pub fn presence(store: &impl Notes<Support>, handle: Handle, pass: Pass) -> Sight {
-        match (handle.id < pass.start, store.note(handle.slot).rank > 0) {
+        match (handle.id < pass.seen_until, store.note(handle.slot).rank > 0) {
             (true, true) => Sight::KEPT,
             (true, false) => Sight::REMOVED,
             (false, true) => Sight::ADDED,
@@ -169,6 +169,12 @@ impl Frontier {
             self.fallen.retain(|&slot| store.note(slot).rank == 0);
             self.rising.retain(|&slot| store.handle_at(slot).id > pass.start);
         }
+    }
+
+    /// Ends the first update after a load. A loaded row is not new, and has fallen unless it has risen.
+    pub fn reconcile(&mut self, store: &impl Notes<Support>, rows: impl Iterator<Item = Handle>, pass: Pass) {
+        self.rising.retain(|&slot| store.handle_at(slot).id > pass.start);
+        self.fallen.extend(rows.map(|handle| handle.slot).filter(|&slot| store.note(slot).rank == 0));
     }
 
     /// Once the stratum is done: the row at a position among those with this change.

@@ -36,6 +36,8 @@ pub struct Pass {
     pub change: Change,
     /// When the update began.
     pub start: u64,
+    /// The last update has seen the derived rows that are older than this.
+    pub(super) seen_until: u64,
     /// For the parts before the one from which the search starts, and for those after it.
     earlier: Sight,
     later: Sight,
@@ -43,8 +45,13 @@ pub struct Pass {
 
 impl Pass {
     /// For all the reasons that there are, while no update is under way.
-    pub const WHOLE: Self =
-        Self { change: Change::Added, start: u64::MAX, earlier: Sight::AFTER, later: Sight::AFTER };
+    pub const WHOLE: Self = Self {
+        change: Change::Added,
+        start: u64::MAX,
+        seen_until: u64::MAX,
+        earlier: Sight::AFTER,
+        later: Sight::AFTER,
+    };
 
     /// The two passes of an update that begins now. Each starts from the changes in lower strata.
     pub fn both(clock: &mut Clock) -> [Self; 2] {
@@ -52,9 +59,15 @@ impl Pass {
         [(Change::Removed, Sight::BEFORE), (Change::Added, Sight::AFTER)].map(|(change, later)| Self {
             change,
             start,
+            seen_until: start,
             earlier: Sight::KEPT,
             later,
         })
+    }
+
+    /// Likewise for the first update after a load. The derived rows are stored, but have yet to rise.
+    pub fn after_load(clock: &mut Clock) -> [Self; 2] {
+        Self::both(clock).map(|pass| Self { seen_until: 0, ..pass })
     }
 
     /// The rest of the pass, which starts from what falls or rises in the stratum itself. The reasons with a

@@ -45,6 +45,8 @@ pub use solutions::{Integer, Quantity};
 pub use unreached::{any_value, result_of};
 pub use values::{Bare, constant, unbound_in_closure, with_values};
 pub use warnings::{Equation, Fixed, PartOf, SideOf};
+#[cfg(feature = "serde")]
+pub use {erased_serde, serde};
 
 pub use crate::aggregates::{
     Accumulator, Collect, Count, Custom, Erased, Groups, HasAggregate, Max, Min, Sightings, Sum, kind_of,
@@ -52,19 +54,29 @@ pub use crate::aggregates::{
 pub use crate::derived::{Conclusions, Frontier, Inputs, Pass, READ_AHEAD, Sight, Support};
 pub use crate::host::{Searchable, prove};
 pub use crate::machine::{
-    AnyContext, Branches, Captured, ContextsOf, Goal, Halt, HasContext, Holds, Includes, Interrupt, Link,
-    Listing, Machine, NoConstraintIsMarkedForThis, Offers, Outcome, Reason, Rules, Seen, Step, Stored,
+    AnyContext, Branches, Captured, Contexts, ContextsOf, Goal, Halt, HasContext, Holds, Includes, Interrupt,
+    Link, Listing, Machine, NoConstraintIsMarkedForThis, Offers, Outcome, Reason, Rules, Seen, Step, Stored,
     Witness, Wraps,
 };
+#[cfg(feature = "serde")]
+pub use crate::saving::{
+    ConstraintInfo, ContextInfo, RuleInfo, Savable, Saved, argument_shapes, context_shape, erased_context,
+    is_savable, load, read_context, read_row, save, write_row,
+};
 pub use crate::stores::{
-    AnyStore, Change, ChangeLog, Clock, Cursor, Freed, Handle, History, Interest, Likeness, NoRows, Notes,
-    Ordered, Priority, Range, Row, Rows, SortedStore, Store, Tuples, Watcher,
+    AnyStore, Change, ChangeLog, Clock, Cursor, Freed, Handle, History, Interest, Likeness, Moves, NoRows,
+    Notes, Ordered, Priority, Range, Row, Rows, SortedStore, Store, Tuples, Watcher,
 };
 pub use crate::terms::{
     Bindings, Depth, IfShared, IntoArgument, Key, Pairs, RawVar, Roots, Sharing, Side, Structure, Threads,
     Unit, holds_variables, raw,
 };
 pub use crate::vec::push_with;
+
+#[cfg(feature = "serde")]
+pub mod serde_names {
+    pub use serde::{Deserialize, Serialize};
+}
 
 /// The traits that must be in scope, under no name.
 pub mod fallbacks {

@@ -18,7 +18,7 @@ use crate::trace::Trace;
 /// A method that takes a variable panics if that belongs to another handler, or if backtracking
 /// or a collection has destroyed it.
 pub struct State<S: Rules> {
-    pub(super) machine: Machine<S>,
+    pub(crate) machine: Machine<S>,
 }
 
 impl<S: Rules> State<S> {
@@ -38,6 +38,12 @@ impl<S: Rules> State<S> {
     #[inline]
     pub fn owns<T>(&self, var: Var<T>) -> bool {
         self.machine.bindings.owns(var.raw)
+    }
+
+    /// The newest `Var<T>` with this name, which [`named_var`](Handler::named_var) or a goal has given it.
+    /// That is how to find a variable again in a handler that has been loaded.
+    pub fn variable<T: Term>(&self, name: &str) -> Option<Var<T>> {
+        self.machine.bindings.names.find(name, std::any::type_name::<T>()).map(Var::new)
     }
 
     /// A value as an answer prints it, with its variables replaced by their values or names.

@@ -4,7 +4,7 @@ use super::{Machine, Rules};
 use crate::stores::{Handle, History};
 
 impl<S: Rules> Machine<S> {
-    /// Records a firing of a rule, and returns whether it is the first for this tuple.
+    /// Records a firing of a rule, and returns whether it is to happen: whether it is the first for this tuple.
     #[inline]
     pub fn first_time<const K: usize>(
         &mut self,
@@ -20,7 +20,7 @@ impl<S: Rules> Machine<S> {
             self.sweep(rule, &history);
         }
         history(&mut self.rules).add(code, tuple, &mut self.clock);
-        true
+        !(S::IS_SAVED && self.catch_up.is_recording)
     }
 
     /// Drops the tuples in which a constraint is gone.

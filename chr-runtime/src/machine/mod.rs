@@ -2,6 +2,7 @@
 
 mod audit;
 mod call;
+mod catch_up;
 mod choice;
 mod collect;
 mod contexts;
@@ -21,6 +22,7 @@ mod witness;
 use crate::stores::{Agenda, Clock, Handle, Watcher, Watchers};
 use crate::terms::{Bindings, Tags};
 use crate::trace::recorder::{Firing, Matched, Recorder};
+pub(crate) use catch_up::CatchUp;
 use choice::Choices;
 pub use choice::{Branches, Captured, Offers};
 pub use contexts::{AnyContext, Contexts, ContextsOf, FromTuple, HasContext, Link, Provides};
@@ -31,6 +33,8 @@ pub use rules::{Goal, Holds, Includes, Listing, NoConstraintIsMarkedForThis, Rea
 pub use shuffle::Dice;
 use shuffle::Shuffler;
 use stack::Stack;
+#[cfg(feature = "serde")]
+pub(crate) use stack::here as stack_position;
 pub use trail::Checkpoint;
 use trail::OpenCheckpoint;
 pub use wake::Variables;
@@ -74,14 +78,23 @@ pub struct Machine<S: Rules> {
     shuffler: Option<Shuffler<S>>,
     /// There is a recorder or a witness.
     is_observed: bool,
+    pub(crate) catch_up: CatchUp,
 }
 
 impl<S: Rules> Machine<S> {
     pub(crate) fn new(context: S::Context) -> Self {
+        Self::with_contexts(Contexts { public: context, restricted: Default::default() })
+    }
+
+    pub(crate) fn with_contexts(contexts: ContextsOf<S>) -> Self {
         Self {
             rules: S::new(),
-            contexts: Contexts { public: context, restricted: Default::default() },
-            bindings: Bindings::default(),
+            contexts,
+            bindings: if S::IS_SAVED {
+                Bindings::default().without_shared_constants()
+            } else {
+                Bindings::default()
+            },
             clock: Clock::default(),
             agenda: Agenda::new(),
             stack: Stack::new(),
@@ -103,6 +116,7 @@ impl<S: Rules> Machine<S> {
             witness: None,
             shuffler: None,
             is_observed: false,
+            catch_up: CatchUp::default(),
         }
     }
 

@@ -55,6 +55,8 @@ pub trait Rules: Clone {
     /// distinct value of some columns. [`each`](Self::each) leaves them out.
     const DISTINCT: &'static [u32] = &[];
     const DEFERS: bool;
+    /// The handler derives `Serialize` and `Deserialize`.
+    const IS_SAVED: bool = false;
     /// Whether some watcher has [`Interest::as_root`](crate::stores::Interest::as_root).
     const WATCHES_ROOTS: bool;
 

@@ -24,7 +24,7 @@ pub struct Stack {
 }
 
 #[inline(always)]
-fn here() -> usize {
+pub(crate) fn here() -> usize {
     let marker = 0_u8;
     (&raw const marker).addr()
 }

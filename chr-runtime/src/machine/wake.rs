@@ -5,7 +5,7 @@
 
 use smallvec::SmallVec;
 
-use super::{Halt, Machine, Rules, Step};
+use super::{CatchUp, Halt, Machine, Rules, Step};
 use crate::stores::{List, Watcher};
 use crate::terms::{Depth, RawVar, Side, Term, Value};
 
@@ -95,6 +95,9 @@ impl<S: Rules> Machine<S> {
     /// Wakes the constraints on the variables that have changed since `start`.
     #[inline]
     fn wake(&mut self, start: usize) -> Step {
+        if S::IS_SAVED && self.catch_up.active != CatchUp::NOBODY {
+            return self.suspend_catch_up(Self::wake, start);
+        }
         if self.stack.is_low() {
             return self.with_enough_stack(&mut |machine| machine.wake_here(start));
         }

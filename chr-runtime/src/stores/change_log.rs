@@ -71,6 +71,27 @@ impl<R: Row + Clone> ChangeLog<R> {
     }
 }
 
+/// For saving, and for loading, during which no level is open.
+impl<R> ChangeLog<R> {
+    pub fn each(&self, visit: &mut dyn FnMut(u64, Change)) {
+        self.untaken.changes().for_each(|(&id, change)| visit(id, change));
+    }
+
+    /// The row with this id, which is not in the store.
+    pub fn removed(&self, id: u64) -> Option<&R> {
+        self.untaken.get(&id)
+    }
+
+    pub fn note_removed(&mut self, row: R, clock: &mut Clock) {
+        self.untaken.note(clock.tick().get(), Change::Removed, || row);
+    }
+
+    /// The host knows of this row already.
+    pub fn forget(&mut self, handle: Handle) {
+        self.untaken.forget(&handle.id);
+    }
+}
+
 impl<R> AnyStore for ChangeLog<R> {
     fn undo(&mut self) {
         for (id, change, row) in self.levels.undo().unwrap_or_default().into_changes() {

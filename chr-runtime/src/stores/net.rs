@@ -46,6 +46,18 @@ impl<K: Ord, T> NetChanges<K, T> {
         }
     }
 
+    pub fn get(&self, key: &K) -> Option<&T> {
+        self.0.get(key).map(|(_, item)| item)
+    }
+
+    pub fn forget(&mut self, key: &K) {
+        self.0.remove(key);
+    }
+
+    pub fn changes(&self) -> impl Iterator<Item = (&K, Change)> {
+        self.0.iter().map(|(key, (change, _))| (key, *change))
+    }
+
     pub fn items(&self) -> impl Iterator<Item = &T> {
         self.0.values().map(|(_, item)| item)
     }

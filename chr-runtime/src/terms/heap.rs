@@ -141,6 +141,11 @@ impl Heap {
         self.compounds.len() as u32 - 1
     }
 
+    #[cfg(feature = "serde")]
+    pub(super) fn len(&self) -> usize {
+        self.compounds.len()
+    }
+
     #[cold]
     fn add_arena(&mut self, of: TypeId, arena: Box<dyn Arena>) -> usize {
         self.arenas.push((of, arena));

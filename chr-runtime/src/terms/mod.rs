@@ -31,3 +31,5 @@ pub use term::{Atom, IfShared, Sharing, Structure, Term, Threads, Unshared, hold
 pub use value::{Unit, Value};
 pub use var::{IntoArgument, IntoVar, RawVar, Side, Var, raw};
 pub use walk::Depth;
+#[cfg(feature = "serde")]
+pub(crate) use {bindings::Restoration, names::short_type_name};

@@ -1,5 +1,7 @@
 //! The names of variables. A class of equal variables goes by the name of its oldest.
 
+use std::borrow::Cow;
+
 use hashbrown::HashMap;
 
 use super::RawVar;
@@ -7,21 +9,51 @@ use super::RawVar;
 #[derive(Clone, Default)]
 pub(crate) struct Names {
     /// Oldest first. The other fields refer to names by their place here.
-    all: Vec<(RawVar, String)>,
+    all: Vec<Name>,
     /// For each variable with a name in the tree below it, the oldest such name.
     oldest: HashMap<u32, usize>,
     /// For each of those that is linked, what its parent had in `oldest` before.
     displaced: HashMap<u32, Option<usize>>,
 }
 
+#[derive(Clone)]
+struct Name {
+    var: RawVar,
+    name: String,
+    /// The `T` of the `Var<T>`. It lacks its module paths if a load has found nothing else that has the type.
+    of_type: Cow<'static, str>,
+}
+
+/// `Vec<Type>` for `alloc::vec::Vec<checker::Type>`. A type keeps that name when it moves.
+pub(crate) fn short_type_name(full: &str) -> String {
+    let mut short = String::new();
+    for piece in full.split("::") {
+        short.truncate(short.trim_end_matches(|c: char| c.is_alphanumeric() || "_{}".contains(c)).len());
+        short += piece;
+    }
+    short
+}
+
 impl Names {
-    pub fn add(&mut self, var: RawVar, name: &str) {
+    pub fn add(&mut self, var: RawVar, name: &str, of_type: Cow<'static, str>) {
         self.oldest.insert(var.index(), self.all.len());
-        self.all.push((var, name.to_owned()));
+        self.all.push(Name { var, name: name.to_owned(), of_type });
     }
 
     pub fn iter(&self) -> impl Iterator<Item = (RawVar, &str)> {
-        self.all.iter().map(|(var, name)| (*var, name.as_str()))
+        self.with_types().map(|(var, name, _)| (var, name))
+    }
+
+    pub fn with_types(&self) -> impl DoubleEndedIterator<Item = (RawVar, &str, &str)> {
+        self.all.iter().map(|Name { var, name, of_type }| (*var, name.as_str(), &**of_type))
+    }
+
+    /// The newest variable with this name and type.
+    pub fn find(&self, wanted: &str, wanted_type: &str) -> Option<RawVar> {
+        let has_type = |of_type: &str| of_type == wanted_type || of_type == short_type_name(wanted_type);
+        self.with_types()
+            .rfind(|&(_, name, of_type)| name == wanted && has_type(of_type))
+            .map(|(var, ..)| var)
     }
 
     #[inline]
@@ -43,7 +75,7 @@ impl Names {
     }
 
     fn at(&self, place: usize) -> (RawVar, &str) {
-        let (var, name) = &self.all[place];
+        let Name { var, name, .. } = &self.all[place];
         (*var, name)
     }
 
@@ -69,7 +101,7 @@ impl Names {
 
     /// Forgets all but the oldest `length` names, whose variables are no longer linked.
     pub fn truncate(&mut self, length: usize) {
-        for (var, _) in self.all.drain(length..) {
+        for Name { var, .. } in self.all.drain(length..) {
             self.oldest.remove(&var.index());
         }
     }

@@ -34,6 +34,12 @@ impl RawVar {
         self.0 as u32
     }
 
+    /// Tells apart all handles.
+    #[cfg(feature = "serde")]
+    pub(crate) fn bits(self) -> u64 {
+        self.0
+    }
+
     /// Tells this variable from others that had, or have elsewhere, the same index.
     #[inline]
     pub(crate) fn tag(self) -> u32 {

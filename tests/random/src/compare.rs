@@ -6,7 +6,7 @@ use fastrand::Rng;
 use crate::values::{Draw, Tree, Variables};
 
 const RUNS: u64 = 24;
-const STEPS: u32 = 60;
+pub(crate) const STEPS: u32 = 60;
 /// A run ends at a longer answer, which would be slow to audit.
 const MOST_LINES: usize = 250;
 const FIRING_BUDGET: u64 = 5000;
@@ -18,6 +18,11 @@ pub trait Subject {
     /// The ids of the constraints in the order in which `store()` lists them.
     fn listing(&self) -> Vec<u32>;
     fn host(&mut self) -> &mut dyn Host;
+
+    /// Saves the handler and loads it, with the host's variables in its context.
+    fn reload(&mut self, _random: &mut Rng, _variables: &mut Variables) {
+        unreachable!("only a handler that is saved is reloaded");
+    }
 }
 
 pub trait Host {
@@ -100,7 +105,7 @@ impl<H: Handler> Host for H {
 pub type Maker = fn() -> Box<dyn Subject>;
 
 /// A handler, with what its host holds.
-struct Contestant {
+pub(crate) struct Contestant {
     subject: Box<dyn Subject>,
     variables: Variables,
     marks: Vec<(Checkpoint, Variables)>,
@@ -108,19 +113,31 @@ struct Contestant {
 
 /// What the host sees after a call.
 #[derive(Debug, PartialEq)]
-struct Sight {
+pub(crate) struct Sight {
     error: Option<ErrorKind>,
     answer: String,
     listing: Vec<u32>,
 }
 
 impl Contestant {
-    fn new(make: Maker) -> Self {
+    pub(crate) fn new(make: Maker) -> Self {
         let mut subject = make();
         let mut variables = Variables::default();
         subject.host().set_budget();
         (0..3).for_each(|_| subject.host().add_variables(&mut variables));
         Self { subject, variables, marks: Vec::new() }
+    }
+
+    pub(crate) fn reload(&mut self, random: &mut Rng) {
+        self.subject.reload(random, &mut self.variables);
+        self.subject.host().set_budget();
+        self.marks.clear();
+    }
+
+    pub(crate) fn commit_all(&mut self) {
+        if let Some((oldest, _)) = self.marks.drain(..).next() {
+            self.subject.host().keep(oldest).unwrap();
+        }
     }
 
     fn call(&mut self, id: u32, mut random: Rng) -> Result<(), Error> {
@@ -141,7 +158,7 @@ impl Contestant {
         Ok(())
     }
 
-    fn step(&mut self, id: u32, random: Rng) -> Result<Sight, String> {
+    pub(crate) fn step(&mut self, id: u32, random: Rng) -> Result<Sight, String> {
         let error = self.call(id, random).err().map(|error| error.kind());
         let answer = self.subject.host().audited_answer().map_err(|missed| missed.to_string())?;
         Ok(Sight { error, answer, listing: self.subject.listing() })
@@ -149,9 +166,13 @@ impl Contestant {
 }
 
 impl Sight {
+    pub(crate) fn ends_run(&self) -> bool {
+        self.error == Some(ErrorKind::Budget) || self.answer.lines().count() > MOST_LINES
+    }
+
     /// All that the language promises. Only `took` has an order, and a variable's number depends on the
     /// order of equations.
-    fn promised(&self) -> (Option<ErrorKind>, Vec<String>, Vec<String>) {
+    pub(crate) fn promised(&self) -> (Option<ErrorKind>, Vec<String>, Vec<String>) {
         let (in_order, mut others): (Vec<_>, Vec<_>) =
             self.answer.lines().map(without_variable_numbers).partition(|line| line.starts_with("took"));
         others.sort();
@@ -185,7 +206,7 @@ pub fn compare(optimised: Maker, plain: Maker) -> Result<Counts, String> {
             let expected = plain.step(id, call.clone()).map_err(at)?;
             let seen = fast.step(id, call.clone()).map_err(at)?;
             let seen_after_collections = collected.step(id, call).map_err(at)?;
-            if [&expected, &seen].iter().any(|sight| sight.error == Some(ErrorKind::Budget)) {
+            if expected.ends_run() || seen.ends_run() {
                 break;
             }
             if seen.promised() != expected.promised() {
@@ -200,9 +221,7 @@ pub fn compare(optimised: Maker, plain: Maker) -> Result<Counts, String> {
                 .lines()
                 .filter(|line| line.starts_with("fired") || line.starts_with("took"))
                 .count();
-            if seen.answer.lines().count() > MOST_LINES {
-                break;
-            }
+
             if random.u8(..4) == 0 {
                 collected.subject.host().collect(&collected.variables);
             }
@@ -212,15 +231,17 @@ pub fn compare(optimised: Maker, plain: Maker) -> Result<Counts, String> {
     Ok(counts)
 }
 
-fn difference(name: &str, other: &Sight, seen: &Sight) -> String {
+pub(crate) fn difference(name: &str, other: &Sight, seen: &Sight) -> String {
     let text = |sight: &Sight| format!("{:?}, listing {:?}\n{}", sight.error, sight.listing, sight.answer);
     format!("{name} differs.\nIt has {}\nThe optimised plan has {}", text(other), text(seen))
 }
 
 /// The `main` of a generated crate. It prints a line for each handler, by its seed, and each difference.
-pub fn report(handlers: &[(u64, Maker, Maker)]) {
-    for &(seed, optimised, plain) in handlers {
-        match std::panic::catch_unwind(|| compare(optimised, plain)) {
+pub fn report(handlers: &[(u64, [Maker; 3])]) {
+    for &(seed, [optimised, plain, saved]) in handlers {
+        match std::panic::catch_unwind(|| {
+            crate::saving::compare(saved, plain).and_then(|()| compare(optimised, plain))
+        }) {
             Ok(Ok(Counts { calls, firings })) => println!("agreed {seed} {calls} {firings}"),
             Ok(Err(difference)) => eprintln!("handler {seed}, {difference}"),
             Err(_) => eprintln!("handler {seed} has panicked"),

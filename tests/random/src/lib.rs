@@ -9,4 +9,5 @@
 pub mod compare;
 pub mod derived;
 pub mod generate;
+pub mod saving;
 pub mod values;

@@ -7,9 +7,10 @@ use std::ops::Add;
 
 use chr::{Term, Var};
 use fastrand::Rng;
+use serde::{Deserialize, Serialize};
 
 /// Its `Eq` leaves a field out.
-#[derive(Clone, Copy, Debug, Eq)]
+#[derive(Clone, Copy, Debug, Eq, Serialize, Deserialize)]
 pub struct User {
     pub id: u32,
     pub level: u32,
@@ -28,7 +29,7 @@ impl Hash for User {
 }
 
 /// Its comparisons panic on mixed units.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub struct Amount {
     pub unit: u32,
     pub size: u32,
@@ -48,7 +49,7 @@ impl PartialOrd for Amount {
 }
 
 /// An hour of a day of four, which starts at 2. Its `+` cannot be undone by `-`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Hour(pub u32);
 
 impl Ord for Hour {
@@ -72,13 +73,13 @@ impl Add<u32> for Hour {
 }
 
 /// It cannot be compared, so only its fields can be keys.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Record {
     pub key: u32,
     pub label: String,
 }
 
-#[derive(Clone, Debug, Term)]
+#[derive(Clone, Debug, Term, Serialize, Deserialize)]
 pub enum Tree {
     Leaf(u32),
     Wrap(Var<Tree>),
@@ -86,7 +87,7 @@ pub enum Tree {
 }
 
 /// A term that unifies by its number alone, and holds a variable all the same.
-#[derive(Clone, Debug, Term)]
+#[derive(Clone, Debug, Term, Serialize, Deserialize)]
 #[term(by = Self::key)]
 pub struct Ticket {
     pub number: u32,
@@ -127,7 +128,7 @@ pub fn is_within(number: u32, limit: u32) -> bool {
 }
 
 /// The variables that the host holds.
-#[derive(Clone, Default)]
+#[derive(Clone, Default, Serialize, Deserialize)]
 pub struct Variables {
     pub numbers: Vec<Var<i64>>,
     pub names: Vec<Var<String>>,

@@ -5,6 +5,7 @@ mod keys;
 mod methods;
 mod proofs;
 mod removals;
+mod saving;
 mod views;
 
 use proc_macro2::TokenStream;
@@ -54,6 +55,7 @@ impl Emitter<'_> {
         let removals = self.removal_view();
         let changes = self.watched_view();
         let proofs = self.proof_view();
+        let serde = self.serde_impls();
         quote! {
             #inherent {
                 #(#posts)*
@@ -69,6 +71,7 @@ impl Emitter<'_> {
             #removals
             #changes
             #proofs
+            #serde
         }
     }
 

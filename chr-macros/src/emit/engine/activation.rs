@@ -96,6 +96,8 @@ impl Emitter<'_> {
         if self.program.constraints[id].is_derived {
             // It is stored before its turn.
             TokenStream::new()
+        } else if self.program.may_be_loaded(id) {
+            quote!(#store)
         } else if plan.may_wake() {
             quote!(if !Self::#wakes() { active = #rt::Handle::UNSTORED; } #store)
         } else {

@@ -79,6 +79,9 @@ impl Emitter<'_> {
             let row = self.row_type(id);
             fields.push(Field::new(names::change_log(id), quote!(#rt::ChangeLog<#row>)));
         }
+        fields.extend(
+            self.moving_constraints().map(|id| Field::of_tuples(names::moves(id), quote!(#rt::Moves))),
+        );
         fields.extend(self.aggregate_fields());
         fields.extend(self.update_fields());
         fields

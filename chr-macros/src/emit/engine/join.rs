@@ -46,7 +46,10 @@ impl Joiner<'_> {
         }
         // A guard that looks up the active constraint must find it.
         let store = self.rule.guard.lookups.contains(&self.id).then(|| self.store_active());
-        quote!({ #store #code })
+        let rule = self.attempt.rule;
+        let unless_skipped =
+            self.emitter.program.may_be_loaded(self.id).then(|| quote!(if machine.tries(active, #rule)));
+        quote!(#unless_skipped { #store #code })
     }
 
     /// Comes before a search that may be long, and may never fire.

@@ -26,6 +26,7 @@ mod ordering;
 mod posting;
 mod proofs;
 mod regrouping;
+mod saving;
 mod storing;
 mod stratum;
 mod tuples;
@@ -163,6 +164,11 @@ impl Emitter<'_> {
         let Self { chr, rt, program, .. } = self;
         let name = self.name.to_string();
         let defers = program.constraints.iter().any(|constraint| constraint.is_deferred());
+        let is_saved = program.is_saved().then(|| {
+            quote!(
+                const IS_SAVED: bool = true;
+            )
+        });
         let rules = (0..program.rules.len()).map(|id| self.rule_info(id));
         let heads = program.rules.iter().map(|rule| {
             let stores = rule.heads.iter().map(|head| number(head.constraint));
@@ -189,6 +195,7 @@ impl Emitter<'_> {
         quote! {
             const NAME: &'static str = #name;
             const DEFERS: bool = #defers;
+            #is_saved
             const RULES: &'static [&'static #chr::Rule] = &[#(#rules),*];
             const HEADS: &'static [&'static [u32]] = &[#(#heads),*];
             const CONSTRAINTS: &'static [(&'static str, &'static [usize])] = &[#(#constraints),*];

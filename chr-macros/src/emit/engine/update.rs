@@ -40,26 +40,54 @@ impl Emitter<'_> {
         self.derived().next()?;
         let strata = self.plan.strata.iter().enumerate();
         let functions = strata.map(|(position, stratum)| self.stratum_functions(position, stratum));
-        let updates = (0..self.plan.strata.len()).map(update_stratum);
-        let (ghosts, ghost_removals): (Vec<_>, Vec<_>) = self.inputs().map(|id| self.ghosts(id)).unzip();
-        let frontiers: Vec<_> = self.derived().map(names::frontier).collect();
+        let frontiers = self.derived().map(names::frontier);
         let stores = self.derived().map(names::store);
-        let additions = self.derived().map(|id| self.publish_additions(id));
-        let removals = self.derived().map(|id| self.publish_removals(id));
+        let derive = self.derive_statements();
+        let publish = self.publish_statements();
         Some(quote! {
             fn update(machine: &mut #rt::Machine<Self>) -> #rt::Step {
                 let passes = #rt::Pass::both(&mut machine.clock);
-                #(#ghosts)*
                 #(machine.rules.#frontiers.begin(!machine.rules.#stores.is_empty());)*
-                #(Self::#updates(machine, passes)?;)*
-                #(#ghost_removals)*
-                #(#additions)*
-                #(#removals)*
-                #(machine.rules.#frontiers.end();)*
+                #derive
+                #publish
                 #rt::Ok(())
             }
+
             #(#functions)*
         })
+    }
+
+    /// It derives all from nothing, and then publishes only how that differs from the loaded rows.
+    pub(super) fn update_after_load(&self) -> Option<TokenStream> {
+        let rt = &self.rt;
+        self.derived().next()?;
+        let frontiers: Vec<_> = self.derived().map(names::frontier).collect();
+        let stores = self.derived().map(names::store);
+        let derive = self.derive_statements();
+        let publish = self.publish_statements();
+        Some(quote! {
+            let passes = #rt::Pass::after_load(&mut machine.clock);
+            #(machine.rules.#frontiers.begin(false);)*
+            #derive
+            #(
+                let store = &machine.rules.#stores;
+                machine.rules.#frontiers.reconcile(store, store.iter().map(|(handle, _)| handle), passes[0]);
+            )*
+            #publish
+        })
+    }
+
+    fn derive_statements(&self) -> TokenStream {
+        let updates = (0..self.plan.strata.len()).map(update_stratum);
+        let (ghosts, ghost_removals): (Vec<_>, Vec<_>) = self.inputs().map(|id| self.ghosts(id)).unzip();
+        quote!(#(#ghosts)* #(Self::#updates(machine, passes)?;)* #(#ghost_removals)*)
+    }
+
+    fn publish_statements(&self) -> TokenStream {
+        let frontiers = self.derived().map(names::frontier);
+        let additions = self.derived().map(|id| self.publish_additions(id));
+        let removals = self.derived().map(|id| self.publish_removals(id));
+        quote!(#(#additions)* #(#removals)* #(machine.rules.#frontiers.end();)*)
     }
 
     /// The statements that put the removed rows of an input back for the update, and that take them out again.

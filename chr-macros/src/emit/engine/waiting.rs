@@ -1,6 +1,6 @@
 //! What waits until nothing is active, and comes before the agenda.
 
-use proc_macro2::TokenStream;
+use proc_macro2::{Ident, TokenStream};
 use quote::quote;
 
 use super::absence::retry_function;
@@ -32,6 +32,14 @@ impl Emitter<'_> {
                 #rt::Ok(())
             }
         })
+    }
+
+    /// The fields that hold freed matches, or what may free some.
+    pub(super) fn queues(&self) -> Vec<Ident> {
+        let groups =
+            self.aggregates().filter(|&id| self.has_queue_of_groups(id)).map(|id| id.name("changed_groups"));
+        let lapsed = self.lapsing_constraints().map(names::lapsed);
+        groups.chain(lapsed).chain(self.freeable_rules().map(names::freed)).collect()
     }
 
     /// In the order in which it is done.

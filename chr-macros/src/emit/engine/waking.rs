@@ -82,6 +82,12 @@ impl Emitter<'_> {
         })
     }
 
+    /// In a handler that is saved, the constraints whose rows an equation may move in an index.
+    pub(super) fn moving_constraints(&self) -> impl Iterator<Item = ConstraintId> {
+        let moves = |id: ConstraintId| self.plan.constraints[id].watches.iter().any(|watch| watch.moves);
+        self.stored().filter(move |&id| self.program.may_be_loaded(id) && moves(id))
+    }
+
     /// The arm that moves a row to its new place in each index that may depend on a variable.
     fn relink(&self, id: ConstraintId) -> Option<TokenStream> {
         let rt = &self.rt;
@@ -100,11 +106,15 @@ impl Emitter<'_> {
             .map(|queue| quote!(machine.rules.#queue.add([handle], &machine.bindings, &mut machine.clock);));
         let number = number(id);
         let store = names::store(id);
+        let note = self.moving_constraints().find(|&moving| moving == id).map(names::moves).map(|moves| {
+            quote!(machine.rules.#moves.note(handle, &machine.bindings, &mut machine.clock, |row| machine.rules.#store.holds(row));)
+        });
         Some(quote! {
             #number => if let #rt::Some(row) = machine.rules.#store.get(handle) {
                 for (index, code) in [#(#moves),*] {
                     machine.rules.#store.relink(handle.slot, index, code, &mut machine.clock);
                 }
+                #note
                 #lapse
             },
         })

@@ -35,13 +35,14 @@ struct LostMembers {
 
 impl Recycling {
     fn new(cells: usize) -> Self {
-        Self {
-            ages: (0..cells as u64).collect(),
-            next_age: cells as u64,
-            in_use: (0..cells as u32).collect(),
-            free: BinaryHeap::new(),
-            lost_members: Vec::new(),
-        }
+        Self::with_ages((0..cells as u64).collect(), cells as u64)
+    }
+
+    /// For cells that are all in use.
+    pub fn with_ages(ages: Vec<u64>, next_age: u64) -> Self {
+        let mut in_use: Vec<u32> = (0..ages.len() as u32).collect();
+        in_use.sort_unstable_by_key(|&index| ages[index as usize]);
+        Self { ages, next_age, in_use, free: BinaryHeap::new(), lost_members: Vec::new() }
     }
 
     pub fn is_exhausted(&self) -> bool {
@@ -133,7 +134,7 @@ impl Bindings {
     /// that is not known.
     pub(crate) fn reach(&self, mut roots: Roots, level: Option<Extent>) -> Option<Reached> {
         roots.variables.extend(self.names.iter().map(|(var, _)| var));
-        roots.variables.extend(&self.constants.0);
+        roots.variables.extend(&self.constants.variables);
         let age = level.unwrap_or_default().age;
         let mut open = match &self.recycling {
             Some(recycling) => recycling.in_use[..recycling.first_since(age)].to_vec(),

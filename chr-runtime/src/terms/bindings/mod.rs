@@ -4,6 +4,8 @@
 mod collect;
 mod constants;
 mod dating;
+#[cfg(feature = "serde")]
+mod restore;
 
 use std::hash::BuildHasher;
 
@@ -16,6 +18,8 @@ use crate::vec::push_with;
 use collect::Recycling;
 use constants::Constants;
 use dating::Places;
+#[cfg(feature = "serde")]
+pub use restore::Restoration;
 
 pub(crate) const FOREIGN: &str =
     "a variable belongs to another handler, or backtracking or a collection has destroyed it";
@@ -137,7 +141,7 @@ impl Bindings {
     }
 
     #[inline]
-    fn next_age(&self) -> u64 {
+    pub(crate) fn next_age(&self) -> u64 {
         self.recycling.as_ref().map_or(self.cells.len() as u64, |recycling| recycling.next_age)
     }
 
@@ -148,7 +152,7 @@ impl Bindings {
 
     pub fn named<T>(&mut self, name: &str) -> Var<T> {
         let var = self.fresh();
-        self.names.add(var.raw, name);
+        self.names.add(var.raw, name, std::any::type_name::<T>().into());
         var
     }
 

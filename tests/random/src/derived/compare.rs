@@ -27,6 +27,8 @@ pub trait Subject {
     fn displayed(&self) -> Vec<(usize, [u8; 3])>;
     fn together(&mut self, calls: Calls<'_>) -> Result<(), Error>;
     fn duplicate(&self) -> Box<dyn Subject>;
+    /// Saves the handler and loads it.
+    fn reload(&mut self, random: &mut Rng);
     fn host(&mut self) -> &mut dyn Host;
 }
 
@@ -56,7 +58,7 @@ struct Run {
 impl Run {
     fn call(&mut self) -> Result<(), Error> {
         let Self { subject, marks, random, .. } = self;
-        match random.u8(..24) {
+        match random.u8(..26) {
             0..14 => change(&mut **subject, random)?,
             14..18 => subject
                 .together(&mut |subject| (0..random.u8(..8)).try_for_each(|_| change(subject, random)))?,
@@ -64,6 +66,12 @@ impl Run {
             19 => marks.pop().map_or(Ok(()), |(mark, _)| subject.host().keep(mark))?,
             20 => subject.host().collect(&Variables::default()),
             21 => *subject = subject.duplicate(),
+            22 | 23 => {
+                let before = subject.host().audited_answer()?;
+                subject.reload(random);
+                assert_eq!(subject.host().audited_answer()?, before, "a load");
+                marks.clear();
+            }
             _ => {
                 if let Some((mark, before)) = marks.last() {
                     subject.host().go_back(mark)?;

@@ -93,7 +93,7 @@ fn module(seed: u64) -> String {
     format!(
         "mod derived_{seed} {{
 use super::*;
-chr! {{ {plan} pub handler random {{ {declarations}
+chr! {{ #[derive(Serialize, Deserialize)] {plan} pub handler random {{ {declarations}
     constraint show(usize, u8, u8, u8);
     constraint shown(usize, u8, u8, u8);
     rules {{
@@ -109,6 +109,7 @@ impl Subject for Random {{
     fn changes(&mut self) -> [Database; 2] {{ let changes = self.take_changes(); [[{added}], [{removed}]] }}
     fn displayed(&self) -> Vec<(usize, [u8; 3])> {{ self.store().shown().map(|it| (*it.0, [*it.1, *it.2, *it.3])).collect() }}
     fn together(&mut self, calls: Calls<'_>) -> Result<(), Error> {{ self.batch(|h| calls(h)) }}
+    fn reload(&mut self, random: &mut fastrand::Rng) {{ *self = chr_random::saving::reloaded(self, random) }}
     fn duplicate(&self) -> Box<dyn Subject> {{ Box::new(self.clone()) }}
     fn host(&mut self) -> &mut dyn Host {{ self }}
 }}

@@ -17,6 +17,12 @@ use crate::values::one_of;
 use rule::RuleWriter;
 use types::{Constraint, TYPES, Type};
 
+const RELOAD: &str = "fn reload(&mut self, random: &mut Rng, variables: &mut Variables) {
+            self.context_mut().clone_from(variables);
+            *self = chr_random::saving::reloaded(self, random);
+            variables.clone_from(self.context());
+        }";
+
 /// What the rules of one handler can use.
 struct Vocabulary {
     /// The host posts these, and they stay.
@@ -78,14 +84,14 @@ impl Vocabulary {
     }
 }
 
-/// The modules `optimised_SEED` and `plain_SEED`, each with a function `make`.
+/// The modules `optimised_SEED`, `plain_SEED` and `saved_SEED`, each with a function `make`.
 pub fn modules(seed: u64) -> String {
     let mut random = Rng::with_seed(seed);
     let vocabulary = Vocabulary::new(&mut random);
     let declarations = vocabulary.declarations();
     let rules = vocabulary.rules(&mut random).join("\n                ");
     let posts = vocabulary.posts();
-    let module = |name: &str, attribute: &str| {
+    let module = |name: &str, attribute: &str, context: &str, reload: &str| {
         format!(
             "mod {name}_{seed} {{
     use super::*;
@@ -93,6 +99,7 @@ pub fn modules(seed: u64) -> String {
     chr! {{
         {attribute}
         handler random {{
+            {context}
             {declarations}
             constraint withdraw(u32);
             constraint replace(u32);
@@ -118,6 +125,8 @@ pub fn modules(seed: u64) -> String {
             self.store().a().map(|row| *row.0).collect()
         }}
 
+        {reload}
+
         fn host(&mut self) -> &mut dyn Host {{
             self
         }}
@@ -130,13 +139,16 @@ pub fn modules(seed: u64) -> String {
 "
         )
     };
-    module("optimised", "") + &module("plain", "#[plain_plan]")
+    let saved = module("saved", "#[derive(Serialize, Deserialize)]", "context held: Variables;", RELOAD);
+    module("optimised", "", "", "") + &module("plain", "#[plain_plan]", "", "") + &saved
 }
 
 /// A `main.rs` that compares the handlers with these seeds.
 pub fn program(seeds: std::ops::Range<u64>) -> String {
-    let handlers: String =
-        seeds.clone().map(|seed| format!("({seed}, optimised_{seed}::make, plain_{seed}::make), ")).collect();
+    let handlers: String = seeds
+        .clone()
+        .map(|seed| format!("({seed}, [optimised_{seed}::make, plain_{seed}::make, saved_{seed}::make]), "))
+        .collect();
     let modules: String = seeds.map(modules).collect();
     format!(
         "#![allow(warnings)]

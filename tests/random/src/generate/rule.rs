@@ -121,7 +121,7 @@ impl<'a> RuleWriter<'a> {
     fn finish(self, heads: &str, arrow: &str, body: &str) -> String {
         let guard =
             if self.guard.is_empty() { String::new() } else { format!("if {} ", self.guard.join(" && ")) };
-        format!("{guard}{{ {heads} }} {arrow} {{ {body} }};")
+        format!("{guard}{{ {heads} }} {arrow} {{ {body} }} rule{};", self.number)
     }
 
     fn chance(&mut self, one_in: u8) -> bool {
