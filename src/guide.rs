@@ -21,6 +21,11 @@ pages! {
     architecture "architecture"
 }
 
+#[cfg(any(feature = "serde", not(doctest)))]
+pages! {
+    saving "saving"
+}
+
 #[cfg(doctest)]
 #[doc = include_str!("../README.md")]
 mod readme {}

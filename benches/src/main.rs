@@ -9,6 +9,7 @@ mod manners;
 mod measure;
 mod public;
 mod rules;
+mod saving;
 
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
@@ -95,6 +96,7 @@ fn run(options: &Options) -> Outcome<()> {
     let known: Vec<_> = programs
         .chain([
             "manners",
+            "saving",
             "no_attack",
             "threads",
             "first_builds",
@@ -116,10 +118,12 @@ fn run(options: &Options) -> Outcome<()> {
             .try_for_each(|program| run_here(program, variant, options))
             .and_then(|()| facts::run_here(variant, options))
             .and_then(|()| manners::run_here(options))
+            .and_then(|()| saving::run_here(variant, options))
             .and_then(|()| growth::run_here(options)),
         None => rules_table(&programs, options)
             .and_then(|()| facts::table(options))
             .and_then(|()| manners::table(options))
+            .and_then(|()| saving::table(options))
             .and_then(|()| growth::table(options))
             .and_then(|()| finite::tables(options))
             .and_then(|()| first_builds::table(options))

@@ -16,8 +16,7 @@ pub fn saving(handler: &Handler, program: &Program, diagnostics: &mut Diagnostic
     }
 
     for rule in program.rules.iter().filter(|rule| rule.kind == Kind::Ordinary) {
-        let is_on_event = rule.heads.iter().any(|head| program.constraints[head.constraint].is_transient);
-        if !rule.is_propagation() || rule.is_named() || is_on_event {
+        if !rule.is_propagation() || rule.is_named() || program.is_on_event(rule) {
             continue;
         }
         let why = "saved data records by that name what the rule has fired for";

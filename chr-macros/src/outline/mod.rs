@@ -238,6 +238,11 @@ impl Program {
         rule.heads.iter().any(|head| self.constraints[head.constraint].is_derived)
     }
 
+    /// Whether a rule has a transient head, and so no match between calls.
+    pub fn is_on_event(&self, rule: &Rule) -> bool {
+        rule.heads.iter().any(|head| self.constraints[head.constraint].is_transient)
+    }
+
     /// The partners of an active head that are `#[ordered]`, from the left.
     pub fn ordered_partners(&self, rule: &Rule, active: usize) -> Vec<usize> {
         let is_ordered = |&head: &usize| self.constraints[rule.heads[head].constraint].order.is_some();

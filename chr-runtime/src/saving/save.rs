@@ -131,7 +131,7 @@ impl<'a, S: Saved> Listing<'a, S> {
         Ok(Outline {
             shapes: prober.shapes,
             constraints,
-            rules: S::rules().iter().filter_map(|rule| self.rule_record(rule)).collect(),
+            rules: S::rules().iter().map(|rule| self.rule_record(rule)).collect(),
             contexts,
             variables: std::mem::take(&mut numbering.variables),
             next_age: self.machine.bindings.next_age(),
@@ -156,18 +156,15 @@ impl<'a, S: Saved> Listing<'a, S> {
         self.constraints.iter().map(record).collect()
     }
 
-    /// `None` for a rule on a transient constraint, which has no match between calls.
-    fn rule_record(&self, rule: &RuleInfo) -> Option<format::Rule> {
-        let place_of =
-            |store: &u32| self.constraints.iter().position(|it| it.store == *store).map(|place| place as u32);
-        let heads = S::HEADS[rule.number].iter().map(place_of).collect::<Option<_>>()?;
+    fn rule_record(&self, rule: &RuleInfo) -> format::Rule {
+        let heads = S::HEADS[rule.number].iter().map(|&store| self.places[store as usize]).collect();
         let has_fired_for_all = rule.is_propagation && !rule.has_history;
-        Some(format::Rule {
+        format::Rule {
             name: rule.name::<S>(),
             handler: rule.handler.to_owned(),
             heads,
             fired: (!has_fired_for_all).then(|| self.fired(rule.number)),
-        })
+        }
     }
 
     /// A history also has tuples in which a constraint is gone, and has no order of its own.

@@ -19,7 +19,7 @@ pub trait Saved: Rules {
 
     /// All but the transient ones.
     fn constraints() -> Vec<ConstraintInfo>;
-    /// All but the derivations.
+    /// All but the derivations, and the rules with a transient head.
     fn rules() -> Vec<RuleInfo>;
     fn contexts() -> Vec<ContextInfo>;
 

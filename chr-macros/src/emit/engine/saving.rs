@@ -67,18 +67,23 @@ impl Emitter<'_> {
             }
         });
 
-        let rules = program.rules.iter().enumerate().filter(|(_, rule)| !rule.derives()).map(|(id, rule)| {
-            let handler = &program.parts[rule.part].name;
-            let is_named = rule.is_named();
-            let is_propagation = rule.is_propagation();
-            let has_history = self.condition(&Condition::HasHistory(id));
-            quote! {
-                #rt::RuleInfo {
-                    number: #id, is_named: #is_named, handler: #handler, is_propagation: #is_propagation,
-                    has_history: #has_history,
+        let rules = program
+            .rules
+            .iter()
+            .enumerate()
+            .filter(|(_, rule)| !rule.derives() && !program.is_on_event(rule))
+            .map(|(id, rule)| {
+                let handler = &program.parts[rule.part].name;
+                let is_named = rule.is_named();
+                let is_propagation = rule.is_propagation();
+                let has_history = self.condition(&Condition::HasHistory(id));
+                quote! {
+                    #rt::RuleInfo {
+                        number: #id, is_named: #is_named, handler: #handler, is_propagation: #is_propagation,
+                        has_history: #has_history,
+                    }
                 }
-            }
-        });
+            });
 
         let contexts = self.saved_contexts().into_iter().filter_map(|part| {
             let name = &program.parts[part].context.as_ref()?.name;
