@@ -20,7 +20,7 @@ pub trait Subject {
     fn host(&mut self) -> &mut dyn Host;
 
     /// Saves the handler and loads it, with the host's variables in its context.
-    fn reload(&mut self, _random: &mut Rng, _variables: &mut Variables) {
+    fn reload(&mut self, _variables: &mut Variables) {
         unreachable!("only a handler that is saved is reloaded");
     }
 }
@@ -128,8 +128,8 @@ impl Contestant {
         Self { subject, variables, marks: Vec::new() }
     }
 
-    pub(crate) fn reload(&mut self, random: &mut Rng) {
-        self.subject.reload(random, &mut self.variables);
+    pub(crate) fn reload(&mut self) {
+        self.subject.reload(&mut self.variables);
         self.subject.host().set_budget();
         self.marks.clear();
     }

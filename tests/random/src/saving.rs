@@ -8,13 +8,9 @@ use crate::compare::{Contestant, Maker, STEPS, difference};
 
 const RUNS: u64 = 12;
 
-/// A handler that has been saved, in one of three ways, and loaded.
-pub fn reloaded<H: Serialize + DeserializeOwned>(handler: &H, random: &mut Rng) -> H {
-    match random.u8(..3) {
-        0 => serde_json::from_str(&serde_json::to_string(handler).unwrap()).unwrap(),
-        1 => serde_json::from_value(serde_json::to_value(handler).unwrap()).unwrap(),
-        _ => chr::with_cause(|| postcard::from_bytes(&postcard::to_stdvec(handler)?)).unwrap(),
-    }
+/// Not in JSON: with `serde_json` among the crates, some rules would need more type annotations.
+pub fn reloaded<H: Serialize + DeserializeOwned>(handler: &H) -> H {
+    chr::with_cause(|| postcard::from_bytes(&postcard::to_stdvec(handler)?)).unwrap()
 }
 
 /// The two must agree to the letter, and with the plain plan in what the language promises.
@@ -40,7 +36,7 @@ pub fn compare(saved: Maker, plain: Maker) -> Result<(), String> {
             }
 
             if random.u8(..6) == 0 {
-                loaded.reload(&mut random);
+                loaded.reload();
                 lasting.commit_all();
                 plain.commit_all();
             }

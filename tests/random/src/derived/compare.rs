@@ -28,7 +28,7 @@ pub trait Subject {
     fn together(&mut self, calls: Calls<'_>) -> Result<(), Error>;
     fn duplicate(&self) -> Box<dyn Subject>;
     /// Saves the handler and loads it.
-    fn reload(&mut self, random: &mut Rng);
+    fn reload(&mut self);
     fn host(&mut self) -> &mut dyn Host;
 }
 
@@ -68,7 +68,7 @@ impl Run {
             21 => *subject = subject.duplicate(),
             22 | 23 => {
                 let before = subject.host().audited_answer()?;
-                subject.reload(random);
+                subject.reload();
                 assert_eq!(subject.host().audited_answer()?, before, "a load");
                 marks.clear();
             }

@@ -109,7 +109,7 @@ impl Subject for Random {{
     fn changes(&mut self) -> [Database; 2] {{ let changes = self.take_changes(); [[{added}], [{removed}]] }}
     fn displayed(&self) -> Vec<(usize, [u8; 3])> {{ self.store().shown().map(|it| (*it.0, [*it.1, *it.2, *it.3])).collect() }}
     fn together(&mut self, calls: Calls<'_>) -> Result<(), Error> {{ self.batch(|h| calls(h)) }}
-    fn reload(&mut self, random: &mut fastrand::Rng) {{ *self = chr_random::saving::reloaded(self, random) }}
+    fn reload(&mut self) {{ *self = chr_random::saving::reloaded(self) }}
     fn duplicate(&self) -> Box<dyn Subject> {{ Box::new(self.clone()) }}
     fn host(&mut self) -> &mut dyn Host {{ self }}
 }}

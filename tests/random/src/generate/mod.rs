@@ -17,9 +17,9 @@ use crate::values::one_of;
 use rule::RuleWriter;
 use types::{Constraint, TYPES, Type};
 
-const RELOAD: &str = "fn reload(&mut self, random: &mut Rng, variables: &mut Variables) {
+const RELOAD: &str = "fn reload(&mut self, variables: &mut Variables) {
             self.context_mut().clone_from(variables);
-            *self = chr_random::saving::reloaded(self, random);
+            *self = chr_random::saving::reloaded(self);
             variables.clone_from(self.context());
         }";
 
