@@ -7,4 +7,6 @@ mod exercise;
 #[path = "../tests/saved/handler.rs"]
 mod handler;
 
-libfuzzer_sys::fuzz_target!(|bytes: &[u8]| _ = exercise::exercise(bytes));
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
+    exercise::exercise(bytes);
+});

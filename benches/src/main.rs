@@ -17,7 +17,7 @@ use std::process::{Command, ExitCode};
 
 use clap::{Parser, ValueEnum};
 
-use measure::{Contestant, Outcome, answer_and_seconds, cell, compare, is_installed};
+use measure::{Contestant, Outcome, answer_and_seconds, cell, compare, is_installed, prepare};
 use rules::{PROGRAMS, Program};
 
 #[derive(Parser)]
@@ -147,14 +147,36 @@ fn speed(ratio: f64) -> String {
     if ratio < 10.0 { format!("{ratio:.1}") } else { format!("{ratio:.0}") }
 }
 
+/// Compiles the program's twin in plain Prolog to native code, if it has one.
+fn gnu_prolog(program: &Program, size: i64, folder: &Path, options: &Options) -> Outcome<Option<Contestant>> {
+    let twins = Path::new(env!("CARGO_MANIFEST_DIR")).join("prolog/plain");
+    let twin = twins.join(program.name).with_extension("pl");
+    if !twin.exists() || !options.has_peer("gplc") {
+        return Ok(None);
+    }
+    let compiled = folder.join(program.name);
+    prepare(
+        Command::new("gplc")
+            .arg("--no-top-level")
+            .arg(twin)
+            .arg(twins.join("harness.pl"))
+            .arg("-o")
+            .arg(&compiled),
+    )?;
+    let mut command = Command::new(compiled);
+    command.arg(size.to_string());
+    Ok(Some(Contestant { command, read: answer_and_seconds }))
+}
+
 fn rules_table(programs: &[&Program], options: &Options) -> Outcome<()> {
     if !programs.is_empty() {
         println!(
-            "| Program | Size | Time | Memory | Speed ÷ SWI-Prolog | SWI's memory | Time ÷ by hand | Time ÷ Ascent |"
+            "| Program | Size | Time | Memory | Speed ÷ SWI-Prolog | SWI's memory | Speed ÷ GNU Prolog | Time ÷ by hand | Time ÷ Ascent |"
         );
-        println!("| --- | --: | --: | --: | --: | --: | --: | --: |");
+        println!("| --- | --: | --: | --: | --: | --: | --: | --: | --: |");
     }
     let this = std::env::current_exe()?;
+    let folder = tempfile::tempdir()?;
     for program in programs {
         let size = options.size(program);
         let ours = |variant: &str| {
@@ -171,17 +193,21 @@ fn rules_table(programs: &[&Program], options: &Options) -> Outcome<()> {
         let contestants = [
             Some(ours("rules")),
             swi,
+            gnu_prolog(program, size, folder.path(), options)?,
             program.by_hand.map(|_| ours("hand")),
             program.ascent.map(|_| ours("ascent")),
         ];
-        let [Some(rules), swi, hand, ascent] = compare(contestants, options.runs.into())? else { continue };
+        let [Some(rules), swi, gnu, hand, ascent] = compare(contestants, options.runs.into())? else {
+            continue;
+        };
         println!(
-            "| {} | {size} | {:.1} ms | {:.0} MB | {} | {} | {} | {} |",
+            "| {} | {size} | {:.1} ms | {:.0} MB | {} | {} | {} | {} | {} |",
             program.name,
             rules.seconds * 1e3,
             rules.megabytes,
             cell(&swi, |swi| speed(swi.seconds / rules.seconds)),
             cell(&swi, |swi| format!("{:.0} MB", swi.megabytes)),
+            cell(&gnu, |gnu| speed(gnu.seconds / rules.seconds)),
             cell(&hand, |hand| format!("{:.1}", rules.seconds / hand.seconds)),
             cell(&ascent, |ascent| format!("{:.1}", rules.seconds / ascent.seconds)),
         );

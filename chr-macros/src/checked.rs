@@ -127,6 +127,8 @@ pub struct Code {
     pub may_lapse: bool,
     /// It has an `=` inside it.
     pub asks: bool,
+    /// Its value may borrow from the handler, even where its look-ups work on copies.
+    pub borrows: bool,
     /// It is the value of the aggregate at this position, which only the whole rule has.
     pub aggregate: Option<usize>,
 }

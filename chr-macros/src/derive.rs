@@ -33,6 +33,8 @@ struct Settings {
 /// A struct, or a variant of an enum.
 struct Variant<'a> {
     path: TokenStream,
+    /// `None` for a struct.
+    name: Option<&'a Ident>,
     fields: &'a Fields,
 }
 
@@ -57,6 +59,8 @@ pub fn term(mut input: DeriveInput) -> syn::Result<TokenStream> {
     let Methods { zip, visit, reach, hash_into, holds_variables } = methods;
     let units = by.is_none().then(|| units(&variants, &rt));
 
+    let replace = (!is_packed(&input)).then(|| replace_variables(&variants, &rt));
+    let variable_fields = variable_fields(&variants, &input.generics);
     let shared = shared(&mut input, &chr);
     for parameter in input.generics.type_params_mut() {
         parameter.bounds.push(parse_quote!(#chr::Term));
@@ -64,15 +68,32 @@ pub fn term(mut input: DeriveInput) -> syn::Result<TokenStream> {
     let name = &input.ident;
     let allowed = input.attrs.iter().filter(|attribute| attribute.path().is_ident("allow"));
     let (parameters, arguments, predicates) = input.generics.split_for_impl();
+    let has_variables = variable_fields.iter().map(|(variant, field, ty)| {
+        let mut generics = input.generics.clone();
+        generics.make_where_clause().predicates.push(parse_quote!(for<'__any> #ty: #rt::IsVariable));
+        // A struct may go by any name.
+        let variant = variant.map_or_else(
+            || {
+                generics.params.push(parse_quote!(const __VARIANT: u64));
+                quote!(__VARIANT)
+            },
+            |number| quote!(#number),
+        );
+        let (parameters, _, predicates) = generics.split_for_impl();
+        quote!(impl #parameters #rt::HasVariable<#variant, #field> for #name #arguments #predicates {})
+    });
     Ok(quote! {
-        #[allow(unreachable_patterns, unused_imports, unused_variables, clippy::all, clippy::pedantic)]
+        #[allow(private_bounds, unreachable_patterns, unused_imports, unused_variables, clippy::all, clippy::pedantic)]
         #(#allowed)*
         const _: () = {
             use #rt::fallbacks::*;
             impl #parameters #chr::Term for #name #arguments #predicates {
                 type Shared = #shared;
                 #units
+                #replace
             }
+
+            #(#has_variables)*
             impl #parameters #rt::Structure for #name #arguments #predicates {
                 #[inline]
                 fn zip(&self, __other: &Self, __pairs: &mut #rt::Pairs<'_>) -> bool { #zip }
@@ -113,11 +134,15 @@ fn variants(input: &DeriveInput) -> syn::Result<Vec<Variant<'_>>> {
         return Err(syn::Error::new_spanned(lifetime, "a `Term` owns its data, so it takes no lifetime"));
     }
     match &input.data {
-        Data::Struct(record) => Ok(vec![Variant { path: quote!(Self), fields: &record.fields }]),
+        Data::Struct(record) => Ok(vec![Variant { path: quote!(Self), name: None, fields: &record.fields }]),
         Data::Enum(choices) => {
             let variants = choices.variants.iter();
             Ok(variants
-                .map(|syn::Variant { ident, fields, .. }| Variant { path: quote!(Self::#ident), fields })
+                .map(|syn::Variant { ident, fields, .. }| Variant {
+                    path: quote!(Self::#ident),
+                    name: Some(ident),
+                    fields,
+                })
                 .collect())
         }
         Data::Union(union) => {
@@ -192,6 +217,48 @@ fn units(variants: &[Variant<'_>], rt: &TokenStream) -> TokenStream {
     }
 }
 
+fn replace_variables(variants: &[Variant<'_>], rt: &TokenStream) -> TokenStream {
+    let arms = variants.iter().map(|variant| {
+        let path = &variant.path;
+        let members = variant.fields.members();
+        let names = variant.names("field");
+        quote!(#path { #(#members: ref mut #names),* } => {
+            #((&&&&#rt::Replaced::of(&*#names)).__replacer()(#names, __replace);)*
+        })
+    });
+    quote! {
+        #[inline]
+        fn replace_variables(&mut self, __replace: #rt::Replacement<'_>) { match *self { #(#arms)* } }
+    }
+}
+
+/// How a rule's constructor and the derive both know a variant or a field.
+pub fn number_of(name: &impl quote::ToTokens) -> u64 {
+    crate::link::hash(text(name).trim_start_matches("r#"))
+}
+
+/// The numbers of each variant and field that may be a variable, with its type. A bare parameter is left out,
+/// since Rust may not know it yet when it meets the constructor.
+fn variable_fields(variants: &[Variant<'_>], generics: &syn::Generics) -> Vec<(Option<u64>, u64, Type)> {
+    let may_be_variable = |mut ty: &Type| {
+        while let Type::Group(group) = ty {
+            ty = &group.elem;
+        }
+        let Type::Path(syn::TypePath { qself: None, path }) = ty else { return false };
+        let is_parameter = generics.type_params().any(|parameter| path.segments[0].ident == parameter.ident);
+        !is_parameter && !crate::syntax::types::name(ty).is_standard_value()
+    };
+    let mut all = Vec::new();
+    for variant in variants {
+        let fields =
+            variant.fields.members().zip(variant.fields).filter(|(_, field)| may_be_variable(&field.ty));
+        all.extend(
+            fields.map(|(member, field)| (variant.name.map(number_of), number_of(&member), field.ty.clone())),
+        );
+    }
+    all
+}
+
 /// Searches each field for a collection, whether or not it is a term. `warns` of one that cannot be searched.
 fn reach_fields(variants: &[Variant<'_>], warns: bool, rt: &TokenStream) -> TokenStream {
     let arms = variants.iter().map(|variant| {
@@ -217,7 +284,7 @@ fn by_function(function: &Expr, variants: Option<&[Variant<'_>]>, name: &Ident, 
     Methods {
         zip: quote!(#rt::Structure::zip(&#structure, &(#function)(__other), __pairs)),
         visit: quote!(#rt::Structure::visit(&#structure, __visit); #visit_fields),
-        reach: quote!(__roots.add_visited(&#structure); #reach_fields),
+        reach: quote!(if __roots.add_structure(&#structure) { #reach_fields }),
         hash_into: quote!(#rt::Structure::hash_into(&#structure, __key)),
         holds_variables: quote!(true),
     }

@@ -6,11 +6,20 @@ use std::fmt;
 use crate::rule::Rule;
 
 /// Why a call to a handler returned no answer. The handler is as it was before the call.
-#[derive(Clone, PartialEq, Eq)]
+#[derive(Clone, Eq)]
 pub struct Error {
     kind: ErrorKind,
     message: Cow<'static, str>,
     pub(crate) rule: Option<&'static Rule>,
+    /// Why an equation has failed.
+    pub(crate) clash: Option<Box<str>>,
+}
+
+/// Which terms have clashed makes no difference.
+impl PartialEq for Error {
+    fn eq(&self, other: &Self) -> bool {
+        (self.kind, &self.message, self.rule) == (other.kind, &other.message, other.rule)
+    }
 }
 
 /// The kinds of [`Error`].
@@ -35,7 +44,7 @@ pub enum ErrorKind {
 
 impl Error {
     pub(crate) const fn new(kind: ErrorKind, message: Cow<'static, str>) -> Self {
-        Self { kind, message, rule: None }
+        Self { kind, message, rule: None, clash: None }
     }
 
     /// The constraints are inconsistent.
@@ -68,10 +77,11 @@ impl Error {
 
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self.rule {
-            Some(rule) => write!(f, "{}, in {rule}", self.message),
-            None => f.write_str(&self.message),
+        f.write_str(&self.message)?;
+        if let Some(rule) = self.rule {
+            write!(f, ", in {rule}")?;
         }
+        self.clash.iter().try_for_each(|clash| write!(f, ": {clash}"))
     }
 }
 

@@ -56,6 +56,7 @@ impl Blocked {
 
 impl<'a, S: Backtrack> Walker<'a, S> {
     pub fn new(state: &'a mut S) -> Self {
+        S::count_search(state, true);
         let start = Some(state.mark());
         Self {
             state,
@@ -232,6 +233,7 @@ impl<'a, S: Backtrack> Walker<'a, S> {
 impl<S: Backtrack> Drop for Walker<'_, S> {
     fn drop(&mut self) {
         self.rewind();
+        S::count_search(self.state, false);
         if self.is_interruptible {
             S::end_search(self.state);
         }

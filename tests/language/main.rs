@@ -12,6 +12,7 @@ mod changes;
 mod check;
 mod collection;
 mod context;
+mod copying;
 mod declarations;
 mod deferral;
 mod derived;

@@ -2,12 +2,16 @@
 
 mod adder;
 mod closure;
+mod derivative;
 mod gcd;
+mod interpreter;
 mod leq;
 mod merge_sort;
 mod order_book;
+mod permutations;
 mod primes;
 mod ram;
+mod reverse;
 mod tak;
 mod typing;
 mod union_find;
@@ -26,7 +30,7 @@ pub struct Program {
     pub ascent: Option<fn(i64) -> Timed>,
 }
 
-pub const PROGRAMS: [Program; 12] = [
+pub const PROGRAMS: [Program; 16] = [
     Program::new("gcd", 2_000_000, gcd::rules, Some(gcd::by_hand)),
     Program::new("primes", 20_000, primes::rules, Some(primes::by_hand)),
     Program::new("tak", 1500, tak::rules, Some(tak::by_hand)),
@@ -41,6 +45,10 @@ pub const PROGRAMS: [Program; 12] = [
     Program::new("adder", 50_000, adder::rules, None),
     Program::new("typing", 50_000, typing::rules, None),
     Program::new("zebra", 100, zebra::rules, None),
+    Program::new("reverse", 20_000, reverse::rules, None),
+    Program::new("derivative", 100_000, derivative::rules, None),
+    Program::new("permutations", 9, permutations::rules, None),
+    Program::new("interpreter", 300, interpreter::rules, None),
     Program::new("order_book", 1_000_000, order_book::rules, Some(order_book::by_hand)),
 ];
 
@@ -60,6 +68,20 @@ pub fn timed<T>(work: impl FnOnce() -> Result<T, chr::Error>, checksum: impl FnO
     let result = work()?;
     let time = start.elapsed();
     Ok((checksum(result), time))
+}
+
+/// Runs `round` so many times, and undoes each but the last, as a loop by failure does in Prolog.
+fn repeat<H: chr::Handler>(
+    handler: &mut H,
+    rounds: i64,
+    round: impl Fn(&mut H) -> Result<(), chr::Error>,
+) -> Result<(), chr::Error> {
+    let start = handler.checkpoint();
+    for _ in 0..rounds {
+        handler.backtrack(&start)?;
+        round(handler)?;
+    }
+    handler.commit(start)
 }
 
 /// The MINSTD generator, seeded with 1.

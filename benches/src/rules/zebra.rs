@@ -40,40 +40,40 @@ chr! {
             };
 
             { clues(S) } <=> {
-                member(House(var(Red), var(English), fresh(), fresh(), fresh()), S)
-                && member(House(fresh(), var(Spanish), var(Dog), fresh(), fresh()), S)
-                && member(House(var(Green), fresh(), fresh(), var(Coffee), fresh()), S)
-                && member(House(fresh(), var(Ukrainian), fresh(), var(Tea), fresh()), S)
+                member(House(Red, English, _, _, _), S)
+                && member(House(_, Spanish, Dog, _, _), S)
+                && member(House(Green, _, _, Coffee, _), S)
+                && member(House(_, Ukrainian, _, Tea, _), S)
                 && left_of(
-                    House(var(Ivory), fresh(), fresh(), fresh(), fresh()),
-                    House(var(Green), fresh(), fresh(), fresh(), fresh()),
+                    House(Ivory, _, _, _, _),
+                    House(Green, _, _, _, _),
                     S,
                 )
-                && member(House(fresh(), fresh(), var(Snails), fresh(), var(OldGold)), S)
-                && member(House(var(Yellow), fresh(), fresh(), fresh(), var(Kools)), S)
-                && let Middle = House(fresh(), fresh(), fresh(), var(Milk), fresh())
-                && let First = House(fresh(), var(Norwegian), fresh(), fresh(), fresh())
+                && member(House(_, _, Snails, _, OldGold), S)
+                && member(House(Yellow, _, _, _, Kools), S)
+                && let Middle = House(_, _, _, Milk, _)
+                && let First = House(_, Norwegian, _, _, _)
                 && S[2] = Middle
                 && S[0] = First
                 && next_to(
-                    House(fresh(), fresh(), fresh(), fresh(), var(Chesterfield)),
-                    House(fresh(), fresh(), var(Fox), fresh(), fresh()),
+                    House(_, _, _, _, Chesterfield),
+                    House(_, _, Fox, _, _),
                     S,
                 )
                 && next_to(
-                    House(fresh(), fresh(), fresh(), fresh(), var(Kools)),
-                    House(fresh(), fresh(), var(Horse), fresh(), fresh()),
+                    House(_, _, _, _, Kools),
+                    House(_, _, Horse, _, _),
                     S,
                 )
-                && member(House(fresh(), fresh(), fresh(), var(Juice), var(LuckyStrike)), S)
-                && member(House(fresh(), var(Japanese), fresh(), fresh(), var(Parliament)), S)
+                && member(House(_, _, _, Juice, LuckyStrike), S)
+                && member(House(_, Japanese, _, _, Parliament), S)
                 && next_to(
-                    House(fresh(), var(Norwegian), fresh(), fresh(), fresh()),
-                    House(var(Blue), fresh(), fresh(), fresh(), fresh()),
+                    House(_, Norwegian, _, _, _),
+                    House(Blue, _, _, _, _),
                     S,
                 )
-                && member(House(fresh(), fresh(), var(Zebra), fresh(), fresh()), S)
-                && member(House(fresh(), fresh(), fresh(), var(Water), fresh()), S)
+                && member(House(_, _, Zebra, _, _), S)
+                && member(House(_, _, _, Water, _), S)
             };
         }
     }

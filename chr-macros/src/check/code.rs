@@ -33,6 +33,7 @@ impl Checker<'_> {
             unwinds: false,
             may_lapse: false,
             asks: false,
+            borrows: false,
             aggregate: None,
         };
         let mut resolver = Resolver { checker: self, code, inspects_all: false, compares_all: false };
@@ -228,14 +229,18 @@ impl Visitor for Resolver<'_, '_> {
         match builtin {
             Builtin::Bound | Builtin::Ground | Builtin::Value => self.inspection(builtin, &call),
             Builtin::Ask | Builtin::Rank => self.comparison(&call),
-            Builtin::Fresh | Builtin::Var if self.checker.in_guard => {
+            Builtin::Variables => {
+                self.inspection(Builtin::Ground, &call);
+                self.comparison(&call);
+            }
+            Builtin::Fresh | Builtin::Var | Builtin::Copy if self.checker.in_guard => {
                 let message = format!(
                     "a guard only asks, so it cannot make a variable; move `{}` to the body",
                     call.name
                 );
                 self.checker.diagnostics.error(call.name, message);
             }
-            Builtin::Fresh | Builtin::Var => {}
+            Builtin::Fresh | Builtin::Var | Builtin::Copy => {}
         }
         None
     }
@@ -246,7 +251,7 @@ impl Visitor for Resolver<'_, '_> {
     }
 
     /// The code reads whatever the function does.
-    fn function(&mut self, call: Call<'_>, _: &syn::PathArguments) -> Option<TokenStream> {
+    fn function(&mut self, call: Call<'_>) -> Option<TokenStream> {
         let name = call.name;
         let function = self.checker.names.program.function_called(&name.unraw().to_string())?;
         let expected = function.parameters.len();
@@ -274,6 +279,7 @@ impl Visitor for Resolver<'_, '_> {
         self.code.unwinds |= function.waits && call.in_closure;
         self.code.may_lapse |= function.may_lapse;
         self.code.asks |= function.asks;
+        self.code.borrows |= function.borrows;
         None
     }
 
@@ -281,6 +287,7 @@ impl Visitor for Resolver<'_, '_> {
         let found = self.checker.names.keyed(call.name, call.written.len(), self.checker.diagnostics);
         self.checker.failed |= found.is_none();
         self.code.lookups.extend(found);
+        self.code.borrows |= call.in_closure || call.has_locals;
         self.comparison(&call);
         None
     }

@@ -39,6 +39,7 @@ pub(super) fn declare(
             waits: false,
             may_lapse: false,
             asks: false,
+            borrows: crate::syntax::functions::may_return_borrow(&item.sig),
         });
     }
 }

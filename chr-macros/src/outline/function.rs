@@ -18,6 +18,8 @@ pub struct Function {
     pub waits: bool,
     pub may_lapse: bool,
     pub asks: bool,
+    /// Its result may borrow from the handler.
+    pub borrows: bool,
 }
 
 #[derive(Clone, Copy, Default, PartialEq, DeBin, SerBin)]

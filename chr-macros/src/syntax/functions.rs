@@ -25,6 +25,24 @@ pub fn may_return(body: &Expr) -> bool {
     finder.0
 }
 
+/// Whether the result has a reference, a lifetime or an `impl Trait` in it.
+pub fn may_return_borrow(signature: &Signature) -> bool {
+    struct Finder(bool);
+    impl Visit<'_> for Finder {
+        fn visit_type(&mut self, ty: &syn::Type) {
+            self.0 |= matches!(ty, syn::Type::Reference(_) | syn::Type::ImplTrait(_));
+            visit::visit_type(self, ty);
+        }
+
+        fn visit_lifetime(&mut self, _: &Lifetime) {
+            self.0 = true;
+        }
+    }
+    let mut finder = Finder(false);
+    finder.visit_return_type(&signature.output);
+    finder.0
+}
+
 /// If the result has an elided lifetime, makes that and those of the arguments this one.
 pub fn name_elided_lifetimes(signature: &mut Signature, lifetime: &Lifetime) {
     struct Namer<'a> {

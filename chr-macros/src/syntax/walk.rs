@@ -21,6 +21,10 @@ pub enum Builtin {
     Var,
     /// `chr::rank`, which as a path takes no name from the user.
     Rank,
+    /// `chr::copy`
+    Copy,
+    /// `chr::variables`
+    Variables,
     /// An `=` inside an expression.
     Ask,
 }
@@ -28,6 +32,8 @@ pub enum Builtin {
 /// A call of a built-in, or `lookup().name(…)`.
 pub struct Call<'a> {
     pub name: &'a Ident,
+    /// Its turbofish.
+    pub generics: PathArguments,
     /// As written, and after the replacements.
     pub written: &'a [Expr],
     pub arguments: Vec<Expr>,
@@ -59,8 +65,8 @@ pub trait Visitor {
         None
     }
 
-    /// A call of such a function. `generics` is its turbofish.
-    fn function(&mut self, _call: Call<'_>, _generics: &PathArguments) -> Option<TokenStream> {
+    /// A call of such a function.
+    fn function(&mut self, _call: Call<'_>) -> Option<TokenStream> {
         None
     }
 }
@@ -102,6 +108,11 @@ pub fn unchanged(expr: &Expr) -> Expr {
     let mut expr = expr.clone();
     walk(&mut expr, &mut Names(Vec::new()));
     expr
+}
+
+fn turbofish(function: &Expr) -> PathArguments {
+    let Expr::Path(syn::ExprPath { path, .. }) = function else { return PathArguments::None };
+    path.segments.last().map_or(PathArguments::None, |last| last.arguments.clone())
 }
 
 /// Collects names, and replaces none.
@@ -155,8 +166,13 @@ impl Walker<'_> {
         if let Expr::Path(syn::ExprPath { path, .. }) = function
             && let [library, name] = Vec::from_iter(&path.segments)[..]
         {
-            let is_rank = library.ident == "chr" && name.ident == "rank" && arguments == 1;
-            return is_rank.then_some((&name.ident, Builtin::Rank));
+            let builtin = match (name.ident.to_string().as_str(), arguments) {
+                ("rank", 1) => Builtin::Rank,
+                ("copy", 2) => Builtin::Copy,
+                ("variables", 1) => Builtin::Variables,
+                _ => return None,
+            };
+            return (library.ident == "chr").then_some((&name.ident, builtin));
         }
         let name = bare_name(function)?;
         let builtin = match (name.to_string().as_str(), arguments) {
@@ -196,7 +212,15 @@ impl Walker<'_> {
         let is_on_bound =
             matches!(written, [only] if bare_name(only).is_some_and(|it| self.known_bound.contains(it)));
         let has_locals = self.local_uses > before;
-        Call { name, written, arguments, in_closure: self.closures > 0, has_locals, is_on_bound }
+        Call {
+            name,
+            generics: PathArguments::None,
+            written,
+            arguments,
+            in_closure: self.closures > 0,
+            has_locals,
+            is_on_bound,
+        }
     }
 
     /// The `x` of a test `bound(x)`, if it is the same variable throughout an expression.
@@ -342,10 +366,11 @@ impl VisitMut for Walker<'_> {
             Expr::Call(call) => {
                 let written = list(&call.args);
                 if let Some(function) = self.function(&call.func) {
-                    let call = self.call(&function.ident, &written);
-                    self.visitor.function(call, &function.arguments)
+                    let call =
+                        Call { generics: turbofish(&call.func), ..self.call(&function.ident, &written) };
+                    self.visitor.function(call)
                 } else if let Some((name, builtin)) = self.builtin(&call.func, written.len()) {
-                    let call = self.call(name, &written);
+                    let call = Call { generics: turbofish(&call.func), ..self.call(name, &written) };
                     self.visitor.builtin(builtin, call)
                 } else {
                     return visit_mut::visit_expr_mut(self, expr);

@@ -6,6 +6,7 @@
 
 mod checks;
 mod columns;
+mod constructors;
 mod equality;
 mod fields;
 mod limits;
@@ -13,6 +14,7 @@ mod patterns;
 mod probes;
 mod projections;
 mod reach;
+mod replacing;
 mod rivals;
 mod rows;
 mod solutions;
@@ -32,6 +34,7 @@ pub use checks::{
 };
 pub use chr_macros::compile;
 pub use columns::{Column, Equality, KeyColumn, Type};
+pub use constructors::{HasVariable, IsVariable, Made};
 pub use equality::{Comparable, LeftSide, Operand, PlainOperand};
 pub use fields::FieldValue;
 pub use limits::{HasOrder, Limit, order};
@@ -39,11 +42,12 @@ pub use patterns::{IsWatched, Subject, Unwatched, UnwatchedOperand, VALUED, Watc
 pub use probes::Probe;
 pub use projections::{Projection, hash_projected};
 pub use reach::Held;
+pub use replacing::{Replaced, Replacement};
 pub use rivals::Rival;
 pub use rows::{Copies, Keyed, Last, Once, find, oldest, sort_matches};
 pub use solutions::{Integer, Quantity};
 pub use unreached::{any_value, result_of};
-pub use values::{Bare, constant, unbound_in_closure, with_values};
+pub use values::{Bare, constant, copy, unbound_in_closure, variables, with_values};
 pub use warnings::{Equation, Fixed, PartOf, SideOf};
 #[cfg(feature = "serde")]
 pub use {erased_serde, serde};
@@ -86,6 +90,7 @@ pub mod fallbacks {
     pub use super::columns::{
         Column as _, Equality as _, HashedType as _, KeyColumn as _, NoTermType as _, OpaqueType as _,
     };
+    pub use super::constructors::OtherField as _;
     pub use super::equality::{
         AskPlain as _, AskTerm as _, PlainOperand as _, TellPlain as _, TellTerm as _,
     };
@@ -94,8 +99,9 @@ pub mod fallbacks {
     pub use super::patterns::{PlainSubject as _, UnwatchedOperand as _};
     pub use super::probes::UnfitProbe as _;
     pub use super::reach::{HeldDebug as _, HeldOpaque as _, HeldPlain as _, HeldTerm as _};
+    pub use super::replacing::{ReplacedList as _, ReplacedMap as _, ReplacedPlain as _, ReplacedTerm as _};
     pub use super::solutions::ForeignQuantity as _;
-    pub use super::values::{Ground as _, Owned as _};
+    pub use super::values::{AsStructure as _, Ground as _, Owned as _};
     pub use super::warnings::{
         IsOpenTerm as _, IsPlainTerm as _, IsSealed as _, IsUnknown as _, NoWarning as _,
     };

@@ -32,6 +32,27 @@ pub fn constant<T: Term>(value: T, bindings: &mut Bindings) -> Var<T> {
     bindings.constant(value)
 }
 
+/// Takes the references off an argument of `chr::copy` or `chr::variables`. It is in scope in the user's rules,
+/// hence its name.
+pub trait AsStructure {
+    #[inline]
+    fn __structure(&self) -> &Self {
+        self
+    }
+}
+
+impl<T: Structure> AsStructure for T {}
+
+/// The built-in `chr::copy`.
+pub fn copy<T: Term>(term: &T, keep: &impl Structure, bindings: &mut Bindings) -> T {
+    bindings.copy(term, keep)
+}
+
+/// The built-in `chr::variables`.
+pub fn variables<T: Term>(term: &impl Structure, bindings: &Bindings) -> Vec<Var<T>> {
+    bindings.variables(term)
+}
+
 /// A name that `let`, `for` or `match` bound, passed bare: a reference is cloned.
 pub struct Bare<T>(pub T);
 

@@ -43,6 +43,12 @@ pub trait Searchable: Handler {
         Self::machine(handler).bindings.tags = Tags::starting_at(seed);
     }
 
+    /// A search starts, or has ended. Its failures need no explanation.
+    fn count_search(handler: &mut Self, starts: bool) {
+        let machine = Self::machine(handler);
+        machine.set_searches(if starts { machine.searches + 1 } else { machine.searches.saturating_sub(1) });
+    }
+
     /// Until [`end_search`](Self::end_search), these limits reach inside each call.
     fn begin_search(handler: &mut Self, interrupt: Interrupt) {
         let machine = Self::machine(handler);

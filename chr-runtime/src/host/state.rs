@@ -40,6 +40,19 @@ impl<S: Rules> State<S> {
         self.machine.bindings.owns(var.raw)
     }
 
+    /// A term with a new variable in the place of each unbound one that is not in `keep`; `&()` keeps none.
+    ///
+    /// What was shared stays shared, and a part in which nothing changes is not copied. The constraints on the
+    /// variables are not copied.
+    pub fn copy<T: Term>(&mut self, term: &T, keep: &impl Term) -> T {
+        self.machine.bindings.copy(term, keep)
+    }
+
+    /// The unbound `Var<T>`s in a term, each once, in the order in which they first appear.
+    pub fn variables<T: Term>(&self, term: &impl Term) -> Vec<Var<T>> {
+        self.machine.bindings.variables(term)
+    }
+
     /// The newest `Var<T>` with this name, which [`named_var`](Handler::named_var) or a goal has given it.
     /// That is how to find a variable again in a handler that has been loaded.
     pub fn variable<T: Term>(&self, name: &str) -> Option<Var<T>> {
@@ -155,6 +168,7 @@ impl<S: Rules<Context: Clone>> Clone for State<S> {
         let mut machine = self.machine.clone();
         machine.leave_batch();
         machine.interrupts.leave_searches();
+        machine.set_searches(0);
         machine.set_witness(None);
         Self { machine }
     }

@@ -61,7 +61,8 @@ impl<S: Rules> Machine<S> {
             if machine.batch.is_none() { machine.drain_agenda() } else { Ok(()) }
         });
         if let Err(halt) = outcome.unwrap_or_else(|error| Err(machine.blame.raise(error))) {
-            let error = machine.blame.explain(halt);
+            let mut error = machine.blame.explain(halt);
+            error.clash = machine.bindings.clashes.last.take().map(String::into_boxed_str).or(error.clash);
             machine.trace_error(&error);
             return Err(error);
         }
@@ -108,6 +109,14 @@ impl<S: Rules> Machine<S> {
         }
         self.partners.clear();
         self.woken.clear();
+        // The call may have ended inside a `try`.
+        self.bindings.clashes.are_ignored = self.searches > 0;
+    }
+
+    /// Counts the searches that are under way.
+    pub(crate) fn set_searches(&mut self, searches: usize) {
+        self.searches = searches;
+        self.bindings.clashes.are_ignored = searches > 0;
     }
 
     pub fn run_goal(&mut self, goal: &'static Rule, body: impl FnOnce(&mut Self) -> Step) -> Step {

@@ -68,6 +68,8 @@ pub struct Machine<S: Rules> {
     is_at_checkpoint: bool,
     /// In a batch, how many of them are outside it.
     pub(crate) batch: Option<usize>,
+    /// How many searches are under way.
+    pub(crate) searches: usize,
     pub(crate) budget: u64,
     /// The firings that may come before the next that goes through `fire_slowly`.
     fuel: u64,
@@ -108,6 +110,7 @@ impl<S: Rules> Machine<S> {
             checkpoints: Vec::new(),
             is_at_checkpoint: false,
             batch: None,
+            searches: 0,
             budget: u64::MAX,
             fuel: 0,
             reserve: 0,

@@ -10,6 +10,7 @@ pub struct Trial {
     woken: usize,
     /// In a trace, the firing whose body it is in.
     cause: Option<usize>,
+    ignored_clashes: bool,
 }
 
 impl<S: Rules> Machine<S> {
@@ -19,11 +20,13 @@ impl<S: Rules> Machine<S> {
         if let Some(recorder) = &mut self.recorder {
             recorder.cause = cause;
         }
-        Trial { level, partners: self.partners.len(), woken: self.woken.len(), cause }
+        let ignored_clashes = std::mem::replace(&mut self.bindings.clashes.are_ignored, true);
+        Trial { level, partners: self.partners.len(), woken: self.woken.len(), cause, ignored_clashes }
     }
 
     /// The block has succeeded.
     pub fn end_try(&mut self, trial: &Trial) {
+        self.bindings.clashes.are_ignored = trial.ignored_clashes;
         self.merge(&trial.level);
     }
 
@@ -36,7 +39,7 @@ impl<S: Rules> Machine<S> {
         let error = self.blame.explain(halt);
         let failure = self.recorder.as_mut().and_then(|recorder| recorder.fail(&error, true));
         self.undo(&trial.level);
-        self.merge(&trial.level);
+        self.end_try(trial);
         self.partners.truncate(trial.partners);
         self.woken.truncate(trial.woken);
         if let Some(recorder) = &mut self.recorder {

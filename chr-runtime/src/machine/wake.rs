@@ -106,7 +106,8 @@ impl<S: Rules> Machine<S> {
 
     fn wake_here(&mut self, start: usize) -> Step {
         let base = self.woken.len();
-        let mut needs_arranging = self.bindings.changed.len() > start + 1;
+        // Watchers are otherwise in the order in which their variables met, which a load does not restore.
+        let mut needs_arranging = S::IS_SAVED || self.bindings.changed.len() > start + 1;
         for position in start..self.bindings.changed.len() {
             needs_arranging |= self.gather(self.bindings.changed[position]);
         }

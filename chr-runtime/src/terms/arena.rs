@@ -20,6 +20,8 @@ pub(super) trait Arena: Any + Send + Sync {
     fn reach(&self, position: u32, roots: &mut Roots);
     fn hash_into(&self, position: u32, key: &mut Key<'_>);
     fn is_indirect(&self) -> bool;
+    /// Adds a copy of a term with other variables, and returns its position.
+    fn push_copy(&mut self, position: u32, replace: &mut dyn FnMut(RawVar) -> RawVar) -> u32;
 
     /// Drops the terms from this position on.
     fn truncate(&mut self, position: u32);
@@ -175,6 +177,14 @@ impl<H: Holder> Arena for Vec<H> {
 
     fn is_indirect(&self) -> bool {
         H::Term::is_indirect()
+    }
+
+    fn push_copy(&mut self, position: u32, replace: &mut dyn FnMut(RawVar) -> RawVar) -> u32 {
+        let mut copy =
+            self[position as usize].term().expect("a term whose variables were visited is here").clone();
+        copy.replace_variables(replace);
+        self.push(H::hold(copy));
+        self.len() as u32 - 1
     }
 
     fn truncate(&mut self, position: u32) {

@@ -131,8 +131,20 @@ impl Heap {
         let known = self.arenas.iter().position(|(of, _)| *of == TypeId::of::<T>());
         let arena = known.unwrap_or_else(|| self.add_arena(TypeId::of::<T>(), <dyn Arena>::empty::<T>()));
         let position = self.arenas[arena].1.push(term);
+        self.enter(arena as u16, position, is_leaf)
+    }
+
+    /// Adds a copy of a compound with other variables.
+    pub(super) fn add_copy(&mut self, compound: u32, replace: &mut dyn FnMut(RawVar) -> RawVar) -> u32 {
+        let Compound { arena, position, is_leaf, .. } = self.compounds[compound as usize];
+        let position = self.arenas[usize::from(arena)].1.push_copy(position, replace);
+        self.enter(arena, position, is_leaf)
+    }
+
+    #[inline(always)]
+    fn enter(&mut self, arena: u16, position: u32, is_leaf: bool) -> u32 {
         push_with(&mut self.compounds, || Compound {
-            arena: arena as u16,
+            arena,
             position,
             summary: AtomicU32::new(Summary::Unknown.pack()),
             height: AtomicU32::new(0),

@@ -52,6 +52,10 @@ impl<T> fmt::Debug for Identity<T> {
 
 impl<T: Term> Term for Identity<T> {
     type Shared = Identity<T::Shared>;
+
+    fn replace_variables(&mut self, replace: &mut dyn FnMut(RawVar) -> RawVar) {
+        self.0.replace_variables(replace);
+    }
 }
 
 impl<T: Term> Structure for Identity<T> {

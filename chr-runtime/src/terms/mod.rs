@@ -2,6 +2,7 @@
 
 mod arena;
 mod bindings;
+mod clash;
 mod heap;
 mod identity;
 mod key;

@@ -58,11 +58,13 @@ pub(crate) struct Printer<'a> {
     abbreviated: HashSet<u32>,
     /// Those of them that still need their line.
     undefined: Vec<u32>,
+    /// A line stops once it is longer than this.
+    limit: usize,
 }
 
 impl<'a> Printer<'a> {
     pub fn new(bindings: &'a Bindings) -> Self {
-        Self { bindings, abbreviated: HashSet::new(), undefined: Vec::new() }
+        Self { bindings, abbreviated: HashSet::new(), undefined: Vec::new(), limit: usize::MAX }
     }
 
     /// What a variable is called.
@@ -79,6 +81,16 @@ impl<'a> Printer<'a> {
         let mut lines = vec![self.value(value)];
         lines.extend(self.definitions());
         lines.join("\n")
+    }
+
+    /// A value, or its first bytes and `…`.
+    pub fn beginning(mut self, value: &dyn Debug, limit: usize) -> String {
+        self.limit = limit;
+        let text = self.value(value);
+        match text.char_indices().find(|&(position, _)| position >= limit) {
+            Some((end, _)) => format!("{}…", &text[..end]),
+            None => text,
+        }
     }
 
     /// `name(arguments)`, for the arguments that `each` visits.
@@ -141,7 +153,9 @@ impl<'a> Printer<'a> {
         let mut line = String::new();
         let mut shown = HashSet::new();
         let mut waiting = pieces(text);
-        while let Some(piece) = waiting.pop() {
+        while line.len() <= self.limit
+            && let Some(piece) = waiting.pop()
+        {
             let var = match piece {
                 Piece::Text(text) => {
                     line += &text;

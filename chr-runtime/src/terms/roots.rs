@@ -1,5 +1,6 @@
-//! The variables from which a collection starts.
+//! The variables from which a collection starts, or another search that needs more than a visit.
 
+use std::any::TypeId;
 use std::cell::RefCell;
 use std::fmt::{self, Debug, Write};
 
@@ -12,6 +13,8 @@ pub struct Roots {
     pub(crate) are_unknown: bool,
     /// Only the variables that a rule can wait for are wanted, and so none inside a type that is `Eq`.
     pub(crate) skips_plain: bool,
+    /// `Some` if only the variables that unification sees are wanted. It has the type of the value of each.
+    pub(crate) types: Option<Vec<TypeId>>,
 }
 
 thread_local! {
@@ -33,9 +36,25 @@ impl Write for Nowhere {
 }
 
 impl Roots {
-    /// For the term that `#[term(by)]` makes of a value, whose fields are searched by themselves.
-    pub fn add_visited(&mut self, term: &impl Structure) {
-        term.visit(&mut |var| self.variables.push(var));
+    /// The variables that unification sees in what `reach` searches, in order, each with its type.
+    pub(super) fn typed(reach: impl FnOnce(&mut Self)) -> Vec<(RawVar, TypeId)> {
+        let mut roots = Self { skips_plain: true, types: Some(Vec::new()), ..Self::default() };
+        reach(&mut roots);
+        roots.variables.into_iter().zip(roots.types.unwrap_or_default()).collect()
+    }
+
+    pub(super) fn add(&mut self, var: RawVar, ty: TypeId) {
+        self.variables.push(var);
+        self.types.iter_mut().for_each(|types| types.push(ty));
+    }
+
+    /// For the term that `#[term(by)]` makes of a value. Returns whether the fields must be searched too.
+    pub fn add_structure(&mut self, term: &impl Structure) -> bool {
+        match self.types {
+            Some(_) => term.reach(self),
+            None => term.visit(&mut |var| self.variables.push(var)),
+        }
+        self.types.is_none()
     }
 
     /// For a type that is `Eq`. A `Var` is not, but a hand-written `Eq` can leave one out.
@@ -47,6 +66,9 @@ impl Roots {
 
     /// For a type that is no term. Every argument is `Debug`, and that reaches inside any type.
     pub(crate) fn add_formatted(&mut self, value: &dyn Debug) {
+        if self.types.is_some() {
+            return;
+        }
         let outer = FORMATTED.replace(Some(Vec::new()));
         self.are_unknown |= write!(Nowhere, "{value:?}").is_err();
         self.variables.extend(FORMATTED.replace(outer).unwrap_or_default());

@@ -1,5 +1,6 @@
 //! [`Term`] for the standard types.
 
+use std::any::TypeId;
 use std::collections::{BTreeMap, BTreeSet, VecDeque};
 use std::fmt::Debug;
 use std::hash::Hash;
@@ -80,11 +81,18 @@ macro_rules! integer {
 }
 pub(super) use integer;
 
-/// Each line is a type that has a [`Structure`], and its [`Term::Shared`].
+/// Each line is a type that has a [`Structure`], its [`Term::Shared`], and how to reach its parts, if it has any.
 macro_rules! terms {
-    ($([$($generics:tt)*] $type:ty => $shared:ty;)*) => {$(
+    ($([$($generics:tt)*] $type:ty => $shared:ty $(, |$this:ident, $replace:ident| $replacing:expr)?;)*) => {$(
         impl<$($generics)*> Term for $type {
             type Shared = $shared;
+
+            $(fn replace_variables(&mut self, $replace: &mut dyn FnMut(RawVar) -> RawVar) {
+                if holds_variables::<Self>() {
+                    let $this = self;
+                    $replacing;
+                }
+            })?
         }
     )*};
 }
@@ -101,20 +109,31 @@ terms! {
     [] Arc<str> => Self;
     [] Rc<str> => ();
     [T: Clone + Debug + Eq + Hash + Send + Sync + 'static] Atom<T> => Self;
-    [T: Term] Var<T> => Var<T::Shared>;
-    [T: Term] Option<T> => Option<T::Shared>;
-    [T: Term] Vec<T> => Vec<T::Shared>;
-    [T: Term] VecDeque<T> => VecDeque<T::Shared>;
+    [T: Term] Var<T> => Var<T::Shared>, |var, replace| var.raw = replace(var.raw);
+    [T: Term] Option<T> => Option<T::Shared>, |option, replace| replace_in(option, replace);
+    [T: Term] Vec<T> => Vec<T::Shared>, |items, replace| replace_in(items, replace);
+    [T: Term] VecDeque<T> => VecDeque<T::Shared>, |items, replace| replace_in(items, replace);
     [T: Term] BTreeSet<T> => BTreeSet<T::Shared>;
-    [T: Term] Box<[T]> => Box<[T::Shared]>;
-    [T: Term] Arc<[T]> => Arc<[T::Shared]>;
-    [T: Term] Rc<[T]> => ();
-    [T: Term, const N: usize] [T; N] => [T::Shared; N];
-    [K: Term, V: Term] BTreeMap<K, V> => BTreeMap<K::Shared, V::Shared>;
-    [T: Term, E: Term] Result<T, E> => Result<T::Shared, E::Shared>;
-    [T: Term] Box<T> => Box<T::Shared>;
-    [T: Term] Arc<T> => Arc<T::Shared>;
-    [T: Term] Rc<T> => ();
+    [T: Term] Box<[T]> => Box<[T::Shared]>, |items, replace| replace_in(items, replace);
+    [T: Term] Arc<[T]> => Arc<[T::Shared]>, |items, replace| replace_in(Arc::make_mut(items), replace);
+    [T: Term] Rc<[T]> => (), |items, replace| replace_in(Rc::make_mut(items), replace);
+    [T: Term, const N: usize] [T; N] => [T::Shared; N], |items, replace| replace_in(items, replace);
+    [K: Term, V: Term] BTreeMap<K, V> => BTreeMap<K::Shared, V::Shared>,
+        |map, replace| replace_in(map.values_mut(), replace);
+    [T: Term, E: Term] Result<T, E> => Result<T::Shared, E::Shared>, |result, replace| match result {
+        Ok(value) => value.replace_variables(replace),
+        Err(error) => error.replace_variables(replace),
+    };
+    [T: Term] Box<T> => Box<T::Shared>, |inner, replace| T::replace_variables(inner, replace);
+    [T: Term] Arc<T> => Arc<T::Shared>, |inner, replace| Arc::make_mut(inner).replace_variables(replace);
+    [T: Term] Rc<T> => (), |inner, replace| Rc::make_mut(inner).replace_variables(replace);
+}
+
+fn replace_in<'a, T: Term>(
+    items: impl IntoIterator<Item = &'a mut T>,
+    replace: &mut dyn FnMut(RawVar) -> RawVar,
+) {
+    items.into_iter().for_each(|item| item.replace_variables(replace));
 }
 
 macro_rules! atoms {
@@ -160,7 +179,7 @@ impl<T: Term> Structure for Var<T> {
     }
 
     fn reach(&self, roots: &mut Roots) {
-        roots.variables.push(self.raw);
+        roots.add(self.raw, TypeId::of::<T>());
     }
 
     #[inline(always)]
@@ -384,7 +403,8 @@ macro_rules! tuples {
         tuples!([$($item $index)* $next $position] $($rest)*);
     };
     (@one $($item:ident $index:tt)*) => {
-        terms! { [$($item: Term),*] ($($item,)*) => ($($item::Shared,)*); }
+        terms! { [$($item: Term),*] ($($item,)*) => ($($item::Shared,)*),
+                |tuple, replace| { $(tuple.$index.replace_variables(replace);)* }; }
 
         impl<$($item: Structure),*> Structure for ($($item,)*) {
             made_of!($($item)*);

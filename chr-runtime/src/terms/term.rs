@@ -39,7 +39,8 @@ use super::{Bindings, Heap, Key, Pairs, RawVar, Roots, Unit, Value};
 /// ```
 ///
 /// The function must give the same term each time, with every variable that is in a field which is
-/// not itself a term.
+/// not itself a term. [`copy`](crate::State::copy) replaces the variables in fields that are terms, or lists
+/// or maps of terms, and panics at any other.
 #[diagnostic::on_unimplemented(
     message = "`{Self}` is not a `Term`, so a logical variable cannot hold it",
     label = "needs `Term`",
@@ -69,6 +70,11 @@ pub trait Term: Structure + Clone + Debug + 'static {
             _ => None,
         }
     }
+
+    /// Puts other variables in the places of those in the term itself.
+    #[doc(hidden)]
+    #[inline]
+    fn replace_variables(&mut self, _replace: &mut dyn FnMut(RawVar) -> RawVar) {}
 
     /// `Some` for a variant with no fields, which needs no place in the heap.
     #[doc(hidden)]

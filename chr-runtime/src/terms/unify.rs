@@ -65,19 +65,23 @@ impl Bindings {
     #[inline(always)]
     pub(crate) fn unify<T: Term>(&mut self, a: Side<T>, b: Side<T>) -> bool {
         let mut open = OpenPairs::new();
-        let shapes_agree = match (a, b) {
+        match (a, b) {
             (Side::Var(a), Side::Var(b)) if !holds_variables::<T>() => return self.unify_flat::<T>(a, b),
             (Side::Var(a), Side::Var(b)) => return self.unify_nested::<T>(a, b),
-            (Side::Value(a), Side::Value(b)) => a.zip(&b, &mut Pairs::new(self, &mut open)),
-            (Side::Var(var), Side::Value(term)) | (Side::Value(term), Side::Var(var)) => {
-                let (root, value) = self.root(var);
-                match T::unwrap(value, &self.heap) {
-                    Some(value) => value.zip(&term, &mut Pairs::new(self, &mut open)),
-                    None => return self.assign(root, term),
+            (Side::Value(a), Side::Value(b)) => {
+                if !a.zip(&b, &mut Pairs::new(self, &mut open)) {
+                    return self.terms_clash(&a, &b);
                 }
             }
-        };
-        shapes_agree && (!holds_variables::<T>() || self.unify_pairs(&mut open))
+            (Side::Var(var), Side::Value(term)) | (Side::Value(term), Side::Var(var)) => {
+                let (root, value) = self.root(var);
+                let Some(value) = T::unwrap(value, &self.heap) else { return self.assign(root, term) };
+                if !value.zip(&term, &mut Pairs::new(self, &mut open)) {
+                    return self.root_clashes(root, &{ term });
+                }
+            }
+        }
+        !holds_variables::<T>() || self.unify_pairs(&mut open)
     }
 
     /// Most equations are decided in the top layer, whose type is known here.
@@ -87,11 +91,12 @@ impl Bindings {
         if matches!((left, right), (Value::Compound(left), Value::Compound(right)) if left == right) {
             return true;
         }
+
         let mut open = OpenPairs::new();
         match (T::unwrap(left, &self.heap), T::unwrap(right, &self.heap)) {
             (Some(left), Some(right)) => {
                 if !left.zip(right, &mut Pairs::of_stored(self, &mut open)) {
-                    return false;
+                    return self.roots_clash(a, b);
                 }
             }
             _ => open.push((a, b)),
@@ -105,7 +110,7 @@ impl Bindings {
         let (a, left) = self.root(a);
         let (b, right) = self.root(b);
         match (T::unwrap(left, &self.heap), T::unwrap(right, &self.heap)) {
-            (Some(left), Some(right)) => return left.is_same_term(right, self),
+            (Some(left), Some(right)) => return left.is_same_term(right, self) || self.roots_clash(a, b),
             // A copy of the value is found sooner than a link to it.
             (None, Some(_)) => self.bind(a, *right),
             (Some(_), None) => self.bind(b, *left),
@@ -123,11 +128,12 @@ impl Bindings {
         if !is_ground {
             term.visit(&mut |var| is_cyclic = is_cyclic || self.occurs(root, var.index()));
         }
-        if !is_cyclic {
-            let value = self.wrap(term, is_ground);
-            self.bind(root, value);
+        if is_cyclic {
+            return self.root_occurs(root, &{ term });
         }
-        !is_cyclic
+        let value = self.wrap(term, is_ground);
+        self.bind(root, value);
+        true
     }
 
     /// Goes layer by layer, so that terms which differ near the top are not followed to the bottom.
@@ -155,13 +161,14 @@ impl Bindings {
             ((free, Value::Unbound), (bound, &value)) | ((bound, &value), (free, Value::Unbound)) => {
                 match value {
                     _ if self.is_known_ground(&value) => self.bind(free, value),
-                    _ if self.occurs(free, bound) => return false,
+                    _ if self.occurs(free, bound) => return self.root_occurs(free, &self.handle(bound)),
                     _ => self.link(free, bound),
                 }
             }
             ((a, left), (b, right)) => {
                 return !seen.is_new((a, b))
-                    || left.zip(right, &self.heap, &mut Pairs::of_stored(self, below));
+                    || left.zip(right, &self.heap, &mut Pairs::of_stored(self, below))
+                    || self.roots_clash(a, b);
             }
         }
         true

@@ -9,14 +9,15 @@
 use proc_macro2::{Span, TokenStream};
 use quote::{quote, quote_spanned};
 use syn::spanned::Spanned;
-use syn::{Lifetime, Pat};
+use syn::{Expr, Lifetime, Pat};
 
+use super::constructors::Terms;
 use super::expr::{Scope, oriented};
 use crate::checked::{Arm, Code, Goal, Origin, all_goals, all_uses};
 use crate::emit::{at, names};
 use crate::outline::{ConstraintId, Kind, Spelling, VariableId};
-use crate::syntax::diverges;
 use crate::syntax::patterns::is_irrefutable;
+use crate::syntax::{diverges, is_constructor, plain_call};
 
 #[derive(Clone)]
 pub struct Body<'a> {
@@ -33,6 +34,13 @@ pub struct Body<'a> {
 
 fn label(name: &str, depth: usize) -> Lifetime {
     Lifetime::new(&format!("'{name}{depth}"), Span::call_site())
+}
+
+/// Whether a `let` names a variable or what a constructor makes.
+fn is_term(value: &Code) -> bool {
+    let is_call_of_var = plain_call(&value.expr).is_some_and(|(name, _)| name == "var");
+    let is_made = is_constructor(&value.expr) || is_call_of_var || matches!(value.expr, Expr::Array(_));
+    value.bare().is_some() || (is_made && value.lookups.is_empty())
 }
 
 impl<'a> Body<'a> {
@@ -67,11 +75,18 @@ impl<'a> Body<'a> {
     }
 
     fn goal(&self, goal: &Goal) -> TokenStream {
+        let mut terms = Terms::new(self.scope, goal);
+        let statements = self.statements(goal, &mut terms);
+        let declarations = terms.declarations;
+        quote!(#(#declarations)* #statements)
+    }
+
+    fn statements(&self, goal: &Goal, terms: &mut Terms<'_>) -> TokenStream {
         match goal {
             Goal::Test(code) => self.effect(code),
-            Goal::Let { pattern, ty, value, .. } if value.bare().is_some() && is_irrefutable(pattern) => {
+            Goal::Let { pattern, ty, value, .. } if is_term(value) && is_irrefutable(pattern) => {
                 let ty = ty.as_ref().map(|ty| quote!(: #ty));
-                let value = self.value(value);
+                let value = self.value(value, terms);
                 quote!(let #pattern #ty = #value;)
             }
             Goal::Let { .. } => {
@@ -79,8 +94,8 @@ impl<'a> Body<'a> {
                 self.scope.ask(goal, &self.leave(&quote!(#rt::Halt::Failure)))
             }
             Goal::Try { tried, then, otherwise, .. } => self.trial(tried, then, otherwise),
-            Goal::Equate(left, right) => self.equation(left, right),
-            Goal::Post { constraint, span, arguments } => self.post(*constraint, at(*span), arguments),
+            Goal::Equate(left, right) => self.equation(left, right, terms),
+            Goal::Post { constraint, span, arguments } => self.post(*constraint, at(*span), arguments, terms),
             Goal::If { condition, then, otherwise } => self.conditional(condition, then, otherwise),
             Goal::Match { keyword, value, arms } => self.matching(*keyword, value, arms),
             Goal::For { pattern, items, body } => self.repetition(pattern, items, body),
@@ -125,20 +140,20 @@ impl<'a> Body<'a> {
         self.scope.rule.kind == Kind::Derivation
     }
 
-    fn equation(&self, left: &Code, right: &Code) -> TokenStream {
+    fn equation(&self, left: &Code, right: &Code, terms: &mut Terms<'_>) -> TokenStream {
         let warning = self.scope.context_equation_warning(left, right);
         let (left, right) = oriented(left, right);
         let span = at(left.expr.span());
         let rt = self.scope.emitter.rt_at(span);
-        let a = self.followed_by(right.uses.clone()).value(left);
-        let b = self.value(right);
+        let a = self.followed_by(right.uses.clone()).value(left, terms);
+        let b = self.value(right, terms);
         let equation = self.run(&quote_spanned!(span=> #rt::LeftSide(#a).tell(#b, machine)), span);
         quote!(#warning #equation)
     }
 
     /// An argument of a post or of `=`. A bare variable is moved if it can be, and else cloned.
-    fn value(&self, code: &Code) -> TokenStream {
-        let Some(id) = code.bare() else { return self.scope.code(code) };
+    fn value(&self, code: &Code, terms: &mut Terms<'_>) -> TokenStream {
+        let Some(id) = code.bare() else { return terms.code(code) };
         let variable = &self.scope.rule.variables[id];
         let name = &code.expr;
         let span = at(name.span());
@@ -154,13 +169,13 @@ impl<'a> Body<'a> {
         if variable.origin == Origin::Local { quote_spanned!(span=> #rt::Bare(#owned).own()) } else { owned }
     }
 
-    fn post(&self, id: ConstraintId, span: Span, arguments: &[Code]) -> TokenStream {
+    fn post(&self, id: ConstraintId, span: Span, arguments: &[Code], terms: &mut Terms<'_>) -> TokenStream {
         let emitter = self.scope.emitter;
         let rt = &emitter.rt;
         let mut values = Vec::new();
         for (column, code) in arguments.iter().enumerate() {
             let later = arguments[column + 1..].iter().flat_map(|later| later.uses.clone());
-            let value = self.followed_by(later).value(code);
+            let value = self.followed_by(later).value(code, terms);
             let takes_var = emitter.program.constraints[id].columns[column].ty.spelling.is_var();
             let is_var = code.bare().is_some_and(|id| self.scope.rule.variables[id].spelling().is_var());
             let located = emitter.rt_at(code.expr.span());

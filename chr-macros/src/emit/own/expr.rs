@@ -171,12 +171,12 @@ impl Visitor for Rewriter<'_> {
         self.variable(name).is_none().then_some(function.parameters.len())
     }
 
-    fn function(&mut self, call: Call<'_>, generics: &PathArguments) -> Option<TokenStream> {
+    fn function(&mut self, call: Call<'_>) -> Option<TokenStream> {
         let emitter = self.scope.emitter;
         let function = emitter.program.function_called(&call.name.unraw().to_string())?;
         let span = at(call.name.span());
         let mut path = emitter.code_item(function.part, &names::function(call.name));
-        if let PathArguments::AngleBracketed(given) = generics {
+        if let PathArguments::AngleBracketed(given) = &call.generics {
             let given = given.args.iter();
             let inferred = emitter.chain_bounds(&function.contexts).into_iter().map(|_| quote!(_));
             path.extend(quote!(::<#(#given,)* __S #(, #inferred)*>));
@@ -205,6 +205,14 @@ impl Visitor for Rewriter<'_> {
                 let left = &call.arguments[usize::from(is_swapped)];
                 let right = &call.arguments[usize::from(!is_swapped)];
                 quote_spanned!(span=> #rt::Operand(&(#left)).ask(&(#right), &machine.bindings))
+            }
+            Builtin::Copy => {
+                let keep = &call.arguments[1];
+                quote_spanned!(span=> #rt::copy((#argument).__structure(), (#keep).__structure(), &mut machine.bindings))
+            }
+            Builtin::Variables => {
+                let ty = &call.generics;
+                quote_spanned!(span=> #rt::variables #ty((#argument).__structure(), &machine.bindings))
             }
             Builtin::Fresh => quote_spanned!(span=> machine.bindings.fresh()),
             Builtin::Var => quote_spanned!(span=> #rt::constant(#argument, &mut machine.bindings)),

@@ -13,6 +13,7 @@ mod aggregates;
 mod body;
 mod bounds;
 mod choice;
+mod constructors;
 mod expr;
 mod function;
 mod handover;

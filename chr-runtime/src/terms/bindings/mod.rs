@@ -3,6 +3,7 @@
 
 mod collect;
 mod constants;
+mod copy;
 mod dating;
 #[cfg(feature = "serde")]
 mod restore;
@@ -11,6 +12,7 @@ use std::hash::BuildHasher;
 
 use foldhash::fast::RandomState;
 
+use super::clash::Clashes;
 use super::names::Names;
 use super::{Heap, RawVar, Term, Value, Var, heap};
 use crate::capacity::{self, MOST};
@@ -83,6 +85,7 @@ pub struct Bindings {
     places: Places,
     pub(crate) names: Names,
     pub(crate) tags: Tags,
+    pub(crate) clashes: Clashes,
     /// The secret of every [`Key`](super::Key), so that nobody can craft keys that collide.
     pub(in crate::terms) hashing: RandomState,
 }
@@ -205,6 +208,12 @@ impl Bindings {
     #[inline(always)]
     pub(in crate::terms) fn assert_owned(&self, var: RawVar) {
         assert!(self.owns(var), "{FOREIGN}");
+    }
+
+    /// A handle for the variable at an index, whatever its type.
+    #[inline]
+    pub(in crate::terms) fn handle(&self, index: u32) -> Var<()> {
+        Var::new(RawVar::new(index, self.cells[index as usize].tag))
     }
 
     /// The representative of the variable's class, and what it holds.

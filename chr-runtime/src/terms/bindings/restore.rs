@@ -24,7 +24,7 @@ impl Bindings {
         let (index, value) = self.root(var);
         let cell = &self.cells[index as usize];
         Class {
-            root: RawVar::new(index, cell.tag),
+            root: self.handle(index).raw,
             age: self.age(index),
             members: cell.size & !NESTED,
             is_bound: !matches!(value, Value::Unbound),
