@@ -1,7 +1,7 @@
 //! `#[derive(Term)]`. For `enum List { Nil, Cons(u64, Var<List>) }`, each method is like this one:
 //!
 //! ```text
-//! fn visit(&self, __visit: &mut dyn FnMut(RawVar)) {
+//! fn visit(&self, __visit: &mut impl FnMut(RawVar)) {
 //!     match *self {
 //!         Self::Nil {} => {}
 //!         Self::Cons { 0: ref __left0, 1: ref __left1 } => {
@@ -98,7 +98,7 @@ pub fn term(mut input: DeriveInput) -> syn::Result<TokenStream> {
                 #[inline]
                 fn zip(&self, __other: &Self, __pairs: &mut #rt::Pairs<'_>) -> bool { #zip }
                 #[inline]
-                fn visit(&self, __visit: &mut dyn ::core::ops::FnMut(#rt::RawVar)) {
+                fn visit(&self, __visit: &mut (impl ::core::ops::FnMut(#rt::RawVar) + ?::core::marker::Sized)) {
                     if #rt::holds_variables::<Self>() { #visit }
                 }
                 #[inline]

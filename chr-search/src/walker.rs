@@ -210,7 +210,7 @@ impl<'a, S: Backtrack> Walker<'a, S> {
     }
 
     #[inline(always)]
-    fn conclude(&mut self, applied: Result<(), Error>) -> Result<(), Blocked> {
+    pub fn conclude(&mut self, applied: Result<(), Error>) -> Result<(), Blocked> {
         applied
             .and_then(|()| S::end_decision(self.state))
             .map_err(|error| Blocked::Failed.or_error(error))?;

@@ -16,7 +16,9 @@ pub fn exercise(bytes: &[u8]) -> bool {
                 go_on(handler);
                 has_loaded = true;
             }
-            Err(error) => assert!(!error.to_string().contains("a rule or a type panicked"), "{error}"),
+            Err(error) => {
+                assert!(!error.to_string().starts_with("cannot load the handler: a rule"), "{error}")
+            }
         }
     }
     has_loaded

@@ -20,7 +20,7 @@ impl<T: Structure> Operand<'_, T> {
     }
 
     #[inline]
-    pub fn visit(self, visit: &mut dyn FnMut(RawVar)) {
+    pub fn visit(self, visit: &mut (impl FnMut(RawVar) + ?Sized)) {
         self.0.visit(visit);
     }
 
@@ -80,7 +80,7 @@ pub trait PlainOperand<'a, T: ?Sized + 'a>: Sized {
     }
 
     #[inline]
-    fn visit(self, _: &mut dyn FnMut(RawVar)) {}
+    fn visit(self, _: &mut (impl FnMut(RawVar) + ?Sized)) {}
 
     #[inline]
     fn add_to(self, key: &mut Key<'_>)

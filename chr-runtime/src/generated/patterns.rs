@@ -90,7 +90,9 @@ impl<'a, T: Term, W> Subject<'a, Var<T>, W> {
         W: IsWatched,
     {
         let Self { value, bindings, watching } = self;
-        Subject { value: value.and_then(|var| bindings.value(var)), bindings, watching }
+        // Not `and_then`, which the optimiser leaves as a call.
+        let value = if let Some(var) = value { bindings.value_in_line(var) } else { None };
+        Subject { value, bindings, watching }
     }
 }
 

@@ -53,7 +53,7 @@ impl dyn Arena {
     fn push_as<H: Holder>(&mut self, term: H::Term) -> u32 {
         let arena: &mut dyn Any = self;
         let holders: &mut Vec<H> = arena.downcast_mut().expect("each type has an arena of its own");
-        holders.push(H::hold(term));
+        crate::vec::push_with(holders, || H::hold(term));
         holders.len() as u32 - 1
     }
 

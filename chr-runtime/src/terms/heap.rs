@@ -124,7 +124,7 @@ pub(super) struct Extent {
 }
 
 impl Heap {
-    #[inline]
+    #[inline(always)]
     pub(super) fn add<T: Term>(&mut self, term: T) -> u32 {
         let mut is_leaf = true;
         term.visit(&mut |_| is_leaf = false);
@@ -274,11 +274,11 @@ impl Heap {
     /// Drops the compounds made since an extent.
     #[inline]
     pub(super) fn undo(&mut self, extent: Extent) {
-        while self.compounds.len() > extent.compounds as usize
-            && let Some(Compound { arena, position, .. }) = self.compounds.pop()
-        {
-            self.arenas[usize::from(arena)].1.truncate(position);
+        let young = self.compounds.get(extent.compounds as usize..).unwrap_or_default();
+        for run in young.chunk_by(|a, b| a.arena == b.arena).rev() {
+            self.arenas[usize::from(run[0].arena)].1.truncate(run[0].position);
         }
+        self.compounds.truncate(extent.compounds as usize);
     }
 
     /// Drops those compounds made since `start` that fail a test. Returns where the others now are.

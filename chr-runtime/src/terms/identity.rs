@@ -65,7 +65,7 @@ impl<T: Term> Structure for Identity<T> {
     }
 
     #[inline]
-    fn visit(&self, visit: &mut dyn FnMut(RawVar)) {
+    fn visit(&self, visit: &mut (impl FnMut(RawVar) + ?Sized)) {
         visit(self.0.raw);
     }
 

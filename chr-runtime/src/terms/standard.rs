@@ -34,7 +34,7 @@ macro_rules! atomic {
         }
 
         #[inline]
-        fn visit(&self, _: &mut dyn FnMut(RawVar)) {}
+        fn visit(&self, _: &mut (impl FnMut(RawVar) + ?Sized)) {}
 
         #[inline]
         fn hash_into(&self, $key: &mut Key<'_>) {
@@ -174,7 +174,7 @@ impl<T: Term> Structure for Var<T> {
     }
 
     #[inline]
-    fn visit(&self, visit: &mut dyn FnMut(RawVar)) {
+    fn visit(&self, visit: &mut (impl FnMut(RawVar) + ?Sized)) {
         visit(self.raw);
     }
 
@@ -271,7 +271,7 @@ macro_rules! sequences {
                 zip_items(self.iter(), other.iter(), pairs)
             }
 
-            fn visit(&self, visit: &mut dyn FnMut(RawVar)) {
+            fn visit(&self, visit: &mut (impl FnMut(RawVar) + ?Sized)) {
                 if holds_variables::<T>() {
                     self.iter().for_each(|item| item.visit(visit));
                 }
@@ -306,7 +306,7 @@ impl<K: Structure, V: Structure> Structure for BTreeMap<K, V> {
         zip_items(self.keys(), other.keys(), pairs) && zip_items(self.values(), other.values(), pairs)
     }
 
-    fn visit(&self, visit: &mut dyn FnMut(RawVar)) {
+    fn visit(&self, visit: &mut (impl FnMut(RawVar) + ?Sized)) {
         if holds_variables::<Self>() {
             for (key, value) in self {
                 key.visit(visit);
@@ -339,7 +339,7 @@ impl<T: Structure, E: Structure> Structure for Result<T, E> {
         }
     }
 
-    fn visit(&self, visit: &mut dyn FnMut(RawVar)) {
+    fn visit(&self, visit: &mut (impl FnMut(RawVar) + ?Sized)) {
         match self {
             Ok(value) => value.visit(visit),
             Err(error) => error.visit(visit),
@@ -371,7 +371,7 @@ macro_rules! pointers {
                 T::zip(self, other, pairs)
             }
 
-            fn visit(&self, visit: &mut dyn FnMut(RawVar)) {
+            fn visit(&self, visit: &mut (impl FnMut(RawVar) + ?Sized)) {
                 T::visit(self, visit);
             }
 
@@ -413,7 +413,7 @@ macro_rules! tuples {
                 $(self.$index.zip(&other.$index, pairs))&&*
             }
 
-            fn visit(&self, visit: &mut dyn FnMut(RawVar)) {
+            fn visit(&self, visit: &mut (impl FnMut(RawVar) + ?Sized)) {
                 $(self.$index.visit(visit);)*
             }
 

@@ -53,7 +53,7 @@ pub trait Term: Structure + Clone + Debug + 'static {
 
     /// The term as the cell of a variable holds it.
     #[doc(hidden)]
-    #[inline]
+    #[inline(always)]
     fn wrap(self, heap: &mut Heap) -> Value {
         match self.as_unit() {
             Some(unit) => Value::Unit(unit),
@@ -62,7 +62,7 @@ pub trait Term: Structure + Clone + Debug + 'static {
     }
 
     #[doc(hidden)]
-    #[inline]
+    #[inline(always)]
     fn unwrap<'a>(value: &'a Value, heap: &'a Heap) -> Option<&'a Self> {
         match value {
             Value::Compound(compound) => heap.term_of_type(*compound),
@@ -101,7 +101,7 @@ pub trait Structure: Sized {
     fn zip(&self, other: &Self, pairs: &mut Pairs<'_>) -> bool;
 
     /// Visits the variables in the term itself, not those in their values.
-    fn visit(&self, visit: &mut dyn FnMut(RawVar));
+    fn visit(&self, visit: &mut (impl FnMut(RawVar) + ?Sized));
 
     /// Adds every variable that the value holds, for a collection. Unlike [`visit`](Self::visit), this
     /// also searches the parts that are no terms, which is slow.

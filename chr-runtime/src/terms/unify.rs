@@ -7,6 +7,9 @@ use super::pairs::OpenPairs;
 use super::walk::Seen;
 use super::{Bindings, Pairs, RawVar, Side, Term, Value, Var, holds_variables};
 
+/// The most compounds in a term that the occurs check takes for small.
+const SMALL: u32 = 4;
+
 impl Bindings {
     /// Whether two variables are equal already.
     #[inline(always)]
@@ -123,15 +126,15 @@ impl Bindings {
     /// Binds an unbound root, unless it occurs in the term.
     #[inline(always)]
     fn assign<T: Term>(&mut self, root: u32, term: T) -> bool {
-        let is_ground = self.mark_nested(&term);
-        let mut is_cyclic = false;
-        if !is_ground {
+        let parts = self.mark_nested(&term, root);
+        let mut is_cyclic = parts.have_sought;
+        if parts.have_open_value && self.is_nested(root) {
             term.visit(&mut |var| is_cyclic = is_cyclic || self.occurs(root, var.index()));
         }
         if is_cyclic {
             return self.root_occurs(root, &{ term });
         }
-        let value = self.wrap(term, is_ground);
+        let value = self.wrap(term, parts.is_ground());
         self.bind(root, value);
         true
     }
@@ -176,7 +179,32 @@ impl Bindings {
 
     #[inline]
     fn occurs(&self, free: u32, within: u32) -> bool {
-        let find = |var| if var == free { ControlFlow::Break(var) } else { ControlFlow::Continue(()) };
-        self.is_nested(free) && self.each_unbound(within, find).is_break()
+        self.is_nested(free) && self.occurs_nested(free, within)
+    }
+
+    fn occurs_nested(&self, free: u32, within: u32) -> bool {
+        let mut patience = SMALL;
+        self.occurs_in_small(free, within, &mut patience).unwrap_or_else(|| {
+            let find = |var| if var == free { ControlFlow::Break(var) } else { ControlFlow::Continue(()) };
+            self.each_unbound(within, find).is_break()
+        })
+    }
+
+    /// Recursion is quicker to start than a walk, but learns nothing. `None` once it has entered `patience`
+    /// compounds.
+    fn occurs_in_small(&self, free: u32, within: u32, patience: &mut u32) -> Option<bool> {
+        match self.root_at(within) {
+            (_, value @ &Value::Compound(compound)) if !self.is_known_ground(value) => {
+                *patience = patience.checked_sub(1)?;
+                let mut outcome = Some(false);
+                self.heap.term(compound).visit(&mut |var| {
+                    if outcome == Some(false) {
+                        outcome = self.occurs_in_small(free, var.index(), patience);
+                    }
+                });
+                outcome
+            }
+            (root, _) => Some(root == free),
+        }
     }
 }

@@ -51,7 +51,7 @@ macro_rules! value {
 
             /// A number for each variant with no fields and each scalar from -64 to 191. The types
             /// are spread out, so that a program's few small values seldom meet.
-            #[inline]
+            #[inline(always)]
             pub(crate) fn small_number(self) -> Option<usize> {
                 const COUNT: usize = 256;
                 match self {

@@ -19,7 +19,7 @@ impl Bindings {
     }
 
     /// A variable that is bound to a small value, unless another value has its entry.
-    #[inline]
+    #[inline(always)]
     pub(super) fn shared_constant(&mut self, value: Value) -> Option<RawVar> {
         let entry = value.small_number()?;
         match self.constants.variables.get(entry).copied().filter(|&var| self.owns(var)) {

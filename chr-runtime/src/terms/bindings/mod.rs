@@ -44,6 +44,22 @@ impl Cell {
 /// Marks a class that some value has held. Only those can fail an occurs check.
 const NESTED: u32 = 1 << 31;
 
+/// What the variables in a term itself are.
+#[derive(Clone, Copy, Default)]
+pub(in crate::terms) struct Parts {
+    have_unbound: bool,
+    /// One has a value that is not known to be ground.
+    pub have_open_value: bool,
+    pub have_sought: bool,
+}
+
+impl Parts {
+    #[inline(always)]
+    pub fn is_ground(self) -> bool {
+        !self.have_unbound && !self.have_open_value
+    }
+}
+
 /// A source of tags. It starts at a random place, in each clone too, so that handlers tell their
 /// variables and checkpoints apart with no shared state. No answer depends on a tag.
 pub(crate) struct Tags(u64);
@@ -162,22 +178,30 @@ impl Bindings {
     /// A variable that is bound to `term`.
     #[inline]
     pub fn constant<T: Term>(&mut self, term: T) -> Var<T> {
-        let is_ground = self.mark_nested(&term);
+        let is_ground = self.mark_nested(&term, u32::MAX).is_ground();
         let value = self.wrap(term, is_ground);
-        self.shared_constant(value).map_or_else(|| self.push(value), Var::new)
+        match self.shared_constant(value) {
+            Some(shared) => Var::new(shared),
+            None => self.push(value),
+        }
     }
 
-    /// Notes that the variables of a term are about to be inside a value. Returns whether they
-    /// are all known to be ground.
-    #[inline]
-    pub(in crate::terms) fn mark_nested<T: Term>(&mut self, term: &T) -> bool {
-        let mut is_ground = true;
+    /// Notes that the variables of a term are about to be inside a value, and looks among them for the root
+    /// `sought`.
+    #[inline(always)]
+    pub(in crate::terms) fn mark_nested<T: Term>(&mut self, term: &T, sought: u32) -> Parts {
+        let mut parts = Parts::default();
         term.visit(&mut |var| {
             let (root, value) = self.root(var);
-            is_ground &= self.is_known_ground(value);
+            match value {
+                Value::Unbound => parts.have_unbound = true,
+                value if self.is_known_ground(value) => return,
+                _ => parts.have_open_value = true,
+            }
+            parts.have_sought |= root == sought;
             self.cells[root as usize].size |= NESTED;
         });
-        is_ground
+        parts
     }
 
     #[inline]
@@ -185,7 +209,7 @@ impl Bindings {
         self.cells[root as usize].size & NESTED != 0
     }
 
-    #[inline]
+    #[inline(always)]
     pub(in crate::terms) fn wrap<T: Term>(&mut self, term: T, is_ground: bool) -> Value {
         let value = term.wrap(&mut self.heap);
         if is_ground && let Value::Compound(compound) = value {
@@ -270,6 +294,12 @@ impl Bindings {
 
     #[inline]
     pub fn value<T: Term>(&self, var: &Var<T>) -> Option<&T> {
+        self.value_in_line(var)
+    }
+
+    /// [`value`](Self::value), for a pattern.
+    #[inline(always)]
+    pub(crate) fn value_in_line<T: Term>(&self, var: &Var<T>) -> Option<&T> {
         let (_, value) = self.root(var.raw);
         T::unwrap(value, &self.heap)
     }

@@ -64,7 +64,7 @@ impl Restoration {
 
     /// There is no occurs check until the end.
     pub(crate) fn bind<T: Term>(&mut self, root: RawVar, term: T) {
-        let is_ground = self.bindings.mark_nested(&term);
+        let is_ground = self.bindings.mark_nested(&term, u32::MAX).is_ground();
         self.bindings.cells[root.index() as usize].value = self.bindings.wrap(term, is_ground);
     }
 
