@@ -24,6 +24,7 @@ fn compile(tokens: TokenStream) -> (TokenStream, Diagnostics) {
         name: written.header.name.to_string(),
         context,
         has_plain_plan: false,
+        is_saved: false,
         via: Vec::new(),
     };
     let mut program = Program { parts: vec![part], ..Program::default() };
