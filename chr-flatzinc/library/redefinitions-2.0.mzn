@@ -1,4 +1,8 @@
-predicate bool_clause_reif(array[int] of var bool: xs, array[int] of var bool: ys, var bool: b);
+% MiniZinc 2.6 drops some constraints if this predicate has no body, so it goes by another name.
+predicate bool_clause_reif(array[int] of var bool: xs, array[int] of var bool: ys, var bool: b) =
+    chr_clause_reif(xs, ys, b);
+predicate chr_clause_reif(array[int] of var bool: xs, array[int] of var bool: ys, var bool: b);
+
 predicate array_int_maximum(var int: m, array[int] of var int: xs);
 predicate array_int_minimum(var int: m, array[int] of var int: xs);
 predicate array_float_maximum(var float: m, array[int] of var float: xs);

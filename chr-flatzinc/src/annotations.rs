@@ -46,7 +46,15 @@ fn is_known(name: &str) -> bool {
             name,
             "var_is_introduced" | "is_defined_var" | "defines_var" | "is_reverse_map" | "maybe_partial"
         )
-        || matches!(name, "expression_name" | "constraint_name" | "doc_comment" | "domain_change_constraint")
+        || matches!(
+            name,
+            "add_to_output"
+                | "no_output"
+                | "expression_name"
+                | "constraint_name"
+                | "doc_comment"
+                | "domain_change_constraint"
+        )
 }
 
 /// Reads the annotations of the `solve` item.

@@ -62,7 +62,12 @@ pub fn post(l: &mut Scope<'_>, name: &str, arguments: &[Term<'_>], annotations: 
                 .and(post!(l.le(var(flag); is_member, 0)))
         }
         (
-            "array_int_element" | "array_bool_element" | "array_var_int_element" | "array_var_bool_element",
+            "array_int_element"
+            | "array_bool_element"
+            | "array_var_int_element"
+            | "array_var_bool_element"
+            | "array_var_int_element_nonshifted"
+            | "array_var_bool_element_nonshifted",
             [index, items, z],
         ) => {
             // Positions count from 1, so position 0 is filled and then ruled out.
@@ -75,7 +80,9 @@ pub fn post(l: &mut Scope<'_>, name: &str, arguments: &[Term<'_>], annotations: 
         ("bool_xor", [_, _, _]) => return post(l, "bool_ne_reif", arguments, annotations),
         ("bool_or", [a, b, flag]) => post!(l.any_if(var(flag); vec![l.var(a)?, l.var(b)?], Vec::new())),
         ("bool_clause", [yes, no]) => post!(l.any_of(vars(yes), vars(no))),
-        ("bool_clause_reif", [yes, no, flag]) => post!(l.any_if(var(flag), vars(yes), vars(no))),
+        ("bool_clause_reif" | "chr_clause_reif", [yes, no, flag]) => {
+            post!(l.any_if(var(flag), vars(yes), vars(no)))
+        }
         ("array_bool_or", [items, Term::Int(1)]) => post!(l.any_of(vars(items); Vec::new())),
         ("array_bool_or", [items, flag]) => post!(l.any_if(var(flag), vars(items); Vec::new())),
         ("array_bool_and", [items, flag]) => {

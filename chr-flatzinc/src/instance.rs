@@ -13,8 +13,10 @@ pub struct Instance {
     /// The variables that the model's author declared, and those that MiniZinc added.
     pub declared: Vec<Var<i64>>,
     pub introduced: Vec<Var<i64>>,
-    /// Those of both that are declared as `var int`, with no bounds.
+    /// Those of both that are declared without a bound on some side, as by `var int`.
     pub unbounded: Vec<Var<i64>>,
+    /// A constraint or a parameter has a number near the limit of 64 bits.
+    pub has_extreme_number: bool,
     pub plan: Plan,
     /// Some constraint keeps tasks or rectangles apart.
     pub has_schedule: bool,

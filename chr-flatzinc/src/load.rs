@@ -6,56 +6,96 @@ use chr_runtime::{Error, Handler};
 use crate::annotations::{Ignored, Reader, has};
 use crate::instance::{Instance, Output};
 use crate::scope::{Scope, Value};
+use crate::strategy::is_unbounded;
 use crate::syntax::{Declaration, Item, Parser, Term, Type};
-use crate::{Problem, builtins, problem_of};
+use crate::unbounded::is_extreme;
+use crate::{Problem, builtins, json, problem_of};
 
 struct Loader<'a> {
     scope: Scope<'a>,
     instance: Instance,
     ignored: Ignored,
+    /// The `solve` item has been read.
+    is_complete: bool,
 }
 
 /// Reads the whole file even once it is known to have no solution, since it may yet be malformed.
 pub fn load(text: &str, solver: &mut Fd) -> Result<Instance, Problem> {
-    let mut parser = Parser::new(text);
-    let mut loader =
-        Loader { scope: Scope::new(solver), instance: Instance::default(), ignored: Ignored::default() };
-    match loader.items(&mut parser) {
-        Ok(()) => {
-            loader.ignored.0.iter().for_each(|name| eprintln!("warning: the annotation `{name}` is ignored"));
-            Ok(loader.instance)
-        }
-        Err(problem) => Err(format!("line {}: {problem}", parser.line()).into()),
+    let text = text.trim_start_matches('\u{feff}');
+    let json = parse_json(text)?;
+    let mut loader = Loader {
+        scope: Scope::new(solver),
+        instance: Instance::default(),
+        ignored: Ignored::default(),
+        is_complete: false,
+    };
+    match &json {
+        Some(file) => loader.read_json(file)?,
+        None => loader.read_text(text)?,
     }
+    loader.ignored.0.iter().for_each(|name| eprintln!("warning: the annotation `{name}` is ignored"));
+    Ok(loader.instance)
+}
+
+/// `None` for FlatZinc as text, in which no item starts with a brace and a quotation mark.
+fn parse_json(text: &str) -> Result<Option<serde_json::Value>, Problem> {
+    let is_json =
+        text.trim_start().strip_prefix('{').is_some_and(|rest| rest.trim_start().starts_with(['"', '}']));
+    Ok(is_json
+        .then(|| serde_json::from_str(text))
+        .transpose()
+        .map_err(|error| format!("malformed JSON: {error}"))?)
 }
 
 impl<'a> Loader<'a> {
-    fn items<'text: 'a>(&mut self, parser: &mut Parser<'text>) -> Result<(), Problem> {
-        loop {
-            match parser.item()?.ok_or("the file ends before its `solve` item")? {
-                Item::Declaration(declaration) => self.declare(declaration)?,
-                Item::Constraint { name, arguments, annotations } => {
-                    let posted = builtins::post(&mut self.scope, name, &arguments, &annotations)
-                        .map_err(|problem| format!("`{name}`: {problem}"))?;
-                    self.note(posted).map_err(|problem| format!("`{name}`: {problem}"))?;
-                    self.instance.has_schedule |= builtins::SCHEDULING.contains(&name);
-                    self.ignored.add_unknown(&annotations);
+    fn read_text(&mut self, text: &'a str) -> Result<(), Problem> {
+        let mut parser = Parser::new(text);
+        let mut read_all = || {
+            while let Some(item) = parser.item()? {
+                self.add(item)?;
+            }
+            self.check_is_complete()
+        };
+        read_all().map_err(|problem| format!("line {}: {problem}", parser.line()).into())
+    }
+
+    fn read_json(&mut self, file: &'a serde_json::Value) -> Result<(), Problem> {
+        for (place, item) in json::items(file)? {
+            item.map_err(Problem::from)
+                .and_then(|item| self.add(item))
+                .map_err(|problem| format!("{place}: {problem}"))?;
+        }
+        self.check_is_complete()
+    }
+
+    fn check_is_complete(&self) -> Result<(), Problem> {
+        if self.is_complete { Ok(()) } else { Err("the file ends before its `solve` item".into()) }
+    }
+
+    fn add(&mut self, item: Item<'a>) -> Result<(), Problem> {
+        match item {
+            _ if self.is_complete => return Err("there is more after the `solve` item".into()),
+            Item::Declaration(declaration) => self.declare(declaration)?,
+            Item::Constraint { name, arguments, annotations } => {
+                let posted = builtins::post(&mut self.scope, name, &arguments, &annotations);
+                posted
+                    .and_then(|posted| self.note(posted))
+                    .map_err(|problem| format!("`{name}`: {problem}"))?;
+                self.instance.has_schedule |= builtins::SCHEDULING.contains(&name);
+                self.instance.has_extreme_number |= arguments.iter().any(has_extreme_number);
+                self.ignored.add_unknown(&annotations);
+            }
+            Item::Solve { annotations, objective } => {
+                let Self { scope, instance, ignored, .. } = self;
+                let mut reader = Reader { scope, plan: &mut instance.plan, ignored };
+                annotations.iter().try_for_each(|annotation| reader.read(annotation))?;
+                if let Some((term, maximize)) = objective {
+                    instance.objective = Some((scope.var(&term)?, maximize));
                 }
-                Item::Solve { annotations, objective } => {
-                    let Self { scope, instance, ignored } = self;
-                    let mut reader = Reader { scope, plan: &mut instance.plan, ignored };
-                    annotations.iter().try_for_each(|annotation| reader.read(annotation))?;
-                    self.instance.objective = objective
-                        .map(|(term, maximize)| self.scope.var(&term).map(|var| (var, maximize)))
-                        .transpose()?;
-                    return if parser.item()?.is_none() {
-                        Ok(())
-                    } else {
-                        Err("there is more after the `solve` item".into())
-                    };
-                }
+                self.is_complete = true;
             }
         }
+        Ok(())
     }
 
     fn note(&mut self, posted: Result<(), Error>) -> Result<(), Problem> {
@@ -68,6 +108,8 @@ impl<'a> Loader<'a> {
         &mut self,
         Declaration { name, is_var, length, ty, annotations, value }: Declaration<'a>,
     ) -> Result<(), Problem> {
+        let is_var = is_var && length != Some(0);
+        self.instance.has_extreme_number |= value.iter().any(has_extreme_number);
         let domain =
             match &ty {
                 Type::Float if is_var => {
@@ -94,7 +136,7 @@ impl<'a> Loader<'a> {
                     &mut self.instance.declared
                 }
                 .push(var);
-                self.instance.unbounded.extend(domain.is_none().then_some(var));
+                self.instance.unbounded.extend(domain.as_ref().is_none_or(is_unbounded).then_some(var));
                 Value::Var(var)
             }
             None => return Err(format!("`{name}` needs a value").into()),
@@ -123,6 +165,18 @@ impl<'a> Loader<'a> {
             self.instance.outputs.push(Output { around, variables, is_bool: matches!(ty, Type::Bool) });
         }
         self.scope.define(name, value)
+    }
+}
+
+/// The ends of `i64` in a set stand for infinity.
+fn has_extreme_number(term: &Term<'_>) -> bool {
+    match term {
+        Term::Int(value) => is_extreme(*value),
+        Term::Set(values) if !values.is_empty() => [values.min(), values.max()]
+            .into_iter()
+            .any(|end| is_extreme(end) && end != i64::MIN && end != i64::MAX),
+        Term::Array(items) => items.iter().any(has_extreme_number),
+        _ => false,
     }
 }
 

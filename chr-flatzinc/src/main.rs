@@ -5,6 +5,7 @@ mod builtins;
 mod distinct;
 mod install;
 mod instance;
+mod json;
 mod load;
 mod print;
 mod report;
@@ -12,6 +13,7 @@ mod scope;
 mod solve;
 mod strategy;
 mod syntax;
+mod unbounded;
 
 use std::path::PathBuf;
 use std::process::ExitCode;
@@ -32,7 +34,7 @@ fn problem_of(error: chr_runtime::Error) -> Problem {
 #[derive(Parser)]
 #[command(name = "fzn-chr", version)]
 struct Options {
-    /// The model
+    /// The model, as text or as JSON
     #[arg(required_unless_present = "install")]
     file: Option<PathBuf>,
     /// Registers this program with MiniZinc as the solver `chr`, by default for the present user

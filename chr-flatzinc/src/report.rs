@@ -11,9 +11,7 @@ use crate::Options;
 use crate::distinct::Found;
 use crate::instance::Instance;
 use crate::print::Printer;
-
-/// A value as far out as this has met the limit of 64 bits, give or take a large factor.
-const EXTREME: u64 = (1 << 63) - (1 << 53);
+use crate::unbounded::Watch;
 
 pub struct Reporter<'a> {
     instance: &'a Instance,
@@ -28,10 +26,17 @@ pub struct Reporter<'a> {
     /// The objective in the last solution.
     pub objective: Option<i64>,
     pub is_unbounded: bool,
+    watch: Option<Watch>,
 }
 
 impl<'a> Reporter<'a> {
-    pub fn new(solver: &Fd, instance: &'a Instance, options: &Options, printer: &'a Printer) -> Self {
+    pub fn new(
+        solver: &Fd,
+        instance: &'a Instance,
+        options: &Options,
+        printer: &'a Printer,
+        learns: bool,
+    ) -> Self {
         let optimises = instance.objective.is_some();
         let wanted = match options.num_solutions {
             None if !options.all_solutions && !optimises => 1,
@@ -51,13 +56,14 @@ impl<'a> Reporter<'a> {
             found,
             objective: None,
             is_unbounded: false,
+            watch: Watch::new(solver, instance, learns),
         }
     }
 
     /// Prints a solution, and says whether to go on.
     pub fn report(&mut self, solution: &Fd) -> bool {
         self.objective = self.instance.objective.map(|(objective, _)| solution.value_of(objective));
-        self.is_unbounded = self.has_run_off(solution);
+        self.is_unbounded = self.watch.as_ref().is_some_and(|watch| watch.shows_unbounded(solution));
         if self.is_unbounded {
             return false;
         }
@@ -68,16 +74,6 @@ impl<'a> Reporter<'a> {
         self.instance.outputs.iter().for_each(|output| output.write(solution, &mut text));
         text += "----------\n";
         self.printer.solution(&text, self.holds_back).is_some_and(|found| found < self.wanted)
-    }
-
-    /// Whether the objective has improved until a variable with no bounds has run out of bits.
-    fn has_run_off(&self, solution: &Fd) -> bool {
-        let Some(((_, is_maximised), value)) = self.instance.objective.zip(self.objective) else {
-            return false;
-        };
-        let is_very_good = if is_maximised { value > i32::MAX.into() } else { value < i32::MIN.into() };
-        is_very_good
-            && self.instance.unbounded.iter().any(|&var| solution.value_of(var).unsigned_abs() >= EXTREME)
     }
 }
 

@@ -101,8 +101,8 @@ fn search(
         let values = solver.domain(objective);
         if is_maximised { values.max() } else { values.min() }
     });
-    let mut reporter = Reporter::new(solver, instance, options, printer);
-    let learns = strategy::learns(solver, instance, options, reporter.enumerates);
+    let learns = strategy::learns(solver, instance, options);
+    let mut reporter = Reporter::new(solver, instance, options, printer, learns);
     if options.verbose {
         eprintln!("% searching {} learning", if learns { "with" } else { "without" });
     }
@@ -111,6 +111,8 @@ fn search(
     let is_free = options.free_search || (learns && instance.plan.phases.is_empty());
     let restarts =
         instance.plan.restarts.filter(|_| !options.free_search).or(is_free.then_some(FREE_RESTARTS));
+    // With no nogoods, each restart would walk again all that has no further solution.
+    let restarts = restarts.filter(|_| learns || !reporter.enumerates);
     if options.parallel != 1 {
         rayon_core::ThreadPoolBuilder::new().num_threads(options.parallel.into()).build_global()?;
     }

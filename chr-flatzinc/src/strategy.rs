@@ -9,6 +9,7 @@ use chr_search::{Branching, Search};
 use crate::Options;
 use crate::distinct::{Distinct, Found};
 use crate::instance::{Instance, Phase};
+use crate::unbounded::EXTREME;
 
 /// Choosing a variable by its weight looks at them all, which a huge model cannot afford at each node.
 const MOST_TO_WEIGH: usize = 2000;
@@ -17,15 +18,15 @@ const MOST_TO_WEIGH: usize = 2000;
 const VARIABLES_PER_FLAG: usize = 10;
 
 /// Whether to learn. A node then costs several times as much. That pays where failures have short
-/// reasons, as in logic and in schedules, and seldom in plain arithmetic or where most leaves are solutions.
-pub fn learns(solver: &Fd, instance: &Instance, options: &Options, enumerates: bool) -> bool {
+/// reasons, as in logic and in schedules, and seldom in plain arithmetic.
+pub fn learns(solver: &Fd, instance: &Instance, options: &Options) -> bool {
     if options.learning || options.no_learning {
         return options.learning;
     }
     let open = || instance.variables().filter(|&var| solver.value(var).is_none());
     let flags = open().filter(|&var| solver.domain(var) == Domain::from(0..=1)).count();
     let is_logical = flags > 0 && flags * VARIABLES_PER_FLAG >= open().count();
-    !enumerates && (is_logical || instance.has_schedule || options.free_search)
+    is_logical || instance.has_schedule || options.free_search
 }
 
 pub fn search<'a>(
@@ -102,13 +103,13 @@ impl Branching<Fd> for WarmStart {
     }
 }
 
-fn is_unbounded(domain: &Domain) -> bool {
-    domain.single().is_none() && (domain.min() == i64::MIN || domain.max() == i64::MAX)
+pub fn is_unbounded(domain: &Domain) -> bool {
+    domain.size() > 1 && (domain.min() <= 1 - EXTREME as i64 || domain.max() >= EXTREME as i64 - 1)
 }
 
 /// Gives unbounded variables bounds, small values first, and leaves out no `i64`.
 #[derive(Clone)]
-struct Widening(Vec<Var<i64>>);
+pub struct Widening(pub Vec<Var<i64>>);
 
 impl Branching<Fd> for Widening {
     type Decision = (usize, Domain);
@@ -118,7 +119,7 @@ impl Branching<Fd> for Widening {
         solver: &Fd,
         last: Option<&Self::Decision>,
     ) -> Result<Option<Vec<Self::Decision>>, Error> {
-        let position = (last.map_or(0, |last| last.0)..self.0.len())
+        let position = (last.map_or(0, |last| last.0 + 1)..self.0.len())
             .find(|&position| is_unbounded(&solver.domain(self.0[position])));
         let limits = [0, 1 << 7, 1 << 15, 1 << 31, i64::MAX];
         let rings =

@@ -71,7 +71,7 @@ fn is_word(c: char) -> bool {
 
 impl<'a> Parser<'a> {
     pub fn new(text: &'a str) -> Self {
-        Self { text, rest: text.trim_start_matches('\u{feff}'), place: 0 }
+        Self { text, rest: text, place: 0 }
     }
 
     pub fn line(&self) -> usize {
@@ -202,6 +202,9 @@ impl<'a> Parser<'a> {
         self.skip();
         let (start, sign) = (self.rest, if self.eat("-") { -1 } else { 1 });
         let word = self.take(is_word);
+        if word == "infinity" {
+            return Ok(Some(if sign > 0 { i64::MAX } else { i64::MIN }));
+        }
         let (digits, radix) = word
             .strip_prefix("0x")
             .map(|it| (it, 16))

@@ -1,7 +1,7 @@
 // Flattens models for our library with the current MiniZinc, which npm has as WebAssembly.
 //
 // Usage: node flatten.js MODEL.mzn…
-// Writes MODEL.fzn beside each, and exits with 1 after an error or a warning about the library.
+// Writes MODEL.fzn and MODEL.json beside each, and exits with 1 after an error or a warning about the library.
 
 import { readFileSync, readdirSync, writeFileSync } from "node:fs";
 import { createRequire } from "node:module";
@@ -27,23 +27,24 @@ async function startWorker() {
   return (job) => ask(job, "exit");
 }
 
-const files = {
-  "chr.msc": JSON.stringify({ id: "rs.chr-kit.chr", name: "chr", version: "1", mznlib: "library", executable: "chr.msc", supportsFzn: true }),
-};
+const solver = { id: "rs.chr-kit.chr", name: "chr", version: "1", mznlib: "library", executable: "chr.msc" };
+const files = {};
 for (const name of readdirSync(library)) files[`library/${name}`] = readFileSync(join(library, name), "utf8");
 
 const flatten = await startWorker();
 let isClean = true;
 for (const path of process.argv.slice(2)) {
-  const { code, stdout = "", stderr = "", outputFiles } = await flatten({
-    files: { ...files, "model.mzn": readFileSync(path, "utf8") },
-    args: ["--solver", "/minizinc/chr.msc", "--compile", "--warn-non-authoritative-names", "model.mzn"],
-    outputFiles: ["model.fzn"],
-  });
-  if (code !== 0 || /library|suppressed/.test(stderr)) {
-    console.error(`${path}:\n${stdout}${stderr}`);
-    isClean = false;
+  for (const inputType of ["FZN", "JSON"]) {
+    const { code, stdout = "", stderr = "", outputFiles } = await flatten({
+      files: { ...files, "chr.msc": JSON.stringify({ ...solver, inputType }), "model.mzn": readFileSync(path, "utf8") },
+      args: ["--solver", "/minizinc/chr.msc", "--compile", "--warn-non-authoritative-names", "--fzn", "flat", "model.mzn"],
+      outputFiles: ["flat"],
+    });
+    if (code !== 0 || /library|suppressed/.test(stderr)) {
+      console.error(`${path}:\n${stdout}${stderr}`);
+      isClean = false;
+    }
+    writeFileSync(path.replace(/mzn$/, inputType.toLowerCase()), outputFiles?.flat ?? "");
   }
-  writeFileSync(path.replace(/mzn$/, "fzn"), outputFiles?.["model.fzn"] ?? "");
 }
 process.exit(isClean ? 0 : 1);

@@ -24,6 +24,7 @@ mod functions;
 mod growth;
 mod guards;
 mod heads;
+mod helpers;
 mod host;
 mod identity;
 mod keys;
@@ -33,7 +34,6 @@ mod pieces;
 mod plans;
 mod projections;
 mod restricted;
-mod saving;
 mod semantics;
 mod terms;
 mod tracing;
@@ -41,28 +41,4 @@ mod trial;
 mod types;
 mod waking;
 
-/// The lines of an answer, joined by commas. No rule may still apply to it.
-#[track_caller]
-fn answer(handler: &impl chr::Handler) -> String {
-    (**handler).audit().unwrap();
-    unaudited_answer(handler)
-}
-
-/// The same in alphabetical order.
-#[track_caller]
-fn sorted_answer(handler: &impl chr::Handler) -> String {
-    (**handler).audit().unwrap();
-    let text = (**handler).to_string();
-    let mut lines: Vec<_> = text.lines().collect();
-    lines.sort_unstable();
-    lines.join(", ")
-}
-
-fn unaudited_answer(handler: &impl chr::Handler) -> String {
-    (**handler).to_string().replace('\n', ", ")
-}
-
-/// Runs on a thread with a stack of 256 KiB.
-fn on_small_stack(run: impl FnOnce() + Send + 'static) {
-    std::thread::Builder::new().stack_size(256 << 10).spawn(run).unwrap().join().unwrap();
-}
+use helpers::{answer, on_small_stack, sorted_answer, unaudited_answer};

@@ -72,6 +72,17 @@ impl Propagator for Element {
         Shape::Selection
     }
 
+    /// Here `domains` has all the items.
+    fn differences(&self, position: usize, domains: &Domains) -> Vec<(usize, i128)> {
+        let (index, result) = (self.0, self.0 + 1);
+        match domains[index].single().and_then(|item| usize::try_from(item).ok()).filter(|&item| item < index)
+        {
+            Some(item) if position == item => vec![(result, 0)],
+            Some(item) if position == result => vec![(item, 0)],
+            _ => Vec::new(),
+        }
+    }
+
     fn explain(&self, reason: &mut Reason<'_>) {
         let (index, result) = (reason.variables() - 2, reason.variables() - 1);
         let only = reason.single(index).inspect(|&item| reason.add(index, Fact::Is(item)));

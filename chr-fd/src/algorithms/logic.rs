@@ -68,6 +68,15 @@ impl Propagator for EqualIf {
         }
     }
 
+    fn differences(&self, position: usize, domains: &Domains) -> Vec<(usize, i128)> {
+        let offset = i128::from(self.offset);
+        match (domains[0].single() == Some(self.holds.into()), position) {
+            (true, 1) => vec![(2, offset)],
+            (true, 2) => vec![(1, -offset)],
+            _ => Vec::new(),
+        }
+    }
+
     fn cost(&self) -> Cost {
         Cost::Constant
     }

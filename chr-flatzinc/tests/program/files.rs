@@ -157,3 +157,52 @@ fn an_interrupt_ends_the_search_cleanly() {
         "{rest:?}"
     );
 }
+
+#[test]
+fn half_open_ranges_empty_arrays_and_unshifted_elements_are_read() {
+    let model = "var 1..5: x :: output_var :: add_to_output;
+        array [1..0] of var set of int: none = [];
+        constraint set_in(x, 2..infinity);
+        constraint set_in(x, -infinity..4);
+        constraint array_var_int_element_nonshifted(x, [7, 7, 8, 7, 7], 7);
+        solve satisfy;";
+    let output = crate::run(model, &["-a"]);
+    assert!(output.stderr.is_empty());
+    assert_eq!(solutions(&crate::stdout(output)), ["x = 2;\n", "x = 4;\n"]);
+}
+
+const JSON: &str = r#"{
+  "variables": {
+    "x": { "type": "int", "domain": [[1, 1], [3, 4]] },
+    "b": { "type": "bool", "introduced": true },
+    "alias": { "type": "int", "rhs": "x" }
+  },
+  "arrays": { "flags": { "a": [false, "b"] } },
+  "constraints": [{ "id": "set_in_reif", "args": ["x", { "set": [[3, 3]] }, "b"], "defines": "b" }],
+  "output": ["alias", "flags"],
+  "solve": {
+    "method": "satisfy",
+    "ann": [{ "id": "int_search", "args": [["x"], "input_order", "indomain_max", "complete"] }]
+  },
+  "version": "1.0"
+}"#;
+
+#[test]
+fn json_is_read_as_the_text_form_is() {
+    let solution = |x, b| format!("alias = {x};\nflags = array1d(1..2, [false, {b}]);\n----------\n");
+    assert_eq!(
+        solve(JSON, &["-a"]),
+        solution(4, false) + &solution(3, true) + &solution(1, false) + "==========\n"
+    );
+
+    let mistakes = [
+        (JSON.replace("set_in_reif", "set_on"), "constraint 1: `set_on`"),
+        (JSON.replace(r#""bool""#, r#""float""#), "`b` is a float variable"),
+        (JSON.replace("[3, 4]", "[3]"), "`x`: `domain` must be a list of ranges"),
+        (JSON[..JSON.len() - 1].to_owned(), "malformed JSON"),
+    ];
+    for (model, cause) in mistakes {
+        let said = String::from_utf8(crate::run(model, &[]).stderr).unwrap();
+        assert!(said.contains(cause), "{said}");
+    }
+}

@@ -118,14 +118,17 @@ impl MiniZinc {
         solutions(&stdout(self.run(model, &["--solver", "gecode", "-G", "std"])))
     }
 
-    /// The FlatZinc that the current release makes of each model, with no warning about our library.
-    fn flatten_with_current(&self, models: &[String]) -> Vec<String> {
+    /// The FlatZinc, as text and as JSON, that the current release makes of each model, with no warning about our library.
+    fn flatten_with_current(&self, models: &[String]) -> Vec<[String; 2]> {
         let files =
             Vec::from_iter((0..models.len()).map(|number| self.0.path().join(format!("{number}.mzn"))));
         files.iter().zip(models).for_each(|(file, model)| std::fs::write(file, model).unwrap());
         let script = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/flatten.js");
         stdout(Command::new("node").arg(script).args(&files).output().unwrap());
-        files.iter().map(|file| std::fs::read_to_string(file.with_extension("fzn")).unwrap()).collect()
+        let read = |file: &std::path::PathBuf| {
+            ["fzn", "json"].map(|form| std::fs::read_to_string(file.with_extension(form)).unwrap())
+        };
+        files.iter().map(read).collect()
     }
 }
 
@@ -139,7 +142,7 @@ fn random_models_have_the_solutions_of_the_standard_decompositions() {
     for model in &models {
         let (ours, expected) = (minizinc.ours(model), minizinc.expected(model));
         assert!(ours == expected, "{} solutions against {} for\n{model}", ours.len(), expected.len());
-        if let Some(flattened) = by_current.next() {
+        for flattened in by_current.next().into_iter().flatten() {
             let count = solutions(&solve(&flattened, &["-a"])).len();
             assert_eq!(count, expected.len(), "the current MiniZinc, for\n{model}");
         }
@@ -163,6 +166,14 @@ fn an_absent_task_and_a_sparse_set_flatten_well() {
         let model = format!("{model} solve satisfy;");
         let expected = Vec::from_iter(values.iter().map(|x| format!("x = {x};\n")));
         assert_eq!(minizinc.ours(&model), expected);
-        assert_eq!(solutions(&solve(&minizinc.flatten_with_current(&[model])[0], &["-a"])), expected);
+        assert_eq!(solutions(&solve(&minizinc.flatten_with_current(&[model])[0][0], &["-a"])), expected);
     }
+}
+
+#[test]
+#[ignore = "needs MiniZinc"]
+fn a_reified_clause_is_not_dropped() {
+    let model =
+        "var bool: p; var bool: q; constraint not (not (p != true) -> ((q -> p) != false)); solve satisfy;";
+    assert_eq!(MiniZinc::new().ours(model), [""; 0]);
 }

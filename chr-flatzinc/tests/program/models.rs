@@ -114,3 +114,62 @@ fn an_objective_with_no_bound_is_reported() {
         assert_eq!(solve_soon(model, &[]), "=====UNBOUNDED=====\n");
     }
 }
+
+#[test]
+fn an_objective_is_unbounded_only_if_the_limit_of_64_bits_holds_it_back() {
+    let cases = [
+        // Another variable runs off, and gains nothing by it.
+        (
+            "var 7..3000000009: z :: output_var; var int: y; constraint int_lin_le([1, 1], [y, z], 0); solve maximize z;",
+            Some(3_000_000_009),
+        ),
+        (
+            "var int: z :: output_var; var int: y; constraint int_max(y, -5000000000, z); solve minimize z;",
+            Some(-5_000_000_000),
+        ),
+        // The model itself sets a bound near the limit.
+        (
+            "var int: z :: output_var; constraint int_le(z, 9223372036854775800); solve maximize z;",
+            Some(i64::MAX - 7),
+        ),
+        (
+            "var int: z :: output_var; var int: y; constraint int_div(y, 10000000000, z); solve maximize z;",
+            None,
+        ),
+        ("var 3..infinity: z :: output_var; solve maximize z;", None),
+    ];
+    for (model, optimum) in cases {
+        let expected = optimum
+            .map_or("=====UNBOUNDED=====\n".to_owned(), |z| format!("z = {z};\n----------\n==========\n"));
+        for flags in [&[][..], &["-f"], &["-p", "2"]] {
+            assert_eq!(solve_soon(model, flags), expected, "{model} {flags:?}");
+        }
+    }
+}
+
+#[test]
+fn restarts_do_not_keep_a_search_from_listing_all_solutions() {
+    let names = Vec::from_iter((0..7).map(|number| format!("x{number}")));
+    let declarations: String = names.iter().map(|name| format!("var 1..7: {name} :: output_var;")).collect();
+    let model = format!(
+        "{declarations} constraint fzn_all_different_int([{}]); solve :: restart_constant(1) satisfy;",
+        names.join(", ")
+    );
+    let output = solve_soon(&model, &["-a", "-s"]);
+    assert!(output.contains("solutions=5040\n") && output.contains("restarts=0\n"));
+}
+
+#[test]
+fn a_cycle_through_an_element_or_a_reified_equality_is_found() {
+    let wide = "var 0..1000000000: x; var 0..1000000000: y; var 0..1000000000: z; var 1..2: i :: output_var;";
+    let cycles = [
+        "constraint array_var_int_element(i, [x, y], z); constraint int_lt(x, z);",
+        "var bool: b; constraint int_eq_reif(i, 1, b); constraint int_eq_reif(x, y, b); constraint int_lt_reif(x, y, b);",
+    ];
+    for cycle in cycles {
+        let model = format!("{wide} {cycle} solve :: int_search([i], input_order, indomain_min) satisfy;");
+        for flag in ["--learning", "--no-learning"] {
+            assert_eq!(solve_soon(&model, &[flag]), "i = 2;\n----------\n", "{cycle} {flag}");
+        }
+    }
+}

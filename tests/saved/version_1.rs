@@ -1,15 +1,12 @@
 //! Files that the first release of the format wrote. Every later release must load them, so they never change.
 
-#[path = "../../saved/handler.rs"]
-pub mod handler;
-
 use chr::prelude::*;
 
 use crate::answer;
-use handler::{Project, Type};
+use crate::handler::{Project, Type};
 
-pub const JSON: &str = include_str!("../../saved/version_1.json");
-pub const POSTCARD: &[u8] = include_bytes!("../../saved/version_1.postcard");
+pub const JSON: &str = include_str!("version_1.json");
+pub const POSTCARD: &[u8] = include_bytes!("version_1.postcard");
 
 /// The calls that came before the save.
 fn never_saved() -> Result<Project, chr::Error> {

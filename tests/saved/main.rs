@@ -1,6 +1,10 @@
-//! Saving a handler, and loading it again.
+//! Saving a handler, and loading it again. These tests are apart from those of the language, since `serde_json`
+//! changes what Rust can infer in a crate.
 
 mod damage;
+mod handler;
+#[path = "../language/helpers.rs"]
+mod helpers;
 mod upgrades;
 mod version_1;
 
@@ -11,7 +15,7 @@ use chr::{Atom, Identity};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
-use crate::{answer, on_small_stack, unaudited_answer};
+use helpers::{answer, on_small_stack, sorted_answer, unaudited_answer};
 
 /// A handler that has been saved as one type and loaded as another, in JSON and in postcard.
 fn convert<New: DeserializeOwned>(old: &impl Serialize) -> [Result<New, chr::Error>; 2] {

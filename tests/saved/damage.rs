@@ -1,9 +1,9 @@
-//! Data that no handler has saved. `tests/saved/mutations.rs` damages it at random.
+//! Data that no handler has saved. `mutations.rs` damages it at random.
 
 use serde_json::{Value, json};
 
-use super::version_1::handler::{Journal, Project};
 use super::version_1::{JSON, POSTCARD};
+use crate::handler::{Journal, Project};
 use crate::on_small_stack;
 
 #[track_caller]
