@@ -33,6 +33,7 @@ fn compile(tokens: TokenStream) -> (TokenStream, Diagnostics) {
     program.constraints.iter_mut().zip(0..).for_each(|(constraint, number)| constraint.number = number);
     program.rules = analyse::rules(&handler, &program);
     check::stratification(&handler, &program, &mut diagnostics);
+    check::saving(&handler, &program, &mut diagnostics);
     lint::all(&handler, &program, &surroundings, &mut diagnostics);
     (emit::handler(&handler, &program, &plan::plan(&program), &quote!(chr)), diagnostics)
 }

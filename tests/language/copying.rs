@@ -104,7 +104,7 @@ fn a_guard_that_counts_variables_is_tried_again_when_they_change() {
 struct Row(HashMap<u8, Var<i64>>, Rc<Option<Var<i64>>>);
 
 impl Row {
-    fn sorted(&self) -> (Vec<(u8, Var<i64>)>, Option<Var<i64>>) {
+    fn sorted(&self) -> impl Term + use<> {
         let mut fields = Vec::from_iter(self.0.clone());
         fields.sort_by_key(|field| field.0);
         (fields, *self.1)

@@ -1,5 +1,6 @@
 //! `chr::solvers`, held against definitions.
 
+mod aggregates;
 mod boolean;
 mod interval;
 mod linear;

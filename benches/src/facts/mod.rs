@@ -186,8 +186,11 @@ pub fn table(options: &Options) -> Outcome<()> {
 
 #[test]
 fn the_rules_agree_with_ascent_before_and_after_updates() {
-    for program in PROGRAMS {
-        let (mut facts, updates) = program.workload(200.0 / f64::from(program.size), 60);
+    // The last has stores that are large enough to be read ahead in.
+    for (program, facts) in
+        PROGRAMS.map(|program| (program, 200.0)).into_iter().chain([(reachability::PROGRAM, 1e5)])
+    {
+        let (mut facts, updates) = program.workload(facts / f64::from(program.size), 60);
         assert_eq!(
             program.evaluate(&facts).unwrap().0,
             (program.ascent)(&facts).unwrap().0,

@@ -15,6 +15,15 @@ pub fn saving(handler: &Handler, program: &Program, diagnostics: &mut Diagnostic
             .error(lifetime, "a handler that is saved cannot borrow, since a loaded one owns its data");
     }
 
+    // Rustc would speak of lifetimes that are not general enough.
+    let saved = handler.declarations.iter().filter(|it| program.constraints[it.id].is_saved());
+    for column in saved.flat_map(|it| &it.columns).filter(|it| matches!(it.ty, syn::Type::Reference(_))) {
+        diagnostics.error(
+            &column.ty,
+            "a reference cannot be loaded; give this argument an owned type, such as `String`",
+        );
+    }
+
     for rule in program.rules.iter().filter(|rule| rule.kind == Kind::Ordinary) {
         if !rule.is_propagation() || rule.is_named() || program.is_on_event(rule) {
             continue;

@@ -21,7 +21,7 @@ use std::num::NonZeroU64;
 use super::{Buckets, Clock, Row};
 use crate::capacity::{self, MOST};
 use crate::vec::push_with;
-pub use compact::{Tuple, Tuples};
+pub use compact::Tuples;
 pub use listing::Cursor;
 pub use notes::{Note, Notes};
 use prediction::Predictions;

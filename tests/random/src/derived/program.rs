@@ -85,9 +85,9 @@ impl Program {
         let is_ordered = std::array::from_fn(|_| random.u8(..4) == 0);
         let mut writer = Writer { random, levels };
         let mut derivations = Vec::new();
-        for relation in FACTS..RELATIONS {
-            derivations.push(writer.derivation(relation, levels[relation] - 1));
-            derivations.push(writer.derivation(relation, levels[relation]));
+        for (relation, level) in levels.into_iter().enumerate().skip(FACTS) {
+            derivations.push(writer.derivation(relation, level - 1));
+            derivations.push(writer.derivation(relation, level));
         }
         let displays = (0..2).map(|_| writer.aggregate(&[0, 1], usize::MAX, 0)).collect();
         Self { levels, is_ordered, derivations, displays }
