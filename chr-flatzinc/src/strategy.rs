@@ -18,7 +18,7 @@ const MOST_TO_WEIGH: usize = 2000;
 const VARIABLES_PER_FLAG: usize = 10;
 
 /// Whether to learn. A node then costs several times as much. That pays where failures have short
-/// reasons, as in logic and in schedules, and seldom in plain arithmetic.
+/// reasons, as in logic and in schedules, and seldom in plain arithmetic or where most leaves are solutions.
 pub fn learns(solver: &Fd, instance: &Instance, options: &Options) -> bool {
     if options.learning || options.no_learning {
         return options.learning;
@@ -26,7 +26,9 @@ pub fn learns(solver: &Fd, instance: &Instance, options: &Options) -> bool {
     let open = || instance.variables().filter(|&var| solver.value(var).is_none());
     let flags = open().filter(|&var| solver.domain(var) == Domain::from(0..=1)).count();
     let is_logical = flags > 0 && flags * VARIABLES_PER_FLAG >= open().count();
-    is_logical || instance.has_schedule || options.free_search
+    let wants_all = options.num_solutions.map_or(options.all_solutions, |count| count == 0);
+    let lists_all = wants_all && instance.objective.is_none();
+    !lists_all && (is_logical || instance.has_schedule || options.free_search)
 }
 
 pub fn search<'a>(

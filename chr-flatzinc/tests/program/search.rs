@@ -90,7 +90,8 @@ fn it_learns_on_logic_and_on_schedules_unless_told_otherwise() {
     let sum = "var 0..9: a; var 0..9: b; constraint int_lin_eq([1, 1], [a, b], 7); solve satisfy;";
     let cases = [
         (logic, "-s", true),
-        (logic, "-a", true),
+        (logic, "-a", false),
+        (logic, "-n2", true),
         (logic, "--no-learning", false),
         (schedule, "-a", true),
         (sum, "-s", false),
