@@ -67,12 +67,15 @@ impl<S: Rules> Machine<S> {
     }
 
     /// A last post has taken the place of the active constraint.
-    #[cold]
+    #[inline(always)]
     pub fn trace_last_post<R: Row>(&mut self, constraint: usize, row: R) -> R {
-        self.trace_succession(constraint, &row);
-        row
+        // To lend the row itself would keep it out of the registers, in the loops that have no trace too.
+        let lent = Box::new(row);
+        self.trace_succession(constraint, &*lent);
+        *lent
     }
 
+    #[cold]
     #[inline(never)]
     fn trace_succession(&mut self, constraint: usize, row: &dyn Row) {
         if let Some(recorder) = &mut self.recorder {
