@@ -92,7 +92,6 @@ impl<H: Handler + Clone> Run<H> {
         Self { handler, ending, made, is_shuffled: order.shuffle.is_some() }
     }
 
-    /// What a finding says of it.
     pub fn agrees_with(&self, other: &Self, judge: &Judge<'_, H>) -> bool {
         match (&self.ending, &other.ending) {
             (Ending::Answer, Ending::Answer) => judge.are_same(&self.handler, &other.handler),
@@ -102,6 +101,7 @@ impl<H: Handler + Clone> Run<H> {
         }
     }
 
+    /// What a finding says of it.
     pub fn account(mut self, calls: Vec<String>, judge: &Judge<'_, H>) -> Account {
         let answer = match &self.ending {
             Ending::Answer => judge.show(&self.handler),

@@ -108,12 +108,12 @@ impl<S: Saved> FromElements for Whole<S> {
         variables::while_reading(table, || {
             allow_destroyed(true).map_err(cannot_load)?;
             let contexts = next(&mut parts, List(Contexts::<S>(&upgrade.contexts, PhantomData)))?;
+            allow_destroyed(false).map_err(cannot_load)?;
             let rows = next(
                 &mut parts,
                 List(Rows::<S> { outline: &outline, upgrade: &upgrade, rules: PhantomData }),
             )?;
 
-            allow_destroyed(false).map_err(cannot_load)?;
             with_table(|table| type_by_names(table, &outline, &upgrade)).map_err(cannot_load)?;
             next(&mut parts, List(Values { outline: &outline, restoration: &mut restoration }))?;
             with_table(|table| complete(table, &outline, &mut restoration)).map_err(cannot_load)?;
@@ -225,7 +225,6 @@ impl<S: Saved> FromElements for Rows<'_, S> {
         let mut counts = vec![0_u64; self.outline.constraints.len()];
         let mut removed = self.outline.removed.iter().peekable();
         let mut rows = Vec::new();
-        allow_destroyed(false).map_err(cannot_load)?;
         loop {
             let is_removed = removed.next_if(|&&position| position as usize == rows.len()).is_some();
             let row = Row::<S> {

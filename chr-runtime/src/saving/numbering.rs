@@ -55,7 +55,7 @@ impl<'a> Numbering<'a> {
 
     /// Numbers the named variables. A value needs a type that loading can find by its name.
     pub fn add_names(&mut self, prober: &mut Prober) -> Result<Vec<Name>, String> {
-        let known = [prober.variable_types.clone(), variables::standard_types()].concat();
+        let known = prober.known_types();
         let type_called = |name: &str| known.iter().copied().find(|ty| ty.name() == name);
         let all = || self.bindings.names.with_types();
 

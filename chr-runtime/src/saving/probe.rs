@@ -38,6 +38,11 @@ struct Finding {
 }
 
 impl Prober {
+    /// The types that a saved variable may have: those met so far, then the standard ones.
+    pub(super) fn known_types(&self) -> Vec<&'static dyn VariableType> {
+        [self.variable_types.clone(), variables::standard_types()].concat()
+    }
+
     pub(super) fn shape_of<T: DeserializeOwned>(&mut self) -> ShapeId {
         let run = |probe: Probe<'_>| _ = T::deserialize(probe);
         let (shape, met) = variables::while_probing(|| self.explore(&run, &mut Vec::new()));

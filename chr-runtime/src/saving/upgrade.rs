@@ -5,7 +5,7 @@ use super::format::{self, Outline};
 use super::probe::Prober;
 use super::saved::{ConstraintInfo, RuleInfo, Saved};
 use super::shapes::Shapes;
-use super::variables::{self, VariableType};
+use super::variables::VariableType;
 use crate::terms::short_type_name;
 
 pub struct Upgrade {
@@ -42,7 +42,7 @@ impl Upgrade {
         let contexts = S::contexts();
         let argument_shapes: Vec<_> = constraints.iter().map(|it| (it.shapes)(&mut prober)).collect();
         let context_shapes: Vec<_> = contexts.iter().map(|it| (it.shape)(&mut prober)).collect();
-        let types = [prober.variable_types.clone(), variables::standard_types()].concat();
+        let types = prober.known_types();
         let type_shapes: Vec<_> = types.iter().map(|ty| ty.shape(&mut prober)).collect();
         let shapes = Shapes { saved: &outline.shapes, today: &prober.shapes };
 

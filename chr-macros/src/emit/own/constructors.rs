@@ -7,6 +7,7 @@ use syn::spanned::Spanned;
 use syn::{Expr, Member};
 
 use super::expr::Scope;
+use crate::analyse::argument_of;
 use crate::checked::{Code, Goal, Variable, all_goals};
 use crate::derive::number_of;
 use crate::emit::{at, relocate};
@@ -56,7 +57,7 @@ impl Builder<'_> {
     fn term(&mut self, expr: &Expr) -> TokenStream {
         let span = at(expr.span());
         match expr {
-            Expr::Call(call) if self.is_call_of_var(expr) => {
+            Expr::Call(call) if argument_of("var", expr).is_some() => {
                 let rt = self.scope.emitter.rt_at(span);
                 let value = self.term(&call.args[0]);
                 quote_spanned!(span=> #rt::constant(#value, &mut machine.bindings))
@@ -88,11 +89,6 @@ impl Builder<'_> {
         self.scope.emitter.program.function_called(&name.to_string()).is_some()
     }
 
-    fn is_call_of_var(&self, expr: &Expr) -> bool {
-        plain_call(expr)
-            .is_some_and(|(name, arguments)| name == "var" && arguments.len() == 1 && !self.is_function(name))
-    }
-
     /// The last name in a path, if that looks like a variant or a struct.
     fn constructor<'e>(&self, function: &'e Expr) -> Option<&'e Ident> {
         let Expr::Path(path) = function else { return None };
@@ -116,7 +112,8 @@ impl Builder<'_> {
             bare_name(argument).and_then(|name| self.variable(name)).is_some_and(|it| it.spelling().is_var());
         let is_fresh = plain_call(argument).is_some_and(|(name, _)| name == "fresh");
         let is_no_term = matches!(argument, Expr::Infer(_) | Expr::Closure(_) | Expr::Reference(_));
-        !(is_variable || is_fresh || is_no_term || self.is_call_of_var(argument))
+        let is_call_of_var = argument_of("var", argument).is_some();
+        !(is_variable || is_fresh || is_no_term || is_call_of_var)
     }
 
     /// A reference among the arguments may rely on the constructor to keep a temporary alive.
