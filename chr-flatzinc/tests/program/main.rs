@@ -4,6 +4,7 @@ mod builtins;
 mod files;
 mod minizinc;
 mod models;
+mod random;
 mod search;
 
 use std::io::Write;
