@@ -1,5 +1,6 @@
-//! Tasks that take turns on a resource. Each rule is quadratic, and reasons forward in time; the
-//! same in a mirror gives the other half.
+//! Tasks that take turns on a resource. Each rule reasons forward in time, and the same in a mirror gives the
+//! other half. Only an *urgent* task, which must start before all the work can be done, forces anything. So
+//! a rule takes as long as the tasks times the urgent ones.
 
 use crate::propagators::{Cost, Domains, Empty, Event, Propagator, Reason, Status};
 use crate::values::{Domain, Fact};
@@ -61,8 +62,8 @@ fn completion<'a>(windows: impl Iterator<Item = &'a Window>) -> i128 {
 }
 
 /// Overload checking and edge-finding: a task that cannot end before a set of others comes after them all.
-fn find_edges(windows: &[Window], narrowed: &mut [Window]) -> Result<(), Empty> {
-    for deadline in windows.iter().map(|window| window.deadline) {
+fn find_edges(windows: &[Window], urgent: &[Window], narrowed: &mut [Window]) -> Result<(), Empty> {
+    for deadline in urgent.iter().map(|window| window.deadline) {
         let due = || windows.iter().filter(|window| window.deadline <= deadline);
         let done = completion(due());
         if done > deadline {
@@ -84,17 +85,20 @@ fn find_edges(windows: &[Window], narrowed: &mut [Window]) -> Result<(), Empty> 
 fn narrow_forward(windows: &mut [Window]) -> Result<(), Empty> {
     windows.sort_unstable_by_key(|window| window.release);
     let before = windows.to_vec();
-    find_edges(&before, windows)?;
+    let all_done = completion(before.iter());
+    let is_urgent = |window: &Window| window.latest_start() < all_done;
+    let urgent: Vec<Window> = before.iter().copied().filter(is_urgent).collect();
+    find_edges(&before, &urgent, windows)?;
     for (window, narrowed) in before.iter().zip(windows) {
-        let starting_before = |time: i128| {
-            before.iter().filter(move |other| other.task != window.task && other.latest_start() < time)
-        };
+        let starts_before =
+            |time: i128| move |other: &&Window| other.task != window.task && other.latest_start() < time;
         // Detectable precedences: those that must start before it can end go first.
-        narrowed.release = narrowed.release.max(completion(starting_before(window.earliest_end())));
-        // Not-last: if those cannot all go first, it ends before the last of them starts.
-        if completion(starting_before(window.deadline)) > window.latest_start() {
-            narrowed.deadline =
-                starting_before(window.deadline).map(Window::latest_start).max().unwrap_or(window.deadline);
+        let earlier = urgent.iter().filter(starts_before(window.earliest_end()));
+        narrowed.release = narrowed.release.max(completion(earlier));
+        // Not-last: if those that must start before its deadline cannot all go first, it ends before one starts.
+        let rivals = || before.iter().filter(starts_before(window.deadline));
+        if is_urgent(window) && completion(rivals()) > window.latest_start() {
+            narrowed.deadline = rivals().map(Window::latest_start).max().unwrap_or(window.deadline);
         }
         if narrowed.earliest_end() > narrowed.deadline {
             return Err(Empty);

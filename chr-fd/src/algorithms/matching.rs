@@ -75,6 +75,14 @@ impl Set for Vec<u64> {
     }
 }
 
+/// Inserts the numbers from `first` to `last`, a word at a time.
+fn insert_all(set: &mut [u64], first: usize, last: usize) {
+    for (place, word) in (first / 64..).zip(&mut set[first / 64..=last / 64]) {
+        let (low, high) = (first.saturating_sub(64 * place), (last - 64 * place).min(63));
+        *word |= (u64::MAX << low) & (u64::MAX >> (63 - high));
+    }
+}
+
 struct Graph<'a, S> {
     /// The values of each variable.
     edges: &'a [S],
@@ -230,9 +238,10 @@ impl Propagator for Matching {
         let none = vec![0_u64; values.len().div_ceil(64)];
         let numbered = |&position: &usize| {
             let mut set = none.clone();
-            domains[position]
-                .values()
-                .for_each(|value| Set::insert(&mut set, values.partition_point(|&other| other < value)));
+            for range in domains[position].ranges() {
+                let number = |value: &i64| values.partition_point(|other| other < value);
+                insert_all(&mut set, number(range.start()), number(range.end()));
+            }
             set
         };
         let domain = |set: &Vec<u64>| {
