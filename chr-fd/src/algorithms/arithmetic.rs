@@ -81,6 +81,22 @@ impl Propagator for AbsoluteBounds {
         })
     }
 
+    fn explain(&self, reason: &mut Reason<'_>) {
+        let ((low, high), (least, greatest)) = (reason.bounds(0), reason.bounds(1));
+        if greatest < 0 {
+            reason.at_most(1, -1);
+        } else if -least < low && high < least {
+            reason.at_least(1, least);
+            reason.at_least(0, 1 - least);
+            reason.at_most(0, least - 1);
+        } else if high < -greatest {
+            reason.at_most(1, greatest);
+            reason.at_most(0, -greatest - 1);
+        } else if !reason.apart(1, 0, 1) {
+            reason.add_all_bounds();
+        }
+    }
+
     fn shape(&self) -> Shape<'_> {
         Shape::Function(Function::Absolute)
     }
@@ -168,4 +184,6 @@ impl Propagator for Extreme {
             _ => Vec::new(),
         }
     }
+
+    fn explain_difference(&self, _: [usize; 2], _: &mut Reason<'_>) {}
 }

@@ -2,7 +2,7 @@
 
 use super::cases::{Bounds, Case, narrow_all, narrow_to_cases};
 use super::{division, floor, powers};
-use crate::propagators::{Cost, Domains, Empty, Event, Function, Propagator, Shape, Status};
+use crate::propagators::{Cost, Domains, Empty, Event, Function, Propagator, Reason, Shape, Status};
 
 #[derive(Clone, Copy, Debug)]
 pub enum Binary {
@@ -44,7 +44,39 @@ fn natural_product([x, y, z]: Case) -> Case {
     [factor(x, y), factor(y, x), (x.0 * y.0, x.1 * y.1)]
 }
 
+/// If the bounds of two factors that are not negative keep their product from the result, blames those.
+fn blame_product(reason: &mut Reason<'_>) -> bool {
+    let [x, y, z] = [0, 1, 2].map(|position| reason.bounds(position));
+    if x.0 < 0 || y.0 < 0 {
+        return false;
+    }
+    if x.0 * y.0 > z.1 {
+        // Unless it is the suspect, the result need only be below the least product.
+        reason.at_most(2, if reason.is_max_supposed(2) { z.1 } else { x.0 * y.0 - 1 });
+        reason.at_least(0, x.0);
+        reason.at_least(1, y.0);
+    } else if x.1 * y.1 < z.0 {
+        reason.at_least(2, x.1 * y.1 + 1);
+        // A factor that is 0 is enough by itself.
+        let zero = [(0, x), (1, y)].into_iter().find(|(_, bounds)| bounds.1 == 0);
+        for (factor, bounds) in [(0, x), (1, y)].into_iter().filter(|it| zero.is_none_or(|zero| zero == *it))
+        {
+            reason.at_least(factor, 0);
+            reason.at_most(factor, bounds.1);
+        }
+    } else {
+        return false;
+    }
+    true
+}
+
 impl Binary {
+    fn explain_for(self, propagator: &dyn Propagator, reason: &mut Reason<'_>) {
+        if !(matches!(self, Self::Product) && blame_product(reason)) {
+            reason.add_what_refutes(|domains| Ok(matches!(propagator.propagate(domains)?, Status::Active)));
+        }
+    }
+
     fn apply(self, x: i64, y: i64) -> Option<i64> {
         match self {
             Self::Product => x.checked_mul(y),
@@ -103,6 +135,10 @@ impl Propagator for Binary {
         }
         Ok(if solutions.len() == 1 { Status::Entailed } else { Status::Stable })
     }
+
+    fn explain(&self, reason: &mut Reason<'_>) {
+        self.explain_for(self, reason);
+    }
 }
 
 /// A [`Binary`] that looks at bounds alone.
@@ -119,6 +155,10 @@ impl Propagator for BinaryBounds {
         domains.fix(2, result).map(|()| Status::Entailed)
     }
 
+    fn explain(&self, reason: &mut Reason<'_>) {
+        self.0.explain_for(self, reason);
+    }
+
     fn shape(&self) -> Shape<'_> {
         match self.0 {
             Binary::Product => Shape::Function(Function::Product),
@@ -132,6 +172,11 @@ impl Propagator for BinaryBounds {
         let is_factor = matches!(self.0, Binary::Product) && position < 2;
         let is_below = is_factor && domains[position].min() >= 0 && domains[1 - position].min() > 0;
         if is_below { vec![(2, 0)] } else { Vec::new() }
+    }
+
+    fn explain_difference(&self, [factor, _]: [usize; 2], reason: &mut Reason<'_>) {
+        reason.at_least(factor, 0);
+        reason.at_least(1 - factor, 1);
     }
 
     fn wakes_on(&self, _: usize) -> Event {

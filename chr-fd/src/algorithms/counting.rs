@@ -49,15 +49,24 @@ impl Propagator for Count {
 #[derive(Debug)]
 pub struct Total(pub Vec<i64>);
 
+impl Total {
+    /// The position of one count for each value, among so many variables.
+    fn counts(&self, variables: usize) -> Vec<usize> {
+        let items = variables - self.0.len();
+        let mut counts: Vec<usize> = (items..variables).collect();
+        counts.sort_by_key(|count| self.0[count - items]);
+        counts.dedup_by_key(|count| self.0[*count - items]);
+        counts
+    }
+}
+
 impl Propagator for Total {
     fn propagate(&self, domains: &mut Domains) -> Result<Status, Empty> {
         let (items, values) = (domains.len() - self.0.len(), Domain::from(self.0.clone()));
         let meeting =
             |values: &Domain| domains.iter().take(items).filter(|item| item.meets(values)).count() as i128;
         let (must, can) = (items as i128 - meeting(&values.complement()), meeting(&values));
-        let mut counts: Vec<usize> = (items..domains.len()).collect();
-        counts.sort_by_key(|count| self.0[count - items]);
-        counts.dedup_by_key(|count| self.0[*count - items]);
+        let counts = self.counts(domains.len());
         let (least, most) = counts
             .iter()
             .map(|&count| domains.bounds(count))
@@ -67,5 +76,28 @@ impl Propagator for Total {
             domains.narrow(count, must - (most - max), can - (least - min))?;
         }
         Ok(domains.unless_done(Status::Active))
+    }
+
+    fn explain(&self, reason: &mut Reason<'_>) {
+        let items = reason.variables() - self.0.len();
+        let counts = self.counts(reason.variables());
+        let inside = Domain::from(self.0.clone());
+        let outside = inside.complement();
+        let avoiding = |values| Vec::from_iter((0..items).filter(|&item| !reason.domain(item).meets(values)));
+        let (must, cannot) = (avoiding(&outside), avoiding(&inside));
+
+        let least: i128 = counts.iter().map(|&count| reason.min(count)).sum();
+        let most: i128 = counts.iter().map(|&count| reason.max(count)).sum();
+        if most < must.len() as i128 {
+            counts.into_iter().for_each(|count| reason.at_most(count, reason.max(count)));
+            must.into_iter().for_each(|item| reason.within(item, &inside));
+        } else if least > (items - cannot.len()) as i128 {
+            counts.into_iter().for_each(|count| reason.at_least(count, reason.min(count)));
+            for item in cannot {
+                self.0.iter().for_each(|&value| reason.lacks(item, value));
+            }
+        } else {
+            reason.add_all_domains();
+        }
     }
 }

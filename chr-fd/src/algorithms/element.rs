@@ -83,6 +83,10 @@ impl Propagator for Element {
         }
     }
 
+    fn explain_difference(&self, _: [usize; 2], reason: &mut Reason<'_>) {
+        reason.add_bounds(self.0);
+    }
+
     fn explain(&self, reason: &mut Reason<'_>) {
         let (index, result) = (reason.variables() - 2, reason.variables() - 1);
         let only = reason.single(index).inspect(|&item| reason.add(index, Fact::Is(item)));

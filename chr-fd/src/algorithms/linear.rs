@@ -283,6 +283,27 @@ impl Linear {
         }
         true
     }
+
+    /// For an equation with one open term: blames the values of the others, and the value that it lacks.
+    fn blame_missing_value(&self, reason: &mut Reason<'_>) -> bool {
+        let terms = || (0..self.factors.len()).filter(|&position| self.factors[position] != 0);
+        let mut open = terms().filter(|&position| reason.single(position).is_none());
+        let is_equation = self.limits(|flag| reason.single(flag)) == Some((self.low, self.low));
+        let (Some(last), None, true) = (open.next(), open.next(), is_equation) else { return false };
+
+        let others = || terms().filter(|&position| position != last);
+        let share = |position: usize| i128::from(self.factors[position]) * reason.min(position);
+        let rest = self.low - others().map(share).sum::<i128>();
+        let factor = i128::from(self.factors[last]);
+        if let Some(needed) = i64::try_from(rest / factor).ok().filter(|_| rest % factor == 0) {
+            if reason.contains(last, needed) {
+                return false;
+            }
+            reason.lacks(last, needed);
+        }
+        others().for_each(|position| reason.add_bounds(position));
+        true
+    }
 }
 
 impl Propagator for Linear {
@@ -317,7 +338,7 @@ impl Propagator for Linear {
             (high < FAR && self.blame_excess(1, high, reason))
                 || (low > -FAR && self.blame_excess(-1, -low, reason))
         });
-        if !is_explained {
+        if !is_explained && !self.blame_missing_value(reason) {
             reason.add_all_domains();
         }
     }

@@ -10,14 +10,15 @@ mod division;
 mod element;
 mod enumerated;
 mod hall;
+mod lexicographic;
 mod linear;
 mod logic;
 mod matching;
 mod packing;
 mod powers;
+mod regular;
 mod routing;
 mod table;
-mod words;
 
 use chr_runtime::{Term, Var};
 
@@ -29,16 +30,16 @@ pub(crate) use disjunctive::Disjunctive;
 pub(crate) use element::{Element, Lookup};
 pub(crate) use enumerated::linear_domain;
 pub(crate) use hall::HallIntervals;
+pub(crate) use lexicographic::Lexicographic;
 use linear::Linear;
 pub use linear::Relation;
 pub(crate) use linear::{as_fact, fits, linear};
 pub(crate) use logic::{EqualIf, clause, member, member_by};
 pub(crate) use matching::Matching;
 pub(crate) use packing::NoOverlap;
+pub use regular::Automaton;
 pub(crate) use routing::{Circuit, Inverse, Setups};
 pub(crate) use table::table;
-pub use words::Automaton;
-pub(crate) use words::Lexicographic;
 
 /// How much `all_different` removes, and so how long it takes.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]

@@ -9,58 +9,95 @@ use crate::values::Domain;
 #[derive(Debug)]
 pub struct Circuit;
 
-/// Whether each position leads to every other: no part of a depth-first walk is closed in itself.
-fn connects(domains: &Domains) -> bool {
+/// Some positions, but not all, that lead only to each other. It finds them in a depth-first walk from `root`.
+fn closed_part<'a>(
+    length: usize,
+    successors: impl Fn(usize) -> &'a Domain,
+    root: usize,
+) -> Option<Vec<usize>> {
     const UNSEEN: usize = usize::MAX;
-    let mut ranks = SmallVec::<[usize; 64]>::from_elem(UNSEEN, domains.len());
+    let mut ranks = SmallVec::<[usize; 64]>::from_elem(UNSEEN, length);
     let ranks = &mut ranks[..];
+    let seen_since = |first: usize, ranks: &[usize]| {
+        Vec::from_iter((0..length).filter(|&position| (first..UNSEEN).contains(&ranks[position])))
+    };
     // Each position on the way, with its successors and the least rank that they have led back to.
-    let mut path = Vec::with_capacity(domains.len());
+    let mut path = Vec::with_capacity(length);
     let mut seen = 1;
-    ranks[0] = 0;
-    path.push((0, domains[0].values(), 0));
-    while let Some((position, successors, lowest)) = path.last_mut() {
-        let unseen = successors.find(|&next| {
+    ranks[root] = 0;
+    path.push((root, successors(root).values(), 0));
+    while let Some((position, rest, lowest)) = path.last_mut() {
+        let unseen = rest.find(|&next| {
             *lowest = ranks[next as usize].min(*lowest);
             ranks[next as usize] == UNSEEN
         });
         if let Some(next) = unseen {
             ranks[next as usize] = seen;
-            path.push((next as usize, domains[next as usize].values(), seen));
+            path.push((next as usize, successors(next as usize).values(), seen));
             seen += 1;
             continue;
         }
         let (rank, lowest) = (ranks[*position], *lowest);
         path.pop();
         match path.last_mut() {
-            Some(_) if lowest == rank => return false,
+            Some(_) if lowest == rank => return Some(seen_since(rank, ranks)),
             Some((.., outer)) => *outer = lowest.min(*outer),
             None => {}
         }
     }
-    seen == domains.len()
+    (seen < length).then(|| seen_since(0, ranks))
+}
+
+/// Whether each open position can go on to more than half of the paths of fixed steps.
+///
+/// If some paths are closed in themselves, `all_different` closes the others too. One of the two parts has at most
+/// half of the paths, so there is no such part here.
+fn is_dense(domains: &Domains, paths: usize) -> bool {
+    domains.iter().map(Domain::size).all(|size| size == 1 || size > paths as u64 / 2)
 }
 
 impl Propagator for Circuit {
     fn propagate(&self, domains: &mut Domains) -> Result<Status, Empty> {
         let length = domains.len();
-        if length > 0 && !connects(domains) {
-            return Err(Empty);
-        }
-        // A path of fixed steps may not close on itself before it has been everywhere.
         let steps: Vec<Option<usize>> =
             domains.iter().map(|next| next.single().map(|it| it as usize)).collect();
         let mut is_first = vec![true; length];
         steps.iter().flatten().for_each(|&next| is_first[next] = false);
+
+        // A path of fixed steps may not close on itself before it has been everywhere.
+        let (mut paths, mut on_paths) = (0, 0);
         for first in (0..length).filter(|&first| is_first[first]) {
             let path = std::iter::successors(Some(first), |&position| steps[position]).take(length);
-            if let Some((count, last)) = path.enumerate().last()
-                && count + 1 < length
-            {
+            let (count, last) = path.fold((0, first), |(count, _), position| (count + 1, position));
+            if count < length {
                 domains.remove(last, first as i64)?;
             }
+            paths += 1;
+            on_paths += count;
+        }
+
+        let needs_walk = on_paths != length || !is_dense(domains, paths);
+        if needs_walk && closed_part(length, |position| &domains[position], 0).is_some() {
+            return Err(Empty);
         }
         Ok(domains.unless_done(Status::Active))
+    }
+
+    /// Some positions have no way out.
+    fn explain(&self, reason: &mut Reason<'_>) {
+        let length = reason.variables();
+        let domains = Vec::from_iter((0..length).map(|it| reason.domain(it).clamped(0, length as i64 - 1)));
+        let root = reason.suspect().unwrap_or(0);
+        let Some(part) = closed_part(length, |position| &domains[position], root) else {
+            return reason.add_all_domains();
+        };
+        let inside: Domain = part.iter().map(|&position| position as i64).collect();
+        for position in part {
+            match reason.single(position) {
+                Some(_) => reason.add_bounds(position),
+                None => reason.within(position, &inside),
+            }
+        }
     }
 
     fn cost(&self) -> Cost {

@@ -7,6 +7,7 @@ mod streaks;
 use chr_runtime::{Identity, Var, chr};
 
 use crate::sums::Sums;
+pub(crate) use graph::Link;
 use graph::{Finding, Limit};
 use streaks::Streaks;
 
@@ -18,6 +19,8 @@ chr! {
     pub handler cycles extends sums {
         pub(crate) context streaks: Streaks;
 
+        /// These links make a cycle, and so the call is about to fail.
+        #[transient] pub(crate) constraint cycle(#[plain] links: Vec<Link>);
         #[private] constraint suspect(Var<i64>, propagator: u32);
 
         /// For each propagator on `x` that may be on a cycle, the limits that it puts on `x`.
@@ -26,7 +29,7 @@ chr! {
             let waiting = lookup().waits(identity).map(|(_, _, propagator, ..)| *propagator);
             let instances = waiting.chain(sums_with(identity)).filter_map(|number| lookup().propagator(number).next());
             let limits = instances.map(|(number, instance)| match streaks.may_be_on_cycle(*number) {
-                true => graph::limits(instance, x, &|y| chr::rank(y), &view),
+                true => graph::limits((*number, instance), x, &|y| chr::rank(y), &view),
                 false => Vec::new(),
             });
             limits.collect()
@@ -42,12 +45,11 @@ chr! {
             ==> { if streaks.extend(P) { suspect(X.0, P) } } streak;
 
             { suspect(X, P) } <=> {
-                let IsLearning = is_tracked()
-                && if let Some(steps) = streaks.grant(P, IsLearning) {
+                if let Some(steps) = streaks.grant(P) {
                     let Found = search_from(X, steps)
                     && let Values = view(X).to_domain().size()
                     && streaks.settle(P, &Found, Values, runs.count)
-                    && Found.loss_per_round.is_none()
+                    && if Found.loss_per_round.is_some() { cycle(Found.links) && false }
                 }
             } no_cycle;
         }

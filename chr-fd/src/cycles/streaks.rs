@@ -3,8 +3,6 @@
 use super::graph::Finding;
 
 const FIRST_SUSPICIOUS_STREAK: u32 = 4;
-/// A cycle that is found has no explanation, so a search that learns would rather go round a few times.
-const SUSPICIOUS_STREAK_WHILE_LEARNING: u32 = 64;
 const FEWEST_STEPS: u32 = 512;
 /// A run of a propagator takes about as long as this many steps of a search.
 const STEPS_PER_RUN: u128 = 3;
@@ -61,11 +59,8 @@ impl Streaks {
     }
 
     /// How many steps a search from a suspect may take, if there may be one.
-    pub fn grant(&mut self, suspect: u32, is_learning: bool) -> Option<usize> {
+    pub fn grant(&mut self, suspect: u32) -> Option<usize> {
         let length = self.length(suspect);
-        if is_learning && length < SUSPICIOUS_STREAK_WHILE_LEARNING {
-            return None;
-        }
         self.earn(i64::from(length / 4));
         (self.allowance >= 0).then_some(length.max(FEWEST_STEPS) as usize)
     }

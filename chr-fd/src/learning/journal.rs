@@ -8,7 +8,8 @@ use chr_runtime::Var;
 use super::activity::Activity;
 use super::firings::{Firing, Firings};
 use super::nogoods::NogoodStore;
-use crate::propagators::{Instance, Reason, Scope, Shape};
+use crate::cycles::Link;
+use crate::propagators::{Instance, Propagator, Reason, Scope, Shape};
 use crate::trail::{Atom, Cause, Clash, Time, Trail};
 use crate::values::{Cut, Domain, Fact};
 use crate::variables::{Note, Why};
@@ -139,6 +140,17 @@ impl Journal {
 
     pub fn blame_propagator(&mut self, number: u32) {
         self.conflict = Some(Conflict::Of(self.cause(Why::Propagator { number, is_stable: false })));
+    }
+
+    pub fn blame_cycle(&mut self, links: &[Link]) {
+        let mut atoms = Vec::new();
+        let is_explained = !self.has_lost_track()
+            && links.iter().all(|link| {
+                self.ask(link.propagator, None, self.trail.now(), &mut atoms, |propagator, reason| {
+                    propagator.explain_difference(link.ends, reason);
+                })
+            });
+        self.conflict = Some(Conflict::Of(if is_explained { self.list(atoms) } else { Cause::Unexplained }));
     }
 
     pub fn lose_track(&mut self) {
@@ -341,15 +353,29 @@ impl Journal {
                 atoms.extend(holes.map(|hole| atom.with(Fact::IsNot(hole))));
             }
             (Cause::Propagator(number), _) => {
-                let Some(Some(known)) = self.propagators.get(number as usize) else { return false };
-                let handles = known.instance.variables();
-                let scope = Scope { variables: &known.variables, handles, posted_at: known.posted_at };
-                let mut reason = Reason::new(&self.trail, scope, time, concluded.map(Atom::negated), atoms);
-                known.instance.propagator.explain(&mut reason);
-                return self.explain(known.premise, None, time, atoms);
+                return self
+                    .ask(number, concluded, time, atoms, |propagator, reason| propagator.explain(reason));
             }
         }
         true
+    }
+
+    /// Adds the atoms that a propagator blames, and those for which it was posted.
+    #[inline]
+    fn ask(
+        &self,
+        number: u32,
+        concluded: Option<Atom>,
+        time: Time,
+        atoms: &mut Vec<Atom>,
+        question: impl FnOnce(&dyn Propagator, &mut Reason<'_>),
+    ) -> bool {
+        let Some(Some(known)) = self.propagators.get(number as usize) else { return false };
+        let handles = known.instance.variables();
+        let scope = Scope { variables: &known.variables, handles, posted_at: known.posted_at };
+        let mut reason = Reason::new(&self.trail, scope, time, concluded.map(Atom::negated), atoms);
+        question(&*known.instance.propagator, &mut reason);
+        self.explain(known.premise, None, time, atoms)
     }
 
     /// The next narrowing that the nogoods ask for.

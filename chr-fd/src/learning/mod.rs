@@ -66,6 +66,10 @@ chr! {
                 if let Some(journal) = loan.open(At) { journal.blame_propagator(P) }
             } refutation;
 
+            { bookmark((), At) &/& cycle(Links) } <=> {
+                if let Some(journal) = loan.open(At) { journal.blame_cycle(&Links) }
+            } cyclic;
+
             { bookmark((), At) &/& consult() } <=> {
                 if let Some((x, cut, why)) = loan.open(At).and_then(Journal::next_implication) {
                     narrow(x, cut, why) && consult()

@@ -69,6 +69,13 @@ pub trait Propagator: Debug + Send + Sync + 'static {
     fn differences(&self, _position: usize, _domains: &Domains) -> Vec<(usize, i128)> {
         Vec::new()
     }
+
+    /// Blames what it takes for one of its `differences` to hold.
+    #[doc(hidden)]
+    fn explain_difference(&self, ends: [usize; 2], reason: &mut Reason<'_>) {
+        let others = (0..reason.variables()).filter(|position| !ends.contains(position));
+        others.for_each(|position| reason.add_bounds(position));
+    }
 }
 
 /// A change to a domain. Each kind is also one of those before it.

@@ -1,10 +1,11 @@
-//! Lists of variables as words: in a regular language, and in dictionary order.
+//! A list of variables as a word of a regular language.
 
 use std::collections::{BTreeMap, BTreeSet};
 
 use smallvec::SmallVec;
 
-use crate::propagators::{Cost, Domains, Empty, Event, Propagator, Reason, Shape, Status};
+use crate::propagators::{Cost, Domains, Empty, Propagator, Reason, Status};
+use crate::values::Domain;
 
 /// A finite automaton over integers. It need not be deterministic, and a missing transition rejects.
 #[derive(Clone, Debug)]
@@ -143,6 +144,18 @@ impl Automaton {
         }
         Ok(useful_later[self.start] == 0)
     }
+
+    /// For each position, and for the end, which states lead on to acceptance through these domains.
+    fn useful_states(&self, domains: &[Domain]) -> Vec<Vec<bool>> {
+        let mut layers = vec![self.accepting.clone()];
+        for domain in domains.iter().rev() {
+            let later = &layers[layers.len() - 1];
+            let leads_on = |&(symbol, to): &(i64, usize)| later[to] && domain.contains(symbol);
+            layers.push(self.exits.iter().map(|exits| exits.iter().any(leads_on)).collect());
+        }
+        layers.reverse();
+        layers
+    }
 }
 
 /// Pesant's layered graph (2004): forward to the states that can be reached, then back from those
@@ -157,61 +170,33 @@ impl Propagator for Automaton {
         if accepts { Ok(domains.unless_done(stable)) } else { Err(Empty) }
     }
 
+    /// It walks forward as if no value were gone, and blames one only where that would open a way to acceptance.
+    fn explain(&self, reason: &mut Reason<'_>) {
+        let domains = Vec::from_iter((0..reason.variables()).map(|position| reason.domain(position)));
+        let useful = self.useful_states(&domains);
+        if useful[0][self.start] {
+            return reason.add_all_domains();
+        }
+        let mut reached = vec![self.start];
+        for (position, domain) in domains.iter().enumerate() {
+            let exits = || reached.iter().flat_map(|&state| &self.exits[state]);
+            let exits = Vec::from_iter(exits().filter(|(symbol, _)| !reason.lacks_anyway(position, *symbol)));
+            let opening = exits.iter().filter(|(_, to)| useful[position + 1][*to]);
+            let mut closed: Domain = opening.map(|(symbol, _)| *symbol).collect();
+            if closed.size() > 1 && domain.single().is_some() {
+                reason.add_bounds(position);
+                closed = domain.complement();
+            } else {
+                closed.values().for_each(|symbol| reason.lacks(position, symbol));
+            }
+            reached =
+                exits.iter().filter(|(symbol, _)| !closed.contains(*symbol)).map(|(_, to)| *to).collect();
+            reached.sort_unstable();
+            reached.dedup();
+        }
+    }
+
     fn cost(&self) -> Cost {
         Cost::High
-    }
-}
-
-/// The lower word, and then the higher.
-#[derive(Debug)]
-pub struct Lexicographic {
-    pub strict: bool,
-}
-
-impl Propagator for Lexicographic {
-    fn propagate(&self, domains: &mut Domains) -> Result<Status, Empty> {
-        let length = domains.len() / 2;
-        for (low, high) in (0..length).zip(length..) {
-            // At best the rest of the one word is all minima, and of the other all maxima.
-            let best = || {
-                (low + 1..length)
-                    .map(|rest| domains[rest].min().cmp(&domains[length + rest].max()))
-                    .find(|order| order.is_ne())
-            };
-            let is_tied = domains[low].single().is_some() && domains[low] == domains[high];
-            let gap = i128::from(!is_tied && best().map_or(self.strict, |order| order.is_gt()));
-            domains.at_most(low, domains.bounds(high).1 - gap)?;
-            domains.at_least(high, domains.bounds(low).0 + gap)?;
-            if domains[low].max() < domains[high].min() {
-                return Ok(Status::Entailed);
-            }
-            if domains[low].min() < domains[high].max() {
-                return Ok(Status::Stable);
-            }
-        }
-        if self.strict { Err(Empty) } else { Ok(Status::Entailed) }
-    }
-
-    fn shape(&self) -> Shape<'_> {
-        Shape::Words
-    }
-
-    /// At best the words are tied up to a position at which the lower is greater.
-    fn explain(&self, reason: &mut Reason<'_>) {
-        let length = reason.variables() / 2;
-        for (low, high) in (0..length).zip(length..) {
-            let is_last = self.strict && low + 1 == length;
-            if reason.apart(high, low, (!is_last).into()) {
-                return;
-            }
-            if !reason.apart(high, low, 0) {
-                break;
-            }
-        }
-        reason.add_all_bounds();
-    }
-
-    fn wakes_on(&self, _: usize) -> Event {
-        Event::Bounds
     }
 }
