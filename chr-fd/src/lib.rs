@@ -53,5 +53,8 @@ pub use model::{Condition, Expr, Given, Int, Model, vars};
 #[doc(hidden)]
 pub use propagators::propagations;
 pub use propagators::{Cost, Domains, Empty, Event, Propagator, Reason, Status};
-pub use search::{Decision, Gapless, Labelling, Nogoods, Precedences, ValueOrder, VariableOrder, label};
+pub use search::{
+    Cores, Decision, Gapless, Labelling, Nogoods, Precedences, Relax, ValueOrder, VariableOrder, find_cores,
+    label,
+};
 pub use values::{Domain, Fact};

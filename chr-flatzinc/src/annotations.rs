@@ -62,6 +62,7 @@ pub struct Reader<'a, 'b> {
     pub scope: &'a mut Scope<'b>,
     pub plan: &'a mut Plan,
     pub ignored: &'a mut Ignored,
+    pub optimises: bool,
 }
 
 impl Reader<'_, '_> {
@@ -93,6 +94,15 @@ impl Reader<'_, '_> {
                     }
                     _ => self.ignored.add(annotation),
                 }
+            }
+            ("relax_and_reconstruct", [variables, Term::Int(percent @ 0..=100), first @ ..])
+                if self.optimises =>
+            {
+                let variables = self.scope.vars(variables)?;
+                if let [first] = first {
+                    self.plan.warm_start.extend(variables.iter().copied().zip(self.scope.ints(first)?));
+                }
+                self.plan.relaxed = Some((variables, *percent as u8));
             }
             ("restart_none", []) => self.plan.restarts = None,
             ("restart_constant", [Term::Int(scale)]) => {

@@ -83,6 +83,14 @@ pub fn post(l: &mut Scope<'_>, name: &str, arguments: &[Term<'_>], annotations: 
         ("bool_clause_reif" | "chr_clause_reif", [yes, no, flag]) => {
             post!(l.any_if(var(flag), vars(yes), vars(no)))
         }
+        ("bool_clause_imp", [yes, no, flag]) => {
+            post!(l.any_of(vars(yes); [l.vars(no)?, vec![l.var(flag)?]].concat()))
+        }
+        ("array_bool_or_imp", [items, flag]) => post!(l.any_of(vars(items); vec![l.var(flag)?])),
+        ("array_bool_and_imp", [items, flag]) => {
+            let flag = l.var(flag)?;
+            l.vars(items)?.into_iter().try_for_each(|item| l.solver.any_of(vec![item], vec![flag]))
+        }
         ("array_bool_or", [items, Term::Int(1)]) => post!(l.any_of(vars(items); Vec::new())),
         ("array_bool_or", [items, flag]) => post!(l.any_if(var(flag), vars(items); Vec::new())),
         ("array_bool_and", [items, flag]) => {
@@ -162,7 +170,9 @@ fn comparison(
     let Some(name) = name.strip_prefix("int_").or_else(|| name.strip_prefix("bool_")) else {
         return Ok(None);
     };
-    let (name, arguments, flag) = match (name.strip_suffix("_reif"), arguments) {
+    let is_half = name.ends_with("_imp");
+    let (name, arguments, flag) = match (name.strip_suffix("_reif").or(name.strip_suffix("_imp")), arguments)
+    {
         (Some(name), [arguments @ .., flag]) => (name, arguments, Some(flag)),
         _ => (name, arguments, None),
     };
@@ -191,6 +201,7 @@ fn comparison(
             .is_none()
     });
     Ok(Some(match flag {
+        Some(flag) if is_half => post!(l.linear_when(var(flag); terms, relation, total)),
         Some(flag) => post!(l.linear_if(var(flag); terms, relation, total)),
         None if at_domain_strength && relation == Relation::Eq => l.solver.linear_domain(terms, total),
         None if matches!(relation, Relation::Le | Relation::Lt) => {
@@ -208,7 +219,7 @@ fn paired<A, B>(a: Vec<A>, b: Vec<B>) -> Result<impl Iterator<Item = (A, B)>, Pr
     }
 }
 
-fn tasks(l: &mut Scope<'_>, start: &Term<'_>, duration: &Term<'_>) -> Result<Vec<Task>, Problem> {
+pub fn tasks(l: &mut Scope<'_>, start: &Term<'_>, duration: &Term<'_>) -> Result<Vec<Task>, Problem> {
     Ok(paired(l.vars(start)?, l.vars(duration)?)?.map(|(start, duration)| Task { start, duration }).collect())
 }
 

@@ -2,9 +2,11 @@
 
 use std::fmt::Write;
 
-use chr_fd::{Fd, Model, ValueOrder, VariableOrder};
+use chr_fd::{Fd, Model, Task, ValueOrder, VariableOrder};
 use chr_runtime::Var;
 use chr_search::explore::Restarts;
+
+use crate::objective::Definitions;
 
 /// All of a file but its constraints, which are in the solver.
 #[derive(Default)]
@@ -20,6 +22,9 @@ pub struct Instance {
     pub plan: Plan,
     /// Some constraint keeps tasks or rectangles apart.
     pub has_schedule: bool,
+    /// The tasks of each `disjunctive`.
+    pub resources: Vec<Vec<Task>>,
+    pub definitions: Definitions,
     /// With whether to maximise it.
     pub objective: Option<(Var<i64>, bool)>,
     /// Loading has shown that there is no solution.
@@ -43,6 +48,8 @@ pub struct Plan {
     /// The values to try first.
     pub warm_start: Vec<(Var<i64>, i64)>,
     pub restarts: Option<RestartPolicy>,
+    /// The variables of a neighbourhood, and how many in a hundred keep their values.
+    pub relaxed: Option<(Vec<Var<i64>>, u8)>,
 }
 
 /// Each has the failures in a unit of its sequence.

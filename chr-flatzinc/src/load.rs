@@ -4,9 +4,9 @@ use chr_fd::Fd;
 use chr_runtime::{Error, Handler};
 
 use crate::annotations::{Ignored, Reader, has};
+use crate::branchings::is_unbounded;
 use crate::instance::{Instance, Output};
 use crate::scope::{Scope, Value};
-use crate::strategy::is_unbounded;
 use crate::syntax::{Declaration, Item, Parser, Term, Type};
 use crate::unbounded::is_extreme;
 use crate::{Problem, builtins, json, problem_of};
@@ -81,19 +81,48 @@ impl<'a> Loader<'a> {
                 posted
                     .and_then(|posted| self.note(posted))
                     .map_err(|problem| format!("`{name}`: {problem}"))?;
+                self.remember(name, &arguments, &annotations)?;
                 self.instance.has_schedule |= builtins::SCHEDULING.contains(&name);
                 self.instance.has_extreme_number |= arguments.iter().any(has_extreme_number);
                 self.ignored.add_unknown(&annotations);
             }
             Item::Solve { annotations, objective } => {
                 let Self { scope, instance, ignored, .. } = self;
-                let mut reader = Reader { scope, plan: &mut instance.plan, ignored };
+                let mut reader =
+                    Reader { scope, plan: &mut instance.plan, ignored, optimises: objective.is_some() };
                 annotations.iter().try_for_each(|annotation| reader.read(annotation))?;
                 if let Some((term, maximize)) = objective {
                     instance.objective = Some((scope.var(&term)?, maximize));
                 }
                 self.is_complete = true;
             }
+        }
+        Ok(())
+    }
+
+    /// Keeps what the search wants to know of a constraint.
+    fn remember(
+        &mut self,
+        name: &str,
+        arguments: &[Term<'_>],
+        annotations: &[Term<'_>],
+    ) -> Result<(), Problem> {
+        let Self { scope, instance, .. } = self;
+        let defined = annotations.iter().find_map(|annotation| match annotation {
+            Term::Call("defines_var", defined) => defined.first(),
+            _ => None,
+        });
+        match (name, arguments, defined) {
+            ("fzn_disjunctive", [starts, durations], _) => {
+                instance.resources.push(builtins::tasks(scope, starts, durations)?);
+            }
+            ("int_lin_eq", [factors, items, Term::Int(total)], Some(defined)) => {
+                if let Ok(defined) = scope.var(defined) {
+                    let terms = scope.ints(factors)?.into_iter().zip(scope.vars(items)?);
+                    instance.definitions.add(defined, terms.collect(), *total);
+                }
+            }
+            _ => {}
         }
         Ok(())
     }

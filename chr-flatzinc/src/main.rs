@@ -1,12 +1,15 @@
 //! `fzn-chr`: solves a FlatZinc file, as a solver for MiniZinc.
 
 mod annotations;
+mod branchings;
 mod builtins;
 mod distinct;
 mod install;
 mod instance;
 mod json;
 mod load;
+mod objective;
+mod orders;
 mod print;
 mod report;
 mod scope;
@@ -19,6 +22,8 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use clap::Parser;
+
+use instance::Instance;
 
 /// Anything that ends the run with a message.
 type Problem = Box<dyn std::error::Error + Send + Sync>;
@@ -49,7 +54,7 @@ struct Options {
     /// Stops after this many solutions; 0 is all
     #[arg(short, long, value_name = "COUNT")]
     num_solutions: Option<u64>,
-    /// Ignores the search annotations, and picks variables by their failures, with restarts
+    /// Searches as it sees fit: by failures, with restarts and with neighbourhoods
     #[arg(short, long)]
     free_search: bool,
     /// Does not learn from failures
@@ -73,6 +78,17 @@ struct Options {
     /// Stops after this many milliseconds; 0 is never
     #[arg(short, long, value_name = "MS")]
     time_limit: Option<u64>,
+}
+
+impl Options {
+    /// How many solutions to print at most.
+    fn wanted(&self, instance: &Instance) -> u64 {
+        match self.num_solutions {
+            None if !self.all_solutions && instance.objective.is_none() => 1,
+            None | Some(0) => u64::MAX,
+            Some(count) => count,
+        }
+    }
 }
 
 fn main() -> ExitCode {

@@ -17,8 +17,6 @@ pub struct Reporter<'a> {
     instance: &'a Instance,
     printer: &'a Printer,
     wanted: u64,
-    /// More than one solution of a satisfaction problem is wanted.
-    pub enumerates: bool,
     /// Only the last solution is printed.
     holds_back: bool,
     /// `Some` if two solutions could print alike.
@@ -38,11 +36,7 @@ impl<'a> Reporter<'a> {
         learns: bool,
     ) -> Self {
         let optimises = instance.objective.is_some();
-        let wanted = match options.num_solutions {
-            None if !options.all_solutions && !optimises => 1,
-            None | Some(0) => u64::MAX,
-            Some(count) => count,
-        };
+        let wanted = options.wanted(instance);
         let shows_each = options.all_solutions || options.intermediate || options.num_solutions.is_some();
         let may_repeat = || has_hidden_variables(solver, instance) || !instance.plan.warm_start.is_empty();
         let enumerates = !optimises && wanted > 1;
@@ -51,7 +45,6 @@ impl<'a> Reporter<'a> {
             instance,
             printer,
             wanted,
-            enumerates,
             holds_back: optimises && !shows_each,
             found,
             objective: None,

@@ -6,15 +6,14 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
 use chr_fd::{Fd, Model, propagations};
-use chr_runtime::{Error, Handler};
+use chr_runtime::{Error, ErrorKind, Handler};
 use chr_search::{Search, Statistics, Stop};
 
-use crate::instance::{Instance, RestartPolicy};
+use crate::instance::Instance;
 use crate::print::{Ending, Printer};
 use crate::report::Reporter;
-use crate::{Options, Problem, load, problem_of, strategy};
-
-const FREE_RESTARTS: RestartPolicy = RestartPolicy::Luby(100);
+use crate::strategy::{Learning, Strategy};
+use crate::{Options, Problem, load, problem_of};
 
 pub fn run(file: &Path, options: &Options) -> Result<(), Problem> {
     let started = Instant::now();
@@ -101,23 +100,29 @@ fn search(
         let values = solver.domain(objective);
         if is_maximised { values.max() } else { values.min() }
     });
-    let learns = strategy::learns(solver, instance, options);
-    let mut reporter = Reporter::new(solver, instance, options, printer, learns);
+    let strategy = match Strategy::new(solver, instance, options) {
+        Ok(strategy) => strategy,
+        Err(error) if error.is_failure() => return Ok(Outcome::without_search(Ending::Complete)),
+        Err(error) if error.kind() == ErrorKind::Cancelled => {
+            return Ok(Outcome::without_search(Ending::Incomplete));
+        }
+        Err(error) => return Err(problem_of(error)),
+    };
+    let mut reporter = Reporter::new(solver, instance, options, printer, strategy.learning == Learning::Yes);
     if options.verbose {
-        eprintln!("% searching {} learning", if learns { "with" } else { "without" });
+        let manner = match strategy.learning {
+            Learning::No => "without learning",
+            Learning::OnTrial => "with a trial of learning",
+            Learning::Yes => "with learning",
+        };
+        eprintln!("% searching {manner}");
     }
-    let search =
-        strategy::search(solver, instance, options, reporter.found.as_ref(), learns).cancel_on(cancelled);
-    let is_free = options.free_search || (learns && instance.plan.phases.is_empty());
-    let restarts =
-        instance.plan.restarts.filter(|_| !options.free_search).or(is_free.then_some(FREE_RESTARTS));
-    // With no nogoods, each restart would walk again all that has no further solution.
-    let restarts = restarts.filter(|_| learns || !reporter.enumerates);
     if options.parallel != 1 {
         rayon_core::ThreadPoolBuilder::new().num_threads(options.parallel.into()).build_global()?;
     }
+    let search = strategy.search(solver, instance).cancel_on(cancelled);
     let (stop, statistics) =
-        explore(search, options, restarts, |solution| reporter.report(solution)).map_err(problem_of)?;
+        explore(search, &strategy, instance, options, &mut reporter).map_err(problem_of)?;
     let (ending, objective, bound) = match stop {
         _ if reporter.is_unbounded => (Ending::Unbounded, None, None),
         Stop::Exhausted => (Ending::Complete, reporter.objective, reporter.objective),
@@ -154,24 +159,30 @@ fn decode(bytes: Vec<u8>) -> String {
     String::from_utf16_lossy(&Vec::from_iter(bytes.as_chunks().0.iter().copied().map(unit)))
 }
 
-fn explore(
-    search: Search<'_, Fd>,
+fn explore<'a>(
+    search: Search<'a, Fd>,
+    strategy: &'a Strategy,
+    instance: &'a Instance,
     options: &Options,
-    restarts: Option<RestartPolicy>,
-    mut report: impl FnMut(&Fd) -> bool + Send,
+    reporter: &mut Reporter<'_>,
 ) -> Result<(Stop, Statistics), Error> {
+    let found = reporter.found.clone();
+    let mut report = |solution: &Fd| reporter.report(solution);
     if options.parallel == 1 {
-        let mut search = match restarts {
-            Some(policy) => search.explore(policy.exploration()),
-            None => search,
-        };
+        let mut search = strategy.complete(search, 0, instance, found.as_ref());
         while search.next_solution()?.is_some_and(&mut report) {}
         return Ok((search.stop().unwrap_or(Stop::Satisfied), search.statistics()));
     }
-    let search = match restarts {
-        Some(policy) => search.parallel().explore(move || policy.exploration()),
-        None => search.parallel(),
+    let outcome = if strategy.races {
+        search
+            .portfolio(|thread, search| strategy.complete(search, thread, instance, None))
+            .for_each(report)?
+    } else {
+        let divided = strategy.complete(search, 0, instance, found.as_ref()).parallel();
+        match strategy.restarts(0) {
+            Some(policy) => divided.explore(move || policy.exploration()).for_each(report)?,
+            None => divided.for_each(report)?,
+        }
     };
-    let outcome = search.for_each(report)?;
     Ok((outcome.stop, outcome.statistics))
 }

@@ -1,71 +1,180 @@
-//! How to search: as the annotations say, and then on whatever they leave open.
+//! How to search: whether to learn and to restart, which variables to decide, and which neighbourhoods to visit.
 
 use std::sync::Arc;
 
-use chr_fd::{Domain, Fd, Int, Model, Nogoods, ValueOrder, VariableOrder, label};
+use chr_fd::{Domain, Fd, Int, Model, Nogoods, Relax, ValueOrder, VariableOrder, label};
 use chr_runtime::{Error, Var};
-use chr_search::{Branching, Search};
+use chr_search::Search;
 
 use crate::Options;
+use crate::branchings::{Sometimes, WarmStart, Widening, is_unbounded};
 use crate::distinct::{Distinct, Found};
-use crate::instance::{Instance, Phase};
-use crate::unbounded::EXTREME;
+use crate::instance::{Instance, Phase, RestartPolicy};
+use crate::objective::bound_by_cores;
+use crate::orders::order_flags;
 
 /// Choosing a variable by its weight looks at them all, which a huge model cannot afford at each node.
 const MOST_TO_WEIGH: usize = 2000;
-
 /// A model counts as logical if at least one in this many of its variables is a flag.
 const VARIABLES_PER_FLAG: usize = 10;
+/// A free search follows the annotations in one run of so many.
+const RUNS_PER_ANNOTATED: u64 = 4;
+const FREE_RESTARTS: RestartPolicy = RestartPolicy::Luby(100);
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Learning {
+    No,
+    /// Only if the first nogoods are short.
+    OnTrial,
+    /// Unless each of the first nogoods has every decision in it.
+    Yes,
+}
+
+/// What all the threads of a search have in common.
+pub struct Strategy {
+    pub learning: Learning,
+    /// The search need not follow the annotations.
+    is_free: bool,
+    restarts: Option<RestartPolicy>,
+    /// Each thread searches the whole tree in its own way. Otherwise they divide the tree.
+    pub races: bool,
+    annotated: Vec<Stage>,
+    default: Vec<Stage>,
+    seed: u64,
+}
+
+/// A phase, after the branching that gives its variables bounds.
+type Stage = (Widening, Phase);
+
+impl Strategy {
+    /// It may add variables to the solver, and then find that there is no solution.
+    pub fn new(solver: &mut Fd, instance: &Instance, options: &Options) -> Result<Self, Error> {
+        let learning = learning(solver, instance, options);
+        let learns = learning == Learning::Yes;
+        let enumerates = instance.objective.is_none() && options.wanted(instance) > 1;
+        let is_free = options.free_search || (learns && instance.plan.phases.is_empty());
+        let free_restarts = is_free.then_some(FREE_RESTARTS);
+        let restarts = instance.plan.restarts.filter(|_| !options.free_search).or(free_restarts);
+        if is_free && learns {
+            bound_by_cores(solver, instance)?;
+        }
+        let orders_tasks = (is_free || instance.plan.phases.is_empty()) && !enumerates;
+        let orders = if orders_tasks { order_flags(solver, &instance.resources)? } else { Vec::new() };
+        let stage = |phase: Phase| {
+            let unbounded = phase.variables.iter().filter(|&&var| is_unbounded(&solver.domain(var)));
+            (Widening(unbounded.copied().collect()), phase)
+        };
+        let has_neighbourhoods = instance.objective.is_some() && (is_free || instance.plan.relaxed.is_some());
+        let annotated = instance.plan.phases.iter().filter(|_| learns || !is_free);
+        Ok(Self {
+            learning,
+            is_free,
+            // With no nogoods, each restart would walk again all that has no further solution.
+            restarts: restarts.filter(|_| learns || !enumerates),
+            races: options.parallel != 1 && !enumerates && (learns || has_neighbourhoods),
+            annotated: annotated.cloned().map(stage).collect(),
+            default: default_phases(solver, instance, orders, learns).into_iter().map(stage).collect(),
+            seed: options.random_seed as u64,
+        })
+    }
+
+    /// In a race, a thread that searches freely restarts even if the first does not.
+    pub fn restarts(&self, thread: usize) -> Option<RestartPolicy> {
+        let sooner_or_later = RestartPolicy::Luby(25 << (thread % 4));
+        if thread > 0 && self.learning == Learning::Yes { Some(sooner_or_later) } else { self.restarts }
+    }
+
+    /// A search with all but its branchings and its restarts.
+    pub fn search<'a>(&self, solver: &'a mut Fd, instance: &Instance) -> Search<'a, Fd> {
+        let neighbourhoods = self.neighbourhoods(solver, instance);
+        let mut search = neighbourhoods.into_iter().fold(Search::new(solver), Search::improve);
+        search = match self.learning {
+            Learning::No => search,
+            Learning::OnTrial => search.learn(Nogoods::on_trial(70)),
+            Learning::Yes => search.learn(Nogoods::on_trial(100)),
+        };
+        match instance.objective {
+            Some((objective, true)) => search.maximize(Int::from(objective)),
+            Some((objective, false)) => search.minimize(Int::from(objective)),
+            None => search,
+        }
+    }
+
+    /// Adds the branchings and the restarts of one thread. In a race, each has another seed, and all but the first search freely.
+    pub fn complete<'a>(
+        &self,
+        search: Search<'a, Fd>,
+        thread: usize,
+        instance: &Instance,
+        found: Option<&Arc<Found>>,
+    ) -> Search<'a, Fd> {
+        let period = match thread {
+            0 if !self.is_free => 1,
+            _ if self.learning != Learning::Yes => 1,
+            _ => RUNS_PER_ANNOTATED + 3 * thread as u64,
+        };
+        let annotated = self.annotated.iter().map(|phase| (phase, period));
+        let phases = annotated.chain(self.default.iter().map(|phase| (phase, 1)));
+        let mut search = search.branch(WarmStart(instance.plan.warm_start.clone()));
+        for ((widening, Phase { variables, orders }), period) in phases {
+            let seed = self.seed.wrapping_add(thread as u64);
+            let labelling = label(variables.clone()).variables(orders.0).values(orders.1).seed(seed);
+            search = search.branch(widening.clone());
+            search = search.branch(Sometimes::new(Distinct(labelling, found.cloned()), period));
+        }
+        match self.restarts(thread) {
+            Some(policy) => search.explore(policy.exploration()),
+            None => search,
+        }
+    }
+
+    fn neighbourhoods(&self, solver: &Fd, instance: &Instance) -> Vec<Relax> {
+        let Some((objective, _)) = instance.objective else { return Vec::new() };
+        let asked = instance.plan.relaxed.iter();
+        let asked =
+            asked.map(|(variables, percent)| Relax::at_random(variables.clone()).keep_percent(*percent));
+        let mut neighbourhoods: Vec<Relax> = asked.collect();
+        if self.is_free {
+            let annotated = instance.plan.phases.iter().flat_map(|phase| phase.variables.iter().copied());
+            let mut decided: Vec<_> = annotated.collect();
+            let is_open = |&var: &Var<i64>| solver.value(var).is_none() && !solver.equal(var, objective);
+            decided.retain(is_open);
+            if decided.is_empty() {
+                decided = instance.declared.iter().copied().filter(is_open).collect();
+            }
+            let manners = [Relax::at_random, Relax::by_position, Relax::by_value];
+            neighbourhoods.extend(manners.map(|manner| manner(decided.clone())));
+        }
+        neighbourhoods
+    }
+}
 
 /// Whether to learn. A node then costs several times as much. That pays where failures have short
 /// reasons, as in logic and in schedules, and seldom in plain arithmetic or where most leaves are solutions.
-pub fn learns(solver: &Fd, instance: &Instance, options: &Options) -> bool {
-    if options.learning || options.no_learning {
-        return options.learning;
-    }
+fn learning(solver: &Fd, instance: &Instance, options: &Options) -> Learning {
     let open = || instance.variables().filter(|&var| solver.value(var).is_none());
     let flags = open().filter(|&var| solver.domain(var) == Domain::from(0..=1)).count();
     let is_logical = flags > 0 && flags * VARIABLES_PER_FLAG >= open().count();
-    let wants_all = options.num_solutions.map_or(options.all_solutions, |count| count == 0);
-    let lists_all = wants_all && instance.objective.is_none();
-    !lists_all && (is_logical || instance.has_schedule || options.free_search)
-}
-
-pub fn search<'a>(
-    solver: &'a mut Fd,
-    instance: &Instance,
-    options: &Options,
-    found: Option<&Arc<Found>>,
-    learns: bool,
-) -> Search<'a, Fd> {
-    let annotated = instance.plan.phases.iter().filter(|_| !options.free_search).cloned();
-    let mut branchings = Vec::new();
-    for Phase { variables, orders } in annotated.chain(default_phases(solver, instance, learns)) {
-        let unbounded = variables.iter().copied().filter(|&var| is_unbounded(&solver.domain(var))).collect();
-        let labelling =
-            label(variables).variables(orders.0).values(orders.1).seed(options.random_seed as u64);
-        branchings.push((Widening(unbounded), Distinct(labelling, found.cloned())));
-    }
-    let mut search = Search::new(solver).branch(WarmStart(instance.plan.warm_start.clone()));
-    for (widening, labelling) in branchings {
-        search = search.branch(widening).branch(labelling);
-    }
-    if learns {
-        search = search.learn(Nogoods::new());
-    }
-    match instance.objective {
-        Some((objective, true)) => search.maximize(Int::from(objective)),
-        Some((objective, false)) => search.minimize(Int::from(objective)),
-        None => search,
+    let lists_all = instance.objective.is_none() && options.wanted(instance) == u64::MAX;
+    if options.learning {
+        Learning::Yes
+    } else if options.no_learning || lists_all {
+        Learning::No
+    } else if is_logical || instance.has_schedule || options.free_search {
+        Learning::Yes
+    } else if instance.plan.phases.is_empty() {
+        Learning::No
+    } else {
+        Learning::OnTrial
     }
 }
 
-/// What is printed comes first, so that solutions which print alike come together. The search
+/// After the `orders` of tasks comes what is printed, so that solutions which print alike come together. The search
 /// itself takes the objective, last and best first.
-fn default_phases(solver: &Fd, instance: &Instance, learns: bool) -> Vec<Phase> {
+fn default_phases(solver: &Fd, instance: &Instance, orders: Vec<Var<i64>>, learns: bool) -> Vec<Phase> {
     let is_objective = |var| instance.objective.is_some_and(|(objective, _)| solver.equal(var, objective));
     let mut groups =
-        vec![instance.printed().collect(), instance.declared.clone(), instance.introduced.clone()];
+        vec![orders, instance.printed().collect(), instance.declared.clone(), instance.introduced.clone()];
     for variables in &mut groups {
         variables.retain(|&var| solver.value(var).is_none() && !is_objective(var));
     }
@@ -81,56 +190,4 @@ fn default_phases(solver: &Fd, instance: &Instance, learns: bool) -> Vec<Phase> 
         Phase { variables, orders: (order, ValueOrder::Least) }
     };
     groups.into_iter().map(phase).collect()
-}
-
-/// Searches with as many of these values as fit together, and then with none. The two cases
-/// overlap; the bound, or what has been found, keeps a solution from being printed twice.
-#[derive(Clone)]
-struct WarmStart(Vec<(Var<i64>, i64)>);
-
-impl Branching<Fd> for WarmStart {
-    type Decision = bool;
-
-    fn branch(&mut self, _: &Fd, last: Option<&bool>) -> Result<Option<Vec<bool>>, Error> {
-        Ok((last.is_none() && !self.0.is_empty()).then(|| vec![true, false]))
-    }
-
-    fn apply(&mut self, solver: &mut Fd, is_warm: &bool) -> Result<(), Error> {
-        for &(var, value) in self.0.iter().filter(|_| *is_warm) {
-            solver
-                .assign(var, value)
-                .or_else(|error| if error.is_failure() { Ok(()) } else { Err(error) })?;
-        }
-        Ok(())
-    }
-}
-
-pub fn is_unbounded(domain: &Domain) -> bool {
-    domain.size() > 1 && (domain.min() <= 1 - EXTREME as i64 || domain.max() >= EXTREME as i64 - 1)
-}
-
-/// Gives unbounded variables bounds, small values first, and leaves out no `i64`.
-#[derive(Clone)]
-pub struct Widening(pub Vec<Var<i64>>);
-
-impl Branching<Fd> for Widening {
-    type Decision = (usize, Domain);
-
-    fn branch(
-        &mut self,
-        solver: &Fd,
-        last: Option<&Self::Decision>,
-    ) -> Result<Option<Vec<Self::Decision>>, Error> {
-        let position = (last.map_or(0, |last| last.0 + 1)..self.0.len())
-            .find(|&position| is_unbounded(&solver.domain(self.0[position])));
-        let limits = [0, 1 << 7, 1 << 15, 1 << 31, i64::MAX];
-        let rings =
-            limits.windows(2).map(|ring| Domain::from_iter([1 - ring[1]..=-ring[0], ring[0]..=ring[1] - 1]));
-        let extremes = [i64::MAX, -i64::MAX, i64::MIN].map(Domain::from);
-        Ok(position.map(|position| rings.chain(extremes).map(|values| (position, values)).collect()))
-    }
-
-    fn apply(&mut self, solver: &mut Fd, (position, values): &Self::Decision) -> Result<(), Error> {
-        solver.dom(self.0[*position], values.clone())
-    }
 }

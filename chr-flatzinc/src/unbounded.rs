@@ -7,11 +7,8 @@ use chr_fd::{Domain, Fd, Model, Nogoods, label};
 use chr_runtime::{Error, Handler, Var};
 use chr_search::{Search, Stop};
 
+use crate::branchings::{EXTREME, Widening};
 use crate::instance::Instance;
-use crate::strategy::Widening;
-
-/// A value as far out as this has met the limit of 64 bits, give or take a large factor.
-pub const EXTREME: u64 = (1 << 63) - (1 << 53);
 
 pub struct Watch {
     /// The solver as it was before the search.

@@ -37,6 +37,12 @@ pub trait Branching<S>: Clone + Send + Sync {
         false
     }
 
+    /// A search that learns has restarted, or any search visits a neighbourhood. There have been so many restarts.
+    #[doc(hidden)]
+    fn begin_run(&mut self, restarts: u64) {
+        let _ = restarts;
+    }
+
     /// How a trace shows a decision that is about to be applied.
     fn describe(&self, state: &S, decision: &Self::Decision) -> String {
         let _ = state;
@@ -53,6 +59,12 @@ pub(crate) struct Cases {
     pub decisions: Option<Box<dyn Any + Send + Sync>>,
 }
 
+impl Cases {
+    pub fn of<D: Send + Sync + 'static>(branching: usize, decisions: Vec<D>) -> Self {
+        Self { branching, count: decisions.len(), decisions: Some(Box::new(decisions)) }
+    }
+}
+
 /// [`Branching`], as a trait object.
 pub(crate) trait AnyBranching<S>: Send + Sync {
     fn branch(
@@ -64,6 +76,7 @@ pub(crate) trait AnyBranching<S>: Send + Sync {
     fn apply(&mut self, state: &mut S, cases: &Cases, case: usize) -> Result<(), Error>;
     fn is_split(&self, cases: &Cases) -> bool;
     fn only_narrows(&self, cases: &Cases, case: usize) -> bool;
+    fn begin_run(&mut self, restarts: u64);
     fn describe(&self, state: &S, cases: &Cases, case: usize) -> String;
     fn duplicate<'a>(&self) -> Box<dyn AnyBranching<S> + 'a>
     where
@@ -85,11 +98,7 @@ impl<S, B: Branching<S>> AnyBranching<S> for B {
             .filter(|(cases, _)| cases.branching == place)
             .and_then(|(cases, case)| decision(cases, case));
         let decisions = Branching::branch(self, state, last)?;
-        Ok(decisions.map(|decisions| Cases {
-            branching: place,
-            count: decisions.len(),
-            decisions: Some(Box::new(decisions)),
-        }))
+        Ok(decisions.map(|decisions| Cases::of(place, decisions)))
     }
 
     fn apply(&mut self, state: &mut S, cases: &Cases, case: usize) -> Result<(), Error> {
@@ -106,6 +115,10 @@ impl<S, B: Branching<S>> AnyBranching<S> for B {
 
     fn only_narrows(&self, cases: &Cases, case: usize) -> bool {
         decision(cases, case).is_some_and(|decision| Branching::only_narrows(self, decision))
+    }
+
+    fn begin_run(&mut self, restarts: u64) {
+        Branching::begin_run(self, restarts);
     }
 
     fn describe(&self, state: &S, cases: &Cases, case: usize) -> String {
@@ -147,6 +160,10 @@ impl<'a, S: crate::Backtrack + 'a> Branchings<'a, S> {
 
     pub fn only_narrows(&self, cases: &Cases, case: usize) -> bool {
         cases.decisions.is_some() && self.0[cases.branching].only_narrows(cases, case)
+    }
+
+    pub fn begin_run(&mut self, restarts: u64) {
+        self.0.iter_mut().for_each(|branching| branching.begin_run(restarts));
     }
 
     pub fn describe(&self, state: &S, cases: &Cases, case: usize) -> String {

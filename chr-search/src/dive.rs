@@ -53,7 +53,7 @@ impl<'a, S: Backtrack> Search<'a, S> {
 
         let last = self.frames.last().map(|frame| (&frame.cases, frame.entered - 1));
         match self.walker.branchings.branch(self.walker.state, last)? {
-            None => self.solution(),
+            None => self.solution(false),
             Some(cases) if cases.count == 0 => Ok(self.dead_end(Verdict::Failed)),
             Some(cases) => {
                 self.frames.push(Frame { mark: self.walker.state.mark(), cases, entered: 0, seed });

@@ -13,12 +13,15 @@ use chr_runtime::trace::Verdict;
 use crate::branching::Cases;
 use crate::explore::Node;
 use crate::walker::Blocked;
-use crate::{Backtrack, Milestone, Search};
+use crate::{Backtrack, Bounding, Milestone, Search};
 
 /// What learns for a search. A level is a number of decisions.
 pub trait Learner<S>: Send + Sync {
-    /// One like it that has learnt nothing, for another thread.
+    /// One like it that has no nogoods, for a part of the tree.
     fn fresh(&self) -> Box<dyn Learner<S>>;
+
+    /// One for another search of the whole tree. All such tell each other of their best nogoods.
+    fn ally(&self) -> Box<dyn Learner<S>>;
 
     /// Forgets all, and takes the present state for the root.
     fn start(&mut self, state: &mut S) -> Result<(), Error>;
@@ -34,6 +37,9 @@ pub trait Learner<S>: Send + Sync {
     /// Learns from the step that has just failed.
     fn analyse(&mut self) -> Option<Lesson>;
 
+    /// Whether it would rather that the search did without it.
+    fn has_failed_trial(&self) -> bool;
+
     /// The state has gone back to a level.
     fn return_to(&mut self, level: usize);
 
@@ -44,7 +50,7 @@ pub trait Learner<S>: Send + Sync {
     fn confirms(&self, state: &S) -> bool;
 
     /// The state is the best solution so far.
-    fn remember_solution(&mut self);
+    fn remember_solution(&mut self, state: &S);
 }
 
 /// The kinds of step.
@@ -89,6 +95,8 @@ enum Move {
     Decide(Cases, usize),
     /// By what has been learnt, or by a new bound.
     Resume,
+    /// Likewise, from the root. The state is at a solution.
+    Restart,
     /// By the next case of the last decision that has one. The state is at a solution.
     Leave,
     Finished,
@@ -125,10 +133,23 @@ impl<'a, S: Backtrack> Learning<'a, S> {
 
     /// Moves on from a solution, and says whether there is no node left.
     pub fn is_finished(&mut self, state: &mut S) -> bool {
-        if matches!(self.next, Move::Leave) {
-            self.leave(state, self.decisions.len());
+        match self.next {
+            Move::Leave => self.leave(state, self.decisions.len()),
+            Move::Restart => self.return_to_root(state),
+            _ => {}
         }
         matches!(self.next, Move::Finished)
+    }
+
+    pub fn is_ending(&self) -> bool {
+        matches!(self.next, Move::Leave | Move::Finished)
+    }
+
+    /// Forgets even the pinned decisions. Only a bound then keeps a solution from coming twice.
+    pub fn return_to_root(&mut self, state: &mut S) {
+        self.return_to(state, 0);
+        self.pinned = 0;
+        self.next = Move::Resume;
     }
 
     /// Takes back the decisions after so many, and returns the cases of the first of them.
@@ -194,7 +215,9 @@ impl<'a, S: Backtrack> Search<'a, S> {
                     learning.next = Move::Finished;
                 } else if learning.fail(self.walker.state, restart_limit) {
                     self.statistics.restarts += 1;
+                    self.walker.branchings.begin_run(learning.run - 1);
                 }
+                self.drop_hard_leap(learning);
                 Ok(self.dead_end(if matches!(blocked, Blocked::Pruned) {
                     Verdict::Pruned
                 } else {
@@ -202,6 +225,37 @@ impl<'a, S: Backtrack> Search<'a, S> {
                 }))
             }
         }
+    }
+
+    /// A leap is only a guess, and must not hold up the smaller steps.
+    fn drop_hard_leap(&mut self, learning: &mut Learning<'a, S>) {
+        let is_leaping = self.aim.is_some() && self.bounding == Bounding::Monotonic;
+        if is_leaping
+            && self.leaps.is_too_hard(self.statistics.failures)
+            && matches!(learning.next, Move::Resume)
+        {
+            self.lower_sights(self.floor);
+            learning.return_to_root(self.walker.state);
+        }
+    }
+
+    /// The split on the cost that is due before any other, if the search aims for some cost.
+    fn split_at_aim(&mut self, learning: &Learning<'a, S>) -> Result<Option<Cases>, Error> {
+        let (Some(cost), Some(aim)) = (&self.walker.cost, self.aim) else { return Ok(None) };
+        let branching = self.walker.branchings.0.len() - 1;
+        // The second case of a split on the cost leaves out only what has been refuted.
+        let is_refutation = |decision: &Decision<S>| {
+            decision.cases.branching == branching && decision.cases.decisions.is_some() && decision.case > 0
+        };
+        if !learning.decisions.iter().all(is_refutation) {
+            return Ok(None);
+        }
+        let (low, high) = cost.range(self.walker.state)?.into_inner();
+        if aim < low {
+            self.lower_sights(low);
+        }
+        let halves = self.aim.filter(|&aim| aim < high).map(|aim| vec![low..=aim, aim + 1..=high]);
+        Ok(halves.map(|halves| Cases::of(branching, halves)))
     }
 
     fn begin_learning(&mut self, learning: &mut Learning<'a, S>, number: u64) -> Result<(), Blocked> {
@@ -275,15 +329,27 @@ impl<'a, S: Backtrack> Search<'a, S> {
         self.walker.check_cost()
     }
 
-    fn expand(&mut self, learning: &mut Learning<'a, S>) -> Result<bool, Error> {
+    fn branch_in_turn(&mut self, learning: &mut Learning<'a, S>) -> Result<Option<Cases>, Error> {
         let walker = &mut self.walker;
-        let last = learning.decisions.last().map(|decision| (&decision.cases, decision.case));
+        // A split at an aim is out of turn, and says nothing of which branchings are done.
+        let can_aim = walker.cost.as_ref().is_some_and(|cost| cost.only_narrows());
+        let aiming = can_aim.then(|| walker.branchings.0.len() - 1);
+        let in_turn = |decision: &&Decision<S>| Some(decision.cases.branching) != aiming;
+        let last = learning.decisions.iter().rfind(in_turn).map(|decision| (&decision.cases, decision.case));
         let last = last.or(self.top.as_ref().map(Node::decision));
         let mut branched = None;
         learning.learner.act(walker.state, Act::Look, &mut |state| {
             branched = walker.branchings.branch(state, last)?;
             Ok(())
         })?;
+        Ok(branched)
+    }
+
+    fn expand(&mut self, learning: &mut Learning<'a, S>) -> Result<bool, Error> {
+        let mut branched = self.split_at_aim(learning)?;
+        if branched.is_none() {
+            branched = self.branch_in_turn(learning)?;
+        }
         match branched {
             Some(cases) if cases.count > 0 => {
                 self.record(|_| Milestone::Verdict(Verdict::Branched));
@@ -291,10 +357,14 @@ impl<'a, S: Backtrack> Search<'a, S> {
                 Ok(false)
             }
             None if learning.learner.confirms(self.walker.state) => {
-                learning.learner.remember_solution();
-                learning.next =
-                    if self.walker.cost.is_some() && !self.ties { Move::Resume } else { Move::Leave };
-                self.solution()
+                learning.learner.remember_solution(self.walker.state);
+                let is_wanted = self.solution(true)?;
+                learning.next = match self.aim {
+                    Some(_) => Move::Restart,
+                    None if self.walker.cost.is_some() && !self.ties => Move::Resume,
+                    None => Move::Leave,
+                };
+                Ok(is_wanted)
             }
             _ => {
                 self.dead_end(Verdict::Failed);

@@ -122,6 +122,10 @@ impl<S> Branching<S> for Cost<'_, S> {
         self.only_narrows()
     }
 
+    fn only_narrows(&self, _: &Self::Decision) -> bool {
+        self.only_narrows()
+    }
+
     fn describe(&self, _: &S, costs: &Self::Decision) -> String {
         format!("objective in {:?}", self.flip(costs.clone()))
     }

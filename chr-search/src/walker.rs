@@ -27,6 +27,8 @@ pub(crate) struct Walker<'a, S: Backtrack> {
     /// It is random, so that the variables of one search are strangers to another.
     seed: u64,
     start: Option<S::Mark>,
+    /// During a visit to a neighbourhood: the state before it, and the one that stands in for `start`.
+    base: Option<(S::Mark, S::Mark)>,
     path: Vec<Stage<S>>,
     is_interruptible: bool,
 }
@@ -65,6 +67,7 @@ impl<'a, S: Backtrack> Walker<'a, S> {
             wanted: i64::MIN..=i64::MAX,
             seed: RandomState::new().hash_one(()),
             start,
+            base: None,
             path: Vec::new(),
             is_interruptible: false,
         }
@@ -79,11 +82,30 @@ impl<'a, S: Backtrack> Walker<'a, S> {
         }
     }
 
-    /// Goes back to the state that the search was given.
+    /// Goes back to the state that the search was given, or to that of the present neighbourhood.
     pub fn rewind(&mut self) {
         self.path.clear();
-        if let Some(start) = &self.start {
+        if let Some(start) = self.base.as_ref().map(|(_, base)| base).or(self.start.as_ref()) {
             self.state.undo(start);
+        }
+    }
+
+    /// Narrows the state to the costs that are wanted and to a neighbourhood, until `leave_base`.
+    pub fn enter_base(&mut self, narrow: impl FnOnce(&mut S) -> Result<(), Error>) -> Result<(), Blocked> {
+        let before = self.state.mark();
+        let entered = self.enter_root().and_then(|_| {
+            let narrowed = narrow(self.state);
+            self.conclude(narrowed)
+        });
+        self.base = Some((before, self.state.mark()));
+        entered
+    }
+
+    pub fn leave_base(&mut self) {
+        if let Some((before, _)) = self.base.take() {
+            self.path.clear();
+            self.state.undo(&before);
+            self.state.release(before);
         }
     }
 
@@ -232,6 +254,7 @@ impl<'a, S: Backtrack> Walker<'a, S> {
 
 impl<S: Backtrack> Drop for Walker<'_, S> {
     fn drop(&mut self) {
+        self.leave_base();
         self.rewind();
         S::count_search(self.state, false);
         if self.is_interruptible {

@@ -2,7 +2,7 @@
 
 use smallvec::SmallVec;
 
-use super::disjunctive::Window;
+use super::window::Window;
 use crate::propagators::{Cost, Domains, Empty, Event, Propagator, Reason, Status};
 
 /// The start and duration of each task, the demand of each, and the capacity.

@@ -5,11 +5,11 @@ use std::sync::Arc;
 use chr_runtime::Var;
 
 use super::{Linear, Relation, floor};
-use crate::propagators::{Domains, Empty, Propagator, Reason, Status};
+use crate::propagators::{Domains, Empty, Flag, Propagator, Reason, Status};
 use crate::values::Domain;
 
 pub fn linear_domain(terms: &[(i64, Var<i64>)], total: i64) -> Arc<dyn Propagator> {
-    Arc::new(Enumerated(Linear::new(terms, Relation::Eq, total, false)))
+    Arc::new(Enumerated(Linear::new(terms, Relation::Eq, total, Flag::None)))
 }
 
 const MOST_COMBINATIONS: u64 = 4096;

@@ -7,7 +7,7 @@ use chr_runtime::{Error, Var};
 use smallvec::SmallVec;
 
 use super::floor;
-use crate::propagators::{Cost, Domains, Empty, Event, Propagator, Reason, Shape, Status, Sum};
+use crate::propagators::{Cost, Domains, Empty, Event, Flag, Propagator, Reason, Shape, Status, Sum};
 use crate::values::Fact;
 
 /// How a sum compares with a number.
@@ -61,7 +61,7 @@ pub struct Linear {
     pub(super) low: i128,
     pub(super) high: i128,
     pub(super) outside: bool,
-    reified: bool,
+    flag: Flag,
 }
 
 impl fmt::Debug for Linear {
@@ -72,7 +72,12 @@ impl fmt::Debug for Linear {
             false if self.low == -FAR => ('≤', self.high),
             false => ('≥', self.low),
         };
-        write!(f, "{}({:?} {sign} {limit})", if self.reified { "SumIf" } else { "Sum" }, self.factors)
+        let name = match self.flag {
+            Flag::None => "Sum",
+            Flag::Equivalent => "SumIf",
+            Flag::Sufficient => "SumWhen",
+        };
+        write!(f, "{name}({:?} {sign} {limit})", self.factors)
     }
 }
 
@@ -81,7 +86,7 @@ fn gcd(a: i64, b: i64) -> i64 {
 }
 
 impl Linear {
-    pub(super) fn new(terms: &[(i64, Var<i64>)], relation: Relation, total: i64, reified: bool) -> Self {
+    pub(super) fn new(terms: &[(i64, Var<i64>)], relation: Relation, total: i64, flag: Flag) -> Self {
         // Bounds alone would take an age to refute 2x - 2y = 1.
         let common = terms.iter().fold(0, |common, (factor, _)| gcd(common, *factor)).max(1);
         let (total, divisor) = (i128::from(total), i128::from(common));
@@ -98,7 +103,7 @@ impl Linear {
             low,
             high,
             outside: relation == Relation::Ne,
-            reified,
+            flag,
         }
     }
 
@@ -221,8 +226,9 @@ impl Linear {
 
     /// What the sum is known to lie between.
     fn limits(&self, flag: impl FnOnce(usize) -> Option<i64>) -> Option<(i128, i128)> {
-        let holds = !self.reified || flag(self.factors.len())? == 1;
+        let holds = self.flag == Flag::None || flag(self.factors.len())? == 1;
         match (self.low, self.high) {
+            _ if !holds && self.flag == Flag::Sufficient => None,
             limits if holds != self.outside => Some(limits),
             (low, high) if low == -FAR => Some((high + 1, FAR)),
             (low, high) if low < high => Some((-FAR, low - 1)),
@@ -309,21 +315,23 @@ impl Linear {
 impl Propagator for Linear {
     fn propagate(&self, domains: &mut Domains) -> Result<Status, Empty> {
         let flag = self.factors.len();
-        let holds = if self.reified { domains[flag].single().map(|flag| flag == 1) } else { Some(true) };
+        let holds =
+            if self.flag == Flag::None { Some(true) } else { domains[flag].single().map(|it| it == 1) };
         let is_entailed = match holds {
+            Some(false) if self.flag == Flag::Sufficient => true,
             Some(holds) if holds != self.outside => self.within(self.low, self.high, domains)?,
             Some(_) => self.keep_outside(domains)?,
-            None => self
-                .is_inside(domains)
-                .map(|inside| domains.fix(flag, inside != self.outside))
-                .transpose()?
-                .is_some(),
+            None => match self.is_inside(domains).map(|inside| inside != self.outside) {
+                Some(true) if self.flag == Flag::Sufficient => true,
+                Some(holds) => domains.fix(flag, holds).map(|()| true)?,
+                None => false,
+            },
         };
         Ok(if is_entailed { Status::Entailed } else { Status::Stable })
     }
 
     fn wakes_on(&self, _: usize) -> Event {
-        if self.outside && !self.reified { Event::Fixed } else { Event::Bounds }
+        if self.outside && self.flag == Flag::None { Event::Fixed } else { Event::Bounds }
     }
 
     fn cost(&self) -> Cost {
@@ -331,7 +339,7 @@ impl Propagator for Linear {
     }
 
     fn explain(&self, reason: &mut Reason<'_>) {
-        if self.reified {
+        if self.flag != Flag::None {
             reason.add_bounds(self.factors.len());
         }
         let is_explained = self.limits(|flag| reason.single(flag)).is_some_and(|(low, high)| {
@@ -345,13 +353,7 @@ impl Propagator for Linear {
 
     fn shape(&self) -> Shape<'_> {
         let (low, high) = self.limits_or_none();
-        Shape::Sum(Sum {
-            factors: &self.factors,
-            low,
-            high,
-            is_outside: self.outside,
-            is_reified: self.reified,
-        })
+        Shape::Sum(Sum { factors: &self.factors, low, high, is_outside: self.outside, flag: self.flag })
     }
 
     /// Two terms with opposite factors, while the others are at their least or at their greatest.
@@ -379,19 +381,14 @@ impl Propagator for Linear {
     }
 }
 
-pub fn linear(
-    terms: &[(i64, Var<i64>)],
-    relation: Relation,
-    total: i64,
-    reified: bool,
-) -> Arc<dyn Propagator> {
-    Arc::new(Linear::new(terms, relation, total, reified))
+pub fn linear(terms: &[(i64, Var<i64>)], relation: Relation, total: i64, flag: Flag) -> Arc<dyn Propagator> {
+    Arc::new(Linear::new(terms, relation, total, flag))
 }
 
 /// What a sum of one term says of its variable, if that is true of some values and false of others.
 pub fn as_fact(term: (i64, Var<i64>), relation: Relation, total: i64) -> Option<Fact> {
     term.0.checked_abs()?;
-    let sum = Linear::new(&[term], relation, total, false);
+    let sum = Linear::new(&[term], relation, total, Flag::None);
     let sign = i128::from(sum.factors[0]);
     let value = |limit: i128| i64::try_from(sign * limit).ok().filter(|&it| it != i64::MIN && it != i64::MAX);
     Some(match sum.limits_or_none() {

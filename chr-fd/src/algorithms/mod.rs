@@ -18,7 +18,10 @@ mod packing;
 mod powers;
 mod regular;
 mod routing;
+mod sequencing;
 mod table;
+mod theta;
+mod window;
 
 use chr_runtime::{Term, Var};
 

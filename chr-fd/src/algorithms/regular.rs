@@ -70,6 +70,26 @@ impl Automaton {
         }
     }
 
+    /// The automaton for one stretch of a long word. It reads the state in which the stretch begins, then the
+    /// letters, and then the state in which it ends.
+    pub(crate) fn between_states(&self) -> Self {
+        let states = self.exits.len();
+        let (before, after) = (states, states + 1);
+        let transitions = self.exits.iter().enumerate().flat_map(|(state, exits)| {
+            let own = exits.iter().map(move |&(symbol, to)| (state, symbol, to));
+            own.chain([(before, state as i64, state), (state, state as i64, after)])
+        });
+        Self::new(before, transitions, [after])
+    }
+
+    pub(crate) fn start(&self) -> i64 {
+        self.start as i64
+    }
+
+    pub(crate) fn accepting(&self) -> Domain {
+        (0..).zip(&self.accepting).filter(|(_, accepts)| **accepts).map(|(state, _)| state).collect()
+    }
+
     fn narrow_by_bundles(
         &self,
         bundles: &[(i64, Vec<Bundle>)],

@@ -11,6 +11,7 @@ use crate::algorithms::{self, Automaton, Binary, Extreme, Rectangle, Relation, S
 use crate::clauses;
 use crate::flags::Literal;
 use crate::kernel::Kernel;
+use crate::propagators::{Flag, Propagator};
 use crate::values::{Cut, Domain};
 use crate::variables::Why;
 use arguments::{
@@ -18,6 +19,11 @@ use arguments::{
     variables_of,
 };
 use as_clause::as_clause;
+
+/// A propagator reads all its variables at each run. So a constraint on more than this many is split into parts,
+/// of which a change wakes only a few.
+const LONG: usize = 1024;
+const PART: usize = 32;
 
 chr! {
     /// Constraints over integers. It extends [`Kernel`], which has `dom`, `between`, `assign` and `exclude`.
@@ -123,6 +129,7 @@ chr! {
 
         // For the MiniZinc back end: a `linear` that leaves no comparison for rules to match.
         #[doc(hidden)] constraint unmatched_linear(terms: Vec<(i64, Var<i64>)>, relation: Relation, total: i64);
+        pub(crate) constraint flagged_sum(flag: Var<i64>, Flag, Vec<(i64, Var<i64>)>, Relation, total: i64);
         /// A search that learns is about to start.
         #[transient] pub(crate) constraint explain_equalities();
 
@@ -185,7 +192,7 @@ chr! {
 
             { unmatched_linear(Terms, R, C) } <=> {
                 algorithms::fits(&Terms)
-                && propagate(variables_of(&Terms), algorithms::linear(&Terms, R, C, false))
+                && propagate(variables_of(&Terms), algorithms::linear(&Terms, R, C, Flag::None))
             };
 
             { linear_domain(Terms @ ([(1, _), (-1, _)] | [(-1, _), (1, _)]), C) } <=> {
@@ -208,10 +215,14 @@ chr! {
             { linear_if(B, [(1, X), (-1, Y)] | [(-1, Y), (1, X)], R @ (Relation::Eq | Relation::Ne), C) }
             <=> { between(B, 0, 1) && equal_if(B, X, Y, C, R == Relation::Eq) };
 
-            { linear_if(B, Terms, R, C) } <=> {
+            { linear_if(B, Terms, R, C) } <=> { flagged_sum(B, Flag::Equivalent, Terms, R, C) };
+
+            { flagged_sum(1, _, Terms, R, C) } <=> { linear(Terms, R, C) };
+
+            { flagged_sum(B, Role, Terms, R, C) } <=> {
                 algorithms::fits(&Terms)
                 && between(B, 0, 1)
-                && propagate(joined(variables_of(&Terms), [B]), algorithms::linear(&Terms, R, C, true))
+                && propagate(joined(variables_of(&Terms), [B]), algorithms::linear(&Terms, R, C, Role))
             };
 
             if bound(B) { equal_if(B, X, Y, C, Holds) }
@@ -227,6 +238,9 @@ chr! {
             <=> { B = i64::from(!Holds) } out_of_range;
 
             { equal_if(B, X, X, C, Holds) } <=> { B = i64::from((C == 0) == Holds) };
+
+            { explain_equalities() && #[passive] equal_if(B, X, Y, C, Holds) &/& #[passive] equal_if(Twin, X, Y, C, Same) }
+            <=> { if Same == Holds { Twin = B } else { ne(Twin, B, 0) } };
 
             // Those rules unify variables and post constraints, from which a search learns little.
             { explain_equalities() &/& #[passive] equal_if(B, X, Y, C, Holds) }
@@ -292,6 +306,14 @@ chr! {
                 && clause_if(Literal { flag: Z, value: Value }, Literals)
             };
 
+            if Xs.len() > LONG { extreme(Which, Xs, Z) } <=> {
+                let mut Winners = Vec::new()
+                && for part in Xs.chunks(PART) {
+                    let Winner = fresh() && extreme(Which, part.to_vec(), Winner) && Winners.push(Winner)
+                }
+                && extreme(Which, Winners, Z)
+            };
+
             { extreme(Which, Xs, Z) } <=> { propagate(joined(Xs, [Z]), Arc::new(Which)) };
 
             if ground(Xs) { element(I, Xs, Z) } <=> {
@@ -327,6 +349,12 @@ chr! {
 
         // Counting, words and permutations.
         rules {
+            if Xs.len() > LONG { count(Xs, V, N) } <=> {
+                let mut Terms = vec![(-1, N)]
+                && for x in Xs { let Counts = fresh() && is_value(Counts, x, V, true) && Terms.push((1, Counts)) }
+                && linear(Terms, Relation::Eq, 0)
+            };
+
             { count(Xs, V, N) } <=> { propagate(joined(Xs, [N]), Arc::new(algorithms::Count(V))) };
 
             { cardinality(Xs, Values, Ns) } <=> {
@@ -341,6 +369,17 @@ chr! {
                 }
                 && let Table = algorithms::table(Xs.len(), &Rows)
                 && propagate(Xs, Table)
+            };
+
+            if Xs.len() > LONG { regular(Xs, A) } <=> {
+                let Stretch: Arc<dyn Propagator> = Arc::new(A.between_states())
+                && let mut States = vec![var(A.start())]
+                && for (number, letters) in Xs.chunks(PART).enumerate() {
+                    let Next = fresh()
+                    && propagate([&[States[number]], letters, &[Next]].concat(), Stretch.clone())
+                    && States.push(Next)
+                }
+                && dom(States[States.len() - 1], A.accepting())
             };
 
             { regular(Xs, A) } <=> { propagate(Xs, Arc::new(A)) };

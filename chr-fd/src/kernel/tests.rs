@@ -8,7 +8,7 @@ use fastrand::Rng;
 use super::{Kernel, domain};
 use crate::algorithms::{self, AbsoluteBounds, Binary, BinaryBounds, Extreme, Lexicographic, Relation};
 use crate::flags::Literal;
-use crate::propagators::{Domains, Empty, Propagator, Status};
+use crate::propagators::{Domains, Empty, Flag, Propagator, Status};
 use crate::values::{Domain, Fact};
 
 /// It hides a propagator's shape, and runs it after every change.
@@ -65,10 +65,10 @@ fn sum(terms: usize, random: &mut Rng) -> Case {
     let mut factor = || random.i64(1..4) * if random.bool() { 1 } else { -1 };
     let weighted: Vec<(i64, Var<i64>)> = (0..terms).map(|_| (factor(), h.var())).collect();
     let relation = [Relation::Eq, Relation::Ne, Relation::Le, Relation::Gt][random.usize(..4)];
-    let is_reified = random.u8(..3) == 0;
+    let flag = [Flag::None, Flag::None, Flag::Equivalent, Flag::Sufficient][random.usize(..4)];
     let mut ranges: Vec<_> = (0..terms).map(|_| if random.bool() { (0, 1) } else { (-3, 4) }).collect();
-    ranges.extend(is_reified.then_some((0, 1)));
-    Case::of(ranges, algorithms::linear(&weighted, relation, random.i64(-6..6), is_reified))
+    ranges.extend((flag != Flag::None).then_some((0, 1)));
+    Case::of(ranges, algorithms::linear(&weighted, relation, random.i64(-6..6), flag))
 }
 
 #[test]

@@ -50,9 +50,9 @@ pub struct Level {
 /// What the search has said that its step is. Only then does the journal believe the [`Why`] of a narrowing.
 #[derive(Clone, Copy, Default, PartialEq)]
 pub enum Step {
-    /// It does no more than narrow one variable, for [`Why::Decision`].
+    /// It does no more than narrow one variable, for [`Why::Decision`] or [`Why::Objective`].
     Decision,
-    /// Likewise, for [`Why::Objective`].
+    /// Likewise, for [`Why::Objective`] and with no other case.
     Objective,
     #[default]
     Other,
@@ -138,6 +138,23 @@ impl Journal {
         self.add_propagator(number, instance, values, premise);
     }
 
+    /// Adds a nogood before the first decision. `levels` is 0 for one that must never be dropped.
+    pub fn add_at_root(&mut self, mut atoms: Vec<Atom>, levels: u32, conflict: u64) {
+        let Some(&first) = atoms.first() else { return };
+        if atoms.iter().any(|&atom| self.trail.truth(atom) == Some(false)) {
+            return;
+        }
+        atoms.retain(|&atom| self.trail.truth(atom).is_none());
+        atoms.iter_mut().for_each(|atom| *atom = self.trail.normal(*atom));
+        atoms.sort_unstable();
+        atoms.dedup();
+        match atoms[..] {
+            [] => self.given.push(first.negated()),
+            [only] => self.given.push(only.negated()),
+            _ => _ = self.nogoods.add(&atoms, levels, conflict, &self.trail),
+        }
+    }
+
     pub fn blame_propagator(&mut self, number: u32) {
         self.conflict = Some(Conflict::Of(self.cause(Why::Propagator { number, is_stable: false })));
     }
@@ -213,7 +230,7 @@ impl Journal {
             Cut::Between(low, high) => (Fact::AtLeast(low), (high < max).then_some(Fact::AtMost(high))),
         };
         let atom = Atom { variable, fact };
-        if let (Why::Decision, Step::Decision, None) = (why, self.step, second)
+        if let (Why::Decision | Why::Objective, Step::Decision, None) = (why, self.step, second)
             && let Some(level) = self.levels.last_mut()
         {
             level.decision = Some(atom);

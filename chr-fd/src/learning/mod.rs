@@ -7,6 +7,8 @@
 mod activity;
 mod analysis;
 mod audit;
+mod blame;
+mod exchange;
 mod firings;
 mod journal;
 mod literals;
@@ -18,10 +20,12 @@ use chr_runtime::chr;
 
 use crate::clauses::Clauses;
 use crate::variables::Note;
+pub(crate) use activity::Experience;
 pub(crate) use analysis::{Analysis, Learnt};
 pub(crate) use audit::Auditor;
+pub(crate) use exchange::Exchange;
 pub(crate) use firings::Firings;
-pub(crate) use journal::{Journal, Step};
+pub(crate) use journal::{Journal, Level, Step};
 pub(crate) use loan::Bookmark;
 use loan::Loan;
 

@@ -6,20 +6,21 @@ mod given;
 
 use chr_runtime::{Error, Handler, Var};
 
-use crate::algorithms::{Rectangle, Task};
-use crate::constraints::ExtendsFd;
+use crate::algorithms::{Rectangle, Relation, Task};
+use crate::constraints::{ExtendsFd, Fd};
 use crate::kernel::{ExtendsKernel, domain};
+use crate::propagators::Flag;
 use crate::values::Domain;
 pub use condition::Condition;
 pub use expr::{Expr, Int};
 pub use given::Given;
 
-/// The variables of some [`Int`]s, as the constraints of [`Fd`](crate::Fd) take them.
+/// The variables of some [`Int`]s, as the constraints of [`Fd`] take them.
 pub fn vars(items: impl IntoIterator<Item: Into<Var<i64>>>) -> Vec<Var<i64>> {
     items.into_iter().map(Into::into).collect()
 }
 
-/// The modelling layer of [`Fd`](crate::Fd), and of every handler that extends it.
+/// The modelling layer of [`Fd`], and of every handler that extends it.
 ///
 /// Like a post, a method that returns an error leaves the model as it was.
 pub trait Model: ExtendsFd + ExtendsKernel {
@@ -48,6 +49,18 @@ pub trait Model: ExtendsFd + ExtendsKernel {
     /// Demands that a condition holds.
     fn require(&mut self, condition: Condition) -> Result<(), Error> {
         self.batch(|model| condition.require(model))
+    }
+
+    /// If `flag` is 1, [`linear`](ExtendsFd::linear) holds for the other arguments; if it is 0, the sum is free.
+    /// That costs less than `linear_if`, and is enough where nothing gains by a flag that is 0.
+    fn linear_when(
+        &mut self,
+        flag: impl Into<Var<i64>>,
+        terms: Vec<(i64, Var<i64>)>,
+        relation: Relation,
+        total: i64,
+    ) -> Result<(), Error> {
+        self.restricted::<Fd>().flagged_sum(flag.into(), Flag::Sufficient, terms, relation, total)
     }
 
     /// Starts a constraint that is a closure: `model.given([a, b, c]).require(|a, b, c| a + b == c)`.

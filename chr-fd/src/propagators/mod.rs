@@ -25,7 +25,7 @@ pub use reason::Reason;
 pub(crate) use reason::Scope;
 pub use run::propagations;
 use run::{Outcome, Runs};
-pub(crate) use shape::{Function, Shape, Sum};
+pub(crate) use shape::{Flag, Function, Shape, Sum};
 use subscription::Gate;
 
 chr! {

@@ -21,7 +21,18 @@ pub struct Sum<'a> {
     pub high: Option<i128>,
     /// The sum is not the one number that both limits are.
     pub is_outside: bool,
-    pub is_reified: bool,
+    pub flag: Flag,
+}
+
+/// What a flag has to do with a constraint.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Flag {
+    /// There is none, and the constraint holds.
+    None,
+    /// It is 1 just if the constraint holds.
+    Equivalent,
+    /// If it is 1, the constraint holds.
+    Sufficient,
 }
 
 impl Sum<'_> {
@@ -38,7 +49,7 @@ impl Sum<'_> {
             && weight < Self::HEAVY
             && has_limit
             && !self.is_outside
-            && !self.is_reified
+            && self.flag == Flag::None
     }
 }
 

@@ -172,8 +172,10 @@ impl Labelling {
             return None;
         }
         let loan = (**model).lookup_of::<Learning>().loan();
-        let var = loan.ask(|journal| journal.most_active(&self.variables[first_open..]))?;
-        ((**model).owns(var) && (**model).value(var).is_none()).then_some(var)
+        let active = loan.ask(|journal| Some(journal.most_active(&self.variables[first_open..])))?;
+        // The journal does not know a variable that got its domain during the search.
+        let open = active.filter(|&var| (**model).owns(var) && (**model).value(var).is_none());
+        Some(open.unwrap_or(self.variables[first_open]))
     }
 
     /// The first side of a split on a domain that has bounds and more than one value.
@@ -226,7 +228,7 @@ fn fewest_values<'a>(open: impl Iterator<Item = (usize, &'a Domain)>) -> Option<
 /// It splits where the last failure did, if that is still open.
 fn toward_the_best(model: &impl Model, var: Var<i64>, values: &Domain) -> Fact {
     let loan = (**model).lookup_of::<Learning>().loan();
-    let advice = loan.ask(|journal| Some(journal.activity.advice(journal.variable(var)?)));
+    let advice = loan.ask(|journal| Some(journal.activity.advice(journal.variable(var)?, &journal.trail)));
     let (best, disputed) = advice.unwrap_or_default();
     let aim = best.unwrap_or(values.min()).clamp(values.min(), values.max());
     match disputed.filter(|fact| fact.verdict(values).is_none()) {

@@ -3,14 +3,15 @@
 use std::fmt;
 
 use chr_runtime::__private::{Rules, Searchable};
-use chr_runtime::{Error, Handler};
+use chr_runtime::{Error, Handler, Var};
 use chr_search::learning::{Act, Learner, Lesson};
 
+use super::trial::Trial;
 use crate::clauses::Clause;
 use crate::constraints::Fd;
 use crate::flags::Literal;
 use crate::kernel::{self, Kernel};
-use crate::learning::{Analysis, Auditor, Firings, Journal, Learning, Learnt, Step};
+use crate::learning::{Analysis, Auditor, Exchange, Experience, Firings, Journal, Learning, Learnt, Step};
 use crate::model::Model;
 use crate::trail::{Atom, Cause};
 use crate::variables::Variables;
@@ -51,6 +52,10 @@ pub struct Nogoods {
     newest: Option<u32>,
     /// What nogoods of one atom have shown, as long as it is not yet so at the root.
     always: Vec<Atom>,
+    /// What the search that it helps knows of the variables, until it has a journal to put that in.
+    inherited: Vec<(Var<i64>, Experience)>,
+    exchange: Exchange,
+    trial: Trial,
     auditor: Option<Auditor>,
 }
 
@@ -60,6 +65,14 @@ impl Nogoods {
         Self::default()
     }
 
+    /// Learns only if that seems to pay. If the first thousand nogoods have on average at least `percent` of the
+    /// decisions in them, they prune little, and the search starts again without learning.
+    ///
+    /// A search that has given a solution and has no objective goes on learning, so that it gives none twice.
+    pub fn on_trial(percent: u8) -> Self {
+        Self { trial: Trial::new(percent), ..Self::new() }
+    }
+
     /// For tests: shows each explanation and each nogood.
     #[doc(hidden)]
     pub fn audited(auditor: Auditor) -> Self {
@@ -67,7 +80,7 @@ impl Nogoods {
     }
 
     fn afresh(&self) -> Self {
-        Self { auditor: self.auditor.clone(), ..Self::new() }
+        Self { auditor: self.auditor.clone(), trial: self.trial.afresh(), ..Self::new() }
     }
 
     fn keep(&mut self, learnt: &Learnt) {
@@ -75,6 +88,7 @@ impl Nogoods {
         if let Some(auditor) = &self.auditor {
             journal.audit_nogood(&learnt.atoms, auditor);
         }
+        self.exchange.offer(learnt, journal);
         match learnt.atoms[..] {
             [] => {}
             [only] => self.always.push(only.negated()),
@@ -82,6 +96,20 @@ impl Nogoods {
                 let conflict = self.analysis.conflicts;
                 self.newest =
                     Some(journal.nogoods.add(&learnt.atoms, learnt.levels, conflict, &journal.trail));
+            }
+        }
+    }
+
+    /// Adds the nogoods of other threads. The search is at its root.
+    fn take_from_allies(&mut self, model: &impl Model) {
+        let Some(journal) = &mut self.journal else { return };
+        for facts in self.exchange.take() {
+            let atom = |&(var, fact)| {
+                let variable = journal.variable(var).filter(|_| (**model).owns(var))?;
+                Some(Atom { variable, fact })
+            };
+            if let Some(atoms) = facts.iter().map(atom).collect() {
+                journal.add_at_root(atoms, 1, self.analysis.conflicts);
             }
         }
     }
@@ -129,13 +157,9 @@ fn journal_of<M: Model>(model: &M) -> Journal {
     for Clause(literals) in kernel::clauses(model) {
         let is_met = literals.iter().any(|it| (**model).value(it.flag) == Some(it.value.into()));
         let open = literals.iter().filter_map(|it| Some((journal.variable(it.flag)?, it.negated().fact())));
-        let mut atoms: Vec<Atom> = open.map(|(variable, fact)| Atom { variable, fact }).collect();
-        atoms.sort_unstable();
-        atoms.dedup();
-        match atoms[..] {
-            _ if is_met => {}
-            [only] => journal.given.push(only.negated()),
-            _ => _ = journal.nogoods.add(&atoms, 0, 0, &journal.trail),
+        let atoms: Vec<Atom> = open.map(|(variable, fact)| Atom { variable, fact }).collect();
+        if !is_met {
+            journal.add_at_root(atoms, 0, 0);
         }
     }
     journal
@@ -164,18 +188,30 @@ impl<M: Model> Drop for Borrower<'_, M> {
 
 impl<M: Model> Learner<M> for Nogoods {
     fn fresh(&self) -> Box<dyn Learner<M>> {
-        Box::new(self.afresh())
+        let experience = |journal: &Journal| {
+            let variables = (0..).zip(&journal.handles);
+            variables.map(|(variable, &var)| (var, journal.activity.experience(variable))).collect()
+        };
+        Box::new(Self { inherited: self.journal.as_deref().map_or(Vec::new(), experience), ..self.afresh() })
+    }
+
+    fn ally(&self) -> Box<dyn Learner<M>> {
+        Box::new(Self { exchange: self.exchange.join(), ..self.afresh() })
     }
 
     fn start(&mut self, model: &mut M) -> Result<(), Error> {
         model.restricted::<Fd>().explain_equalities()?;
         <M as Searchable>::propagate(model)?;
-        let journal = journal_of(model);
+        let mut journal = journal_of(model);
+        for &(var, experience) in &self.inherited {
+            journal.variable(var).inspect(|&variable| journal.activity.inherit(variable, experience));
+        }
         let has_other_rules = M::Rules::RULES.len() > <Fd as Handler>::Rules::RULES.len();
         model.restricted::<Learning>().open_journal(journal.search)?;
         *self = Self {
             witnessed_from: has_other_rules.then_some(0),
             journal: Some(Box::new(journal)),
+            exchange: std::mem::take(&mut self.exchange),
             ..self.afresh()
         };
         self.resume(model)
@@ -205,6 +241,9 @@ impl<M: Model> Learner<M> for Nogoods {
     }
 
     fn resume(&mut self, model: &mut M) -> Result<(), Error> {
+        if self.journal.as_ref().is_some_and(|journal| journal.levels.is_empty()) {
+            self.take_from_allies(model);
+        }
         let Some(journal) = &mut self.journal else { return Ok(()) };
         journal.given.extend(self.always.iter().filter(|&&atom| journal.trail.truth(atom) != Some(true)));
         if journal.levels.is_empty() {
@@ -221,9 +260,17 @@ impl<M: Model> Learner<M> for Nogoods {
     }
 
     fn analyse(&mut self) -> Option<Lesson> {
-        let learnt = self.analysis.learn(self.journal.as_mut()?)?;
+        let journal = self.journal.as_mut()?;
+        let learnt = self.analysis.learn(journal);
+        let decisions = journal.levels.len() as u32;
+        self.trial.hear(learnt.as_ref().map_or(decisions, |learnt| learnt.levels), decisions);
+        let learnt = learnt?;
         self.keep(&learnt);
         Some(Lesson { level: learnt.level as usize, jump: learnt.jump as usize })
+    }
+
+    fn has_failed_trial(&self) -> bool {
+        self.trial.has_failed()
     }
 
     fn return_to(&mut self, level: usize) {
@@ -240,9 +287,9 @@ impl<M: Model> Learner<M> for Nogoods {
         !kernel::clauses(model).any(|Clause(literals)| literals.iter().all(is_false))
     }
 
-    fn remember_solution(&mut self) {
+    fn remember_solution(&mut self, model: &M) {
         if let Some(journal) = &mut self.journal {
-            journal.activity.remember_solution(&journal.trail);
+            journal.activity.remember_solution(journal.handles.iter().map(|&var| (**model).value(var)));
         }
     }
 }

@@ -143,6 +143,13 @@ fn reified() {
             |h, x, s| h.linear_if(x[0], terms(&x[1..], s), s.1, s.2),
             |x, s| x[0] == adds_up(&x[1..], s).into(),
         );
+        check(
+            Claim::Sound,
+            pools,
+            sum(length, &RELATIONS),
+            |h, x, s| h.linear_when(x[0], terms(&x[1..], s), s.1, s.2),
+            |x, s| x[0] == 0 || (x[0] == 1 && adds_up(&x[1..], s)),
+        );
     }
     let test = |random: &mut Rng| (offset(random), random.bool());
     check(

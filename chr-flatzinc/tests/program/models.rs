@@ -173,3 +173,66 @@ fn a_cycle_through_an_element_or_a_reified_equality_is_found() {
         }
     }
 }
+
+#[test]
+fn the_nodes_of_a_schedule_do_not_depend_on_its_unit_of_time() {
+    for unit in [1_i64, 600_000] {
+        let names = Vec::from_iter((1..=5).map(|task| format!("s{task}")));
+        let declarations: String =
+            names.iter().map(|name| format!("var 0..{}: {name};", 15 * unit)).collect();
+        let (starts, durations) = (names.join(", "), Vec::from_iter((1..=5).map(|task| task * unit)));
+        let model = format!(
+            "{declarations} var 0..{}: sum :: output_var; constraint fzn_disjunctive([{starts}], {durations:?});
+            constraint int_lin_eq([1, 1, 1, 1, 1, -1], [{starts}, sum], 0); solve minimize sum;",
+            75 * unit
+        );
+        for flag in ["--learning", "--no-learning"] {
+            let output = solve_soon(&model, &["-s", flag]);
+            // The shortest tasks go first.
+            assert!(
+                output.starts_with(&format!("sum = {};\n----------\n==========\n", 20 * unit)),
+                "{output}"
+            );
+            let nodes = output.lines().find_map(|line| line.split_once("nodes=")?.1.parse::<u64>().ok());
+            assert!(nodes < Some(300), "{output}");
+        }
+    }
+}
+
+#[test]
+fn learning_gives_way_where_only_plain_search_sees_that_variables_are_one() {
+    let model = "var 0..1000000000: x; var 0..1000000000: y; var 0..1000000000: z; var bool: a; var bool: b;
+        constraint int_eq_reif(x, y, a); constraint int_eq_reif(y, z, a); constraint int_ne_reif(x, z, b);
+        constraint bool_le(a, b); constraint bool_le(b, a); constraint int_ne_reif(x, y, b);
+        solve :: bool_search([a], input_order, indomain_max) satisfy;";
+    assert_eq!(solve_soon(model, &[]), "=====UNSATISFIABLE=====\n");
+    let chain = model.replace("constraint int_ne_reif(x, y, b);", "constraint bool_eq(a, true);");
+    assert_eq!(solve_soon(&chain, &[]), "=====UNSATISFIABLE=====\n");
+}
+
+#[test]
+fn a_free_search_proves_by_cores_what_branching_cannot() {
+    // Sixty triangles, of each of which one corner can be chosen.
+    let names = Vec::from_iter((0..180).map(|number| format!("x{number}")));
+    let declarations: String = names.iter().map(|name| format!("var 0..1: {name};")).collect();
+    let apart = |(a, b)| format!("constraint int_lin_le([1, 1], [x{a}, x{b}], 1);");
+    let sides: String =
+        (0..180).map(|corner| (corner, corner / 3 * 3 + (corner + 1) % 3)).map(apart).collect();
+    let model = format!(
+        "{declarations} var 0..180: n :: output_var; {sides}
+        constraint int_lin_eq([{}-1], [{}, n], 0) :: defines_var(n); solve maximize n;",
+        "1, ".repeat(180),
+        names.join(", ")
+    );
+    assert_eq!(solve_soon(&model, &["-f"]), "n = 60;\n----------\n==========\n");
+}
+
+#[test]
+fn relax_and_reconstruct_starts_from_its_solution() {
+    let model = "var 0..9: x :: output_var; var 0..9: y; constraint int_lt(x, y);
+        solve :: relax_and_reconstruct([x, y], 50, [5, 6]) maximize x;";
+    let output = crate::run(model, &["-a"]);
+    assert_eq!(String::from_utf8_lossy(&output.stderr), "");
+    let output = crate::stdout(output);
+    assert!(output.starts_with("x = 5;") && output.ends_with("x = 8;\n----------\n==========\n"), "{output}");
+}

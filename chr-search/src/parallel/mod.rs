@@ -1,7 +1,9 @@
 //! Cuts the top of the tree into many subtrees, and searches those on rayon's threads.
 
+mod portfolio;
 mod workers;
 
+use std::sync::atomic::AtomicUsize;
 use std::sync::{Mutex, OnceLock};
 use std::time::Instant;
 
@@ -11,6 +13,8 @@ use crate::explore::{DepthFirst, Node};
 use crate::tree::Fork;
 use crate::walker::Blocked;
 use crate::{Backtrack, Exploration, Outcome, Search, Statistics, Stop};
+pub use portfolio::Portfolio;
+use portfolio::Variation;
 use workers::{Explorer, Tally, Workers, lock};
 
 /// Enough to start with. Later, a thread that runs out takes a node from another.
@@ -25,6 +29,8 @@ const DEEPEST_CUT: usize = 24;
 pub struct Parallel<'a, S: Backtrack> {
     search: Search<'a, S>,
     explorer: Explorer<'a, S>,
+    /// `Some` in a portfolio, where each thread has the whole tree.
+    variation: Option<Variation<'a, S>>,
     tally: Mutex<Tally>,
     started: Instant,
 }
@@ -36,6 +42,7 @@ impl<'a, S: Backtrack + Clone + Send + Sync> Search<'a, S> {
         Parallel {
             search: self,
             explorer: Box::new(|| Box::new(DepthFirst::default())),
+            variation: None,
             tally: Mutex::default(),
             started: Instant::now(),
         }
@@ -119,6 +126,12 @@ impl<'a, S: Backtrack + Clone + Send + Sync> Parallel<'a, S> {
 
     /// The tops of the subtrees, in the order of the tree. `None` is the root.
     fn subtrees(&mut self) -> Result<Vec<Option<Node>>, Error> {
+        if self.variation.is_some() {
+            return Ok(vec![None; rayon_core::current_num_threads()]);
+        }
+        if !self.search.itinerary.is_empty() {
+            return Err(Error::invalid("`parallel` cannot `improve` by neighbourhoods; use `portfolio`"));
+        }
         let each =
             if self.search.learning.is_some() { LEARNING_SUBTREES_PER_THREAD } else { SUBTREES_PER_THREAD };
         let walker = &mut self.search.walker;
@@ -171,8 +184,9 @@ impl<'a, S: Backtrack + Clone + Send + Sync> Parallel<'a, S> {
             }
         };
         let Self {
-            search: Search { walker, limits, bounding, ties, learning, .. },
+            search: Search { walker, limits, bounding, ties, learning, itinerary, .. },
             explorer,
+            variation,
             tally,
             started,
         } = self;
@@ -184,6 +198,9 @@ impl<'a, S: Backtrack + Clone + Send + Sync> Parallel<'a, S> {
             ties: *ties,
             learner: learning.as_ref().map(|learning| &*learning.learner),
             explorer,
+            variation: variation.as_ref(),
+            neighbourhoods: itinerary.neighbourhoods().collect(),
+            members: AtomicUsize::new(0),
             limits,
             started: *started,
             tally,

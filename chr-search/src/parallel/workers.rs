@@ -3,17 +3,20 @@
 use std::cell::Cell;
 use std::collections::VecDeque;
 use std::ops::RangeInclusive;
-use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 use std::time::Instant;
 
 use chr_runtime::Error;
 use rayon_core::Scope;
 
+use super::portfolio::Variation;
 use crate::branching::Branchings;
 use crate::explore::Node;
 use crate::leap::solutions_come_easily;
 use crate::learning::{Learner, Learning};
 use crate::limits::Limits;
+use crate::neighbourhood::AnyNeighbourhood;
 use crate::objective::Cost;
 use crate::{Backtrack, Bounding, Exploration, Search, Statistics, Stop};
 
@@ -32,7 +35,7 @@ pub fn lock<T>(shared: &Mutex<T>) -> MutexGuard<'_, T> {
     shared.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-pub struct Workers<'run, 'a, S> {
+pub struct Workers<'run, 'a, S: Backtrack> {
     pub branchings: &'run Branchings<'a, S>,
     pub cost: &'run Option<Cost<'a, S>>,
     pub wanted: &'run RangeInclusive<i64>,
@@ -40,6 +43,10 @@ pub struct Workers<'run, 'a, S> {
     pub ties: bool,
     pub learner: Option<&'run (dyn Learner<S> + 'a)>,
     pub explorer: &'run Explorer<'a, S>,
+    pub variation: Option<&'run Variation<'a, S>>,
+    pub neighbourhoods: Vec<Arc<dyn AnyNeighbourhood<S> + 'a>>,
+    /// How many searches of a portfolio have begun.
+    pub members: AtomicUsize,
     pub limits: &'run Limits,
     pub started: Instant,
     pub tally: &'run Mutex<Tally>,
@@ -87,24 +94,52 @@ impl<S: Backtrack + Clone + Send + Sync> Workers<'_, '_, S> {
         }
         let check = |statistics: &Statistics, open: &mut dyn Exploration<S>| {
             // A thread that took over a climbing bound would start with small steps again.
-            if self.cost.is_none() || self.ties || !solutions_come_easily(statistics) {
+            let is_climbing = self.cost.is_some() && !self.ties && solutions_come_easily(statistics);
+            if self.variation.is_none() && !is_climbing {
                 self.share(open, scope);
             }
             self.settle(&settled, statistics)
         };
-        let mut search = Search::new(state).bounding(self.bounding);
-        search.walker.branchings = self.branchings.clone();
+        let mut search = match self.variation {
+            Some(vary) => self.member(vary, state),
+            None => self.part(top, state),
+        };
+        search.walker.branchings.0.extend(self.branchings.clone().0);
         search.walker.cost = self.cost.clone();
         search.walker.wanted = self.wanted.clone();
         search.walker.heed(self.limits, self.started);
-        search.top = top;
         search.ties = self.ties;
-        search.learning = self.learner.map(|learner| Box::new(Learning::new(learner.fresh())));
-        search.exploration = (self.explorer)();
         search.progress = Some((NODES_BETWEEN_CHECKS, Box::new(check)));
         let outcome = self.report_all(&mut search);
         self.settle(&settled, &search.statistics);
+        if self.variation.is_some() && search.stop() == Some(Stop::Exhausted) {
+            lock(self.tally).stop.get_or_insert(Stop::Exhausted);
+        }
         outcome
+    }
+
+    /// The search of one subtree.
+    fn part<'s>(&'s self, top: Option<Node>, state: &'s mut S) -> Search<'s, S> {
+        let mut search = Search::new(state).bounding(self.bounding);
+        search.top = top;
+        search.learning = self.learner.map(|learner| Box::new(Learning::new(learner.fresh())));
+        search.exploration = (self.explorer)();
+        search
+    }
+
+    /// One search of a portfolio.
+    fn member<'s>(&'s self, vary: &Variation<'_, S>, state: &'s mut S) -> Search<'s, S> {
+        let number = self.members.fetch_add(1, Ordering::Relaxed);
+        let mut search = vary(number, Search::new(state).bounding(self.bounding));
+        // With any other objective, a nogood may rest on a bound that only this thread has demanded.
+        let can_share = self.cost.as_ref().is_none_or(Cost::only_narrows);
+        if let Some(learner) = self.learner {
+            let learner = if can_share { learner.ally() } else { learner.fresh() };
+            search.learning = Some(Box::new(Learning::new(learner)));
+        }
+        self.neighbourhoods.iter().for_each(|neighbourhood| search.itinerary.add(neighbourhood.clone()));
+        search.itinerary.seed(number as u64);
+        search
     }
 
     fn report_all(&self, search: &mut Search<'_, S>) -> Result<(), Error> {

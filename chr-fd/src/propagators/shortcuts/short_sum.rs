@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::Attempt;
 use crate::propagators::domains::Empty;
 use crate::propagators::propagator::Status;
-use crate::propagators::shape::Sum;
+use crate::propagators::shape::{Flag, Sum};
 use crate::values::Span;
 use crate::variables::Events;
 
@@ -17,7 +17,7 @@ pub(crate) struct ShortSum {
     limits: Span,
     /// The sum is not the one number that both limits are.
     is_outside: bool,
-    is_reified: bool,
+    flag: Flag,
 }
 
 struct Survey {
@@ -26,31 +26,34 @@ struct Survey {
 }
 
 impl ShortSum {
-    pub fn new(Sum { factors, low, high, is_outside, is_reified }: Sum<'_>) -> Option<Self> {
+    pub fn new(Sum { factors, low, high, is_outside, flag }: Sum<'_>) -> Option<Self> {
         let limit = |limit: Option<i128>, none: i64| match limit {
             Some(limit) => i64::try_from(limit).ok().filter(|&limit| limit != i64::MIN && limit != i64::MAX),
             None => Some(none),
         };
         Some(Self {
-            factors: factors.iter().copied().chain(is_reified.then_some(0)).collect(),
+            factors: factors.iter().copied().chain((flag != Flag::None).then_some(0)).collect(),
             limits: Span { min: limit(low, i64::MIN)?, max: limit(high, i64::MAX)? },
             is_outside,
-            is_reified,
+            flag,
         })
     }
 
     /// x = y + `offset`, by bounds.
     pub fn offset(offset: i64) -> Self {
-        Self { factors: [1, -1].into(), limits: Span::single(offset), is_outside: false, is_reified: false }
+        Self { factors: [1, -1].into(), limits: Span::single(offset), is_outside: false, flag: Flag::None }
     }
 
     pub fn is_equation(&self) -> bool {
-        !self.is_reified && !self.is_outside && self.limits.min == self.limits.max
+        self.flag == Flag::None && !self.is_outside && self.limits.min == self.limits.max
     }
 
     /// An inequality is threatened by only one bound of each variable.
     pub fn awaits(&self, position: usize, values: Span) -> Option<Events> {
-        if self.is_reified || self.limits.min == self.limits.max {
+        if self.flag == Flag::Sufficient && position + 1 == self.factors.len() {
+            return Some(Events::FIXED);
+        }
+        if self.flag == Flag::Equivalent || self.limits.min == self.limits.max {
             return None;
         }
         let fears_rise = (self.factors[position] > 0) == (self.limits.min == i64::MIN);
@@ -67,8 +70,11 @@ impl ShortSum {
     #[inline(always)]
     pub fn narrow(&self, spans: &mut [Span]) -> Attempt {
         let survey = self.survey(spans)?;
-        let holds = match spans.last().filter(|_| self.is_reified) {
+        let holds = match spans.last().filter(|_| self.flag != Flag::None) {
             None => true,
+            Some(flag) if flag.max == 0 && self.flag == Flag::Sufficient => {
+                return Some(Ok(Status::Entailed));
+            }
             Some(flag) if flag.min == flag.max => flag.min == 1,
             Some(_) => return self.decide(spans, &survey),
         };
@@ -120,7 +126,10 @@ impl ShortSum {
             limits if limits.min == limits.max && self.open_terms(spans) == 1 => return None,
             _ => return Some(Ok(Status::Stable)),
         };
-        spans[spans.len() - 1] = Span::single((is_inside != self.is_outside).into());
+        let holds = is_inside != self.is_outside;
+        if !holds || self.flag == Flag::Equivalent {
+            spans[spans.len() - 1] = Span::single(holds.into());
+        }
         Some(Ok(Status::Entailed))
     }
 

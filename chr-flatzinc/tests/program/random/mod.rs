@@ -13,6 +13,7 @@ use kinds::KINDS;
 use model::Model;
 
 const CONSTRAINTS: usize = 70;
+const CHECKSUMS: usize = 7;
 
 const SEARCHES: [&[&str]; 6] = [
     &["--no-learning"],
@@ -34,9 +35,14 @@ fn generate(random: &mut Rng, coverage: &mut Coverage) -> Model {
     let mut model = Model::new();
     // A few kinds to a model, so that each meets itself often.
     let kinds = random.choose_multiple(0..KINDS.len(), 14);
+    let mut checksums = 0;
     for _ in 0..CONSTRAINTS {
+        if let Some(harder) = (checksums < CHECKSUMS).then(|| model.with_checksum(random)).flatten() {
+            model = harder;
+            checksums += 1;
+        }
         let kind = kinds[random.usize(..kinds.len())];
-        if let Some(larger) = (0..4).find_map(|_| model.with(&KINDS[kind], random)) {
+        if let Some(larger) = (0..16).find_map(|_| model.with(&KINDS[kind], random)) {
             model = larger;
             coverage.kinds.insert(kind);
         }
@@ -45,7 +51,7 @@ fn generate(random: &mut Rng, coverage: &mut Coverage) -> Model {
 }
 
 fn annotation(model: &Model, random: &mut Rng) -> String {
-    let mut names = Vec::from_iter((0..model.variables()).map(|number| format!("v{number}")));
+    let mut names = Vec::from_iter(model.decided().map(|number| format!("v{number}")));
     random.shuffle(&mut names);
     let variables = random.choice(["input_order", "input_order", "first_fail", "dom_w_deg"]).unwrap();
     let values =
@@ -55,8 +61,9 @@ fn annotation(model: &Model, random: &mut Rng) -> String {
 }
 
 /// The solutions in the order of their printing. The search must be complete.
-fn printed(output: &str, coverage: &mut Coverage) -> Vec<Vec<i64>> {
-    assert!(output.contains("==========\n"), "{output}");
+fn printed(model: &str, flags: &[&str], coverage: &mut Coverage) -> Vec<Vec<i64>> {
+    let output = solve(model, flags);
+    assert!(output.contains("==========\n"), "{flags:?} does not finish on\n{model}");
     let failures = output.lines().find_map(|line| line.strip_prefix("%%%mzn-stat: failures="));
     coverage.failures += failures.unwrap().parse::<u64>().unwrap();
     let value = |line: &str| match line.split_once(" = ")?.1.trim_end_matches(';') {
@@ -80,11 +87,11 @@ fn check(seed: u64, coverage: &mut Coverage) {
     for search in SEARCHES {
         let context = format!("seed {seed} with {search:?}:\n{start}");
         let flags = [search, &["-a", "-s", "-t60000"]].concat();
-        let mut all = printed(&solve(&format!("{start} satisfy;"), &flags), coverage);
+        let mut all = printed(&format!("{start} satisfy;"), &flags, coverage);
         all.sort();
         assert!(all == model.solutions, "{} for {} solutions, {context}", all.len(), model.solutions.len());
 
-        let better = printed(&solve(&format!("{start} {direction} v{sum};"), &flags), coverage);
+        let better = printed(&format!("{start} {direction} v{sum};"), &flags, coverage);
         assert!(better.iter().all(|solution| model.solutions.contains(solution)), "{context}");
         assert!(better.is_sorted_by(|earlier, later| cost(earlier) > cost(later)), "{context}");
         assert_eq!(better.last().map(cost), model.solutions.iter().map(cost).min(), "{context}");
@@ -96,6 +103,7 @@ fn check_all(seeds: Range<u64>) {
     let runs = (seeds.end - seeds.start) * 2 * SEARCHES.len() as u64;
     seeds.for_each(|seed| check(seed, &mut coverage));
     assert_eq!(coverage.kinds.len(), KINDS.len());
+    println!("{} failures in {runs} runs", coverage.failures);
     assert!(coverage.failures > 50 * runs, "{} failures in {runs} runs", coverage.failures);
 }
 

@@ -1,6 +1,6 @@
 //! A random model that grows together with the list of its solutions.
 //!
-//! A constraint is kept only if it leaves a solution. So the model ends with many variables, many constraints
+//! A constraint is kept only if it leaves some solutions. So the model ends with many variables, many constraints
 //! and few solutions, and a search that takes the variables in another order meets many conflicts.
 
 use fastrand::Rng;
@@ -11,6 +11,8 @@ use super::kinds::{Kind, Meaning};
 const MOST_SOLUTIONS: usize = 600;
 /// While the list is longer than this, constraints mostly take the variables that there are.
 const MANY_SOLUTIONS: usize = 60;
+/// With fewer solutions, propagation alone would fix most variables.
+const FEWEST_SOLUTIONS: usize = 24;
 const WIDE: i64 = 1_000_000_000_000;
 
 #[derive(Clone, Copy)]
@@ -31,11 +33,14 @@ struct Variable {
     domain: String,
     /// Its values are so few that it can stand for a duration or a position.
     is_natural: bool,
+    /// No function defines it.
+    is_free: bool,
 }
 
 #[derive(Clone)]
 pub struct Model {
     variables: Vec<Variable>,
+    sums: Vec<usize>,
     constraints: String,
     pub solutions: Vec<Vec<i64>>,
 }
@@ -82,14 +87,24 @@ fn set_text(values: &[i64]) -> String {
 
 impl Model {
     pub fn new() -> Self {
-        Self { variables: Vec::new(), constraints: String::new(), solutions: vec![Vec::new()] }
+        Self {
+            variables: Vec::new(),
+            sums: Vec::new(),
+            constraints: String::new(),
+            solutions: vec![Vec::new()],
+        }
     }
 
-    pub fn variables(&self) -> usize {
+    /// The variables that a search can begin with. The values of a long sum would take it too long.
+    pub fn decided(&self) -> impl Iterator<Item = usize> {
+        (0..self.variables()).filter(|variable| !self.sums.contains(variable))
+    }
+
+    fn variables(&self) -> usize {
         self.variables.len()
     }
 
-    pub fn is_boolean(&self, variable: usize) -> bool {
+    fn is_boolean(&self, variable: usize) -> bool {
         self.variables[variable].domain == "bool"
     }
 
@@ -104,25 +119,42 @@ impl Model {
     pub fn with(&self, kind: &Kind, random: &mut Rng) -> Option<Self> {
         let mut model = self.clone();
         model.constrain(kind, random);
-        let is_enough = model.solutions.len() >= (self.solutions.len() / 6).max(1);
+        let is_enough = model.solutions.len()
+            >= (self.solutions.len() / 6).max(self.solutions.len().min(FEWEST_SOLUTIONS));
         is_enough.then_some(model)
     }
 
-    /// Adds a variable that is a weighted sum of many others, to optimise.
+    /// Adds a variable that is a weighted sum of all the integers, to optimise.
     pub fn add_sum(&mut self, random: &mut Rng) -> usize {
-        let integers = (0..self.variables()).filter(|&variable| !self.is_boolean(variable));
-        let terms: Vec<_> = integers.map(|variable| (random.i64(-5..=5), Item::Variable(variable))).collect();
-        let sum =
-            |solution: &[i64]| Some(terms.iter().map(|(factor, item)| factor * item.value(solution)).sum());
-        let result = self.define(format!("{}..{}", -1000 * WIDE, 1000 * WIDE), sum);
-        let terms = terms.into_iter().chain([(-1, result)]);
-        let (factors, items) = terms.map(|(factor, item)| (Item::Number(factor), item)).unzip();
-        self.write(
-            "int_lin_eq",
-            &[Argument::Array(factors), Argument::Array(items), Argument::One(Item::Number(0))],
-            "",
-        );
+        self.add_quotient(1, random);
         self.variables() - 1
+    }
+
+    /// Demands that a weighted sum be a multiple of 3, if that leaves enough solutions. Propagation finds that out
+    /// only when nearly all the variables are fixed, so it triples the conflicts.
+    pub fn with_checksum(&self, random: &mut Rng) -> Option<Self> {
+        let mut model = self.clone();
+        model.add_quotient(3, random);
+        (FEWEST_SOLUTIONS..self.solutions.len()).contains(&model.solutions.len()).then_some(model)
+    }
+
+    fn add_quotient(&mut self, divisor: i64, random: &mut Rng) {
+        // A search would go through the quotients of a wide sum one by one.
+        let is_small = |variable: usize| self.solutions.iter().all(|solution| solution[variable].abs() < 10);
+        let counts =
+            |&variable: &usize| divisor == 1 || (self.variables[variable].is_free && is_small(variable));
+        let integers = (0..self.variables()).filter(|&variable| !self.is_boolean(variable)).filter(counts);
+        let terms: Vec<_> = integers.map(|variable| (random.i64(-5..=5), Item::Variable(variable))).collect();
+        let quotient = |solution: &[i64]| {
+            let sum: i64 = terms.iter().map(|(factor, item)| factor * item.value(solution)).sum();
+            (sum % divisor == 0).then_some(sum / divisor)
+        };
+        let result = self.define(format!("{}..{}", -100_000 * WIDE, 100_000 * WIDE), quotient);
+        self.sums.push(self.variables() - 1);
+        let terms = terms.into_iter().chain([(-divisor, result)]);
+        let (factors, items) = terms.map(|(factor, item)| (Item::Number(factor), item)).unzip();
+        let arguments = [Argument::Array(factors), Argument::Array(items), Argument::One(Item::Number(0))];
+        self.write("int_lin_eq", &arguments, &format!(" :: defines_var({})", result.text()));
     }
 
     fn constrain(&mut self, kind: &Kind, random: &mut Rng) {
@@ -185,7 +217,7 @@ impl Model {
 
     fn define(&mut self, domain: String, function: impl Fn(&[i64]) -> Option<i64>) -> Item {
         self.solutions.retain_mut(|solution| function(solution).map(|value| solution.push(value)).is_some());
-        self.variables.push(Variable { domain, is_natural: false });
+        self.variables.push(Variable { domain, is_natural: false, is_free: false });
         Item::Variable(self.variables() - 1)
     }
 
@@ -242,7 +274,7 @@ impl Model {
         };
         self.solutions = self.solutions.iter().flat_map(extended).collect();
         let domain = if letter == 'b' { "bool".to_owned() } else { set_text(&values) };
-        self.variables.push(Variable { domain, is_natural: matches!(letter, 'd' | 'p') });
+        self.variables.push(Variable { domain, is_natural: matches!(letter, 'd' | 'p'), is_free: true });
         Item::Variable(self.variables() - 1)
     }
 }
