@@ -2,20 +2,30 @@
 
 use std::borrow::Cow;
 use std::fmt;
+use std::panic::AssertUnwindSafe;
+use std::sync::Arc;
 
 use crate::rule::Rule;
 
 /// Why a call to a handler returned no answer. The handler is as it was before the call.
-#[derive(Clone, Eq)]
+#[derive(Clone)]
 pub struct Error {
     kind: ErrorKind,
     message: Cow<'static, str>,
     pub(crate) rule: Option<&'static Rule>,
-    /// Why an equation has failed.
-    pub(crate) clash: Option<Box<str>>,
+    detail: Option<Arc<Detail>>,
 }
 
-/// Which terms have clashed makes no difference.
+enum Detail {
+    /// Why an equation has failed.
+    Clash(String),
+    /// It is only ever read, so a panic cannot leave it half changed.
+    Source(AssertUnwindSafe<Box<dyn std::error::Error + Send + Sync>>),
+}
+
+impl Eq for Error {}
+
+/// Errors are equal if their kinds, messages and rules are.
 impl PartialEq for Error {
     fn eq(&self, other: &Self) -> bool {
         (self.kind, &self.message, self.rule) == (other.kind, &other.message, other.rule)
@@ -44,18 +54,33 @@ pub enum ErrorKind {
 
 impl Error {
     pub(crate) const fn new(kind: ErrorKind, message: Cow<'static, str>) -> Self {
-        Self { kind, message, rule: None, clash: None }
+        Self { kind, message, rule: None, detail: None }
     }
 
-    /// The constraints are inconsistent.
+    /// An error that says that the constraints are inconsistent. A search takes it for a dead end.
     #[inline]
     pub const fn failure() -> Self {
         Self::new(ErrorKind::Failure, Cow::Borrowed("the constraints are inconsistent"))
     }
 
-    /// The input makes no sense. A body raises this with a goal of type `Result<(), Error>`.
+    /// An error that says that the input makes no sense. A body raises this with a goal of type `Result<(), Error>`.
     pub fn invalid(message: impl Into<Cow<'static, str>>) -> Self {
         Self::new(ErrorKind::Invalid, message.into())
+    }
+
+    /// As [`invalid`](Self::invalid), for an error of your own. It gives the message, and is the
+    /// [`source`](std::error::Error::source).
+    pub fn custom(source: impl Into<Box<dyn std::error::Error + Send + Sync>>) -> Self {
+        let source = source.into();
+        let error = Self::invalid(source.to_string());
+        Self { detail: Some(Arc::new(Detail::Source(AssertUnwindSafe(source)))), ..error }
+    }
+
+    /// Says which terms have clashed.
+    pub(crate) fn explain(&mut self, clash: String) {
+        if std::error::Error::source(self).is_none() {
+            self.detail = Some(Arc::new(Detail::Clash(clash)));
+        }
     }
 
     /// Whether the constraints are inconsistent, as opposed to a misuse or a limit.
@@ -81,7 +106,10 @@ impl fmt::Display for Error {
         if let Some(rule) = self.rule {
             write!(f, ", in {rule}")?;
         }
-        self.clash.iter().try_for_each(|clash| write!(f, ": {clash}"))
+        match self.detail.as_deref() {
+            Some(Detail::Clash(clash)) => write!(f, ": {clash}"),
+            _ => Ok(()),
+        }
     }
 }
 
@@ -92,4 +120,11 @@ impl fmt::Debug for Error {
     }
 }
 
-impl std::error::Error for Error {}
+impl std::error::Error for Error {
+    fn source(&self) -> Option<&(dyn std::error::Error + 'static)> {
+        match self.detail.as_deref()? {
+            Detail::Source(source) => Some(&*source.0),
+            Detail::Clash(_) => None,
+        }
+    }
+}

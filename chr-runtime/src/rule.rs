@@ -18,22 +18,22 @@ impl Rule {
         Self { kind, name, source, file, line }
     }
 
-    /// Its name. The third rule of a handler, if it has none, is `#3`.
+    /// The rule's name. If the third rule of a handler has none, that is `#3`.
     pub fn name(&self) -> &'static str {
         self.name
     }
 
-    /// Its text.
+    /// The rule's source text.
     pub fn source(&self) -> &'static str {
         self.source
     }
 
-    /// The file that it is in.
+    /// The file that the rule is in.
     pub fn file(&self) -> &'static str {
         self.file
     }
 
-    /// The line on which it starts.
+    /// The line on which the rule starts.
     pub fn line(&self) -> u32 {
         self.line
     }

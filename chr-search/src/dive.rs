@@ -3,12 +3,11 @@
 //! It never comes back to a node that it has left, and nobody asks for its nodes. So it needs no tree, whose
 //! shared pointers would cost more than a small decision does. It visits just the nodes that the tree would have.
 
-use std::time::Instant;
-
 use chr_runtime::Error;
 use chr_runtime::trace::Verdict;
 
 use crate::branching::Cases;
+use crate::stopwatch::Stopwatch;
 use crate::tree::mix;
 use crate::walker::Blocked;
 use crate::{Backtrack, Search};
@@ -32,7 +31,7 @@ impl<'a, S: Backtrack> Search<'a, S> {
 
     /// Visits at most one node, or several siblings that fail, and returns whether it is at a solution.
     #[inline]
-    pub(crate) fn step_diving(&mut self, started: Instant) -> Result<bool, Error> {
+    pub(crate) fn step_diving(&mut self, started: Stopwatch) -> Result<bool, Error> {
         while self.frames.pop_if(|frame| frame.entered == frame.cases.count).is_some() {}
         if self.frames.is_empty() && !self.at_top {
             self.finish_round();

@@ -15,18 +15,25 @@ use crate::explore::Node;
 use crate::walker::Blocked;
 use crate::{Backtrack, Bounding, Milestone, Search};
 
-/// What learns for a search. A level is a number of decisions.
+/// What [`Search::learn`] takes. The finite-domain solver has one, `Nogoods`.
+///
+/// Do not implement it yourself: its methods are hidden, and may change in any release.
+// In the methods, a level is a number of decisions.
 pub trait Learner<S>: Send + Sync {
     /// One like it that has no nogoods, for a part of the tree.
+    #[doc(hidden)]
     fn fresh(&self) -> Box<dyn Learner<S>>;
 
     /// One for another search of the whole tree. All such tell each other of their best nogoods.
+    #[doc(hidden)]
     fn ally(&self) -> Box<dyn Learner<S>>;
 
     /// Forgets all, and takes the present state for the root.
+    #[doc(hidden)]
     fn start(&mut self, state: &mut S) -> Result<(), Error>;
 
     /// Watches a step.
+    #[doc(hidden)]
     fn act(
         &mut self,
         state: &mut S,
@@ -35,26 +42,32 @@ pub trait Learner<S>: Send + Sync {
     ) -> Result<(), Error>;
 
     /// Learns from the step that has just failed.
+    #[doc(hidden)]
     fn analyse(&mut self) -> Option<Lesson>;
 
     /// Whether it would rather that the search did without it.
+    #[doc(hidden)]
     fn has_failed_trial(&self) -> bool;
 
     /// The state has gone back to a level.
+    #[doc(hidden)]
     fn return_to(&mut self, level: usize);
 
     /// Applies what has been learnt since the state was last here.
+    #[doc(hidden)]
     fn resume(&mut self, state: &mut S) -> Result<(), Error>;
 
     /// Whether a state with nothing left to decide meets the constraints that the learner has taken over.
+    #[doc(hidden)]
     fn confirms(&self, state: &S) -> bool;
 
     /// The state is the best solution so far.
+    #[doc(hidden)]
     fn remember_solution(&mut self, state: &S);
 }
 
 /// The kinds of step.
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Act {
     /// It opens a level.
     Decide {
@@ -73,6 +86,7 @@ pub enum Act {
 }
 
 /// What a failure has shown.
+#[derive(Debug)]
 pub struct Lesson {
     /// There is no solution below the decisions up to this level.
     pub level: usize,

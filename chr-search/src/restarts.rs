@@ -29,22 +29,22 @@ pub struct Restarts {
 }
 
 impl Restarts {
-    /// After 1, 1, 1, … units.
+    /// Restarts after 1, 1, 1, … units.
     pub fn constant(unit: u64) -> Self {
         Self::new(Sequence::Constant, unit)
     }
 
-    /// After 1, 2, 3, … units.
+    /// Restarts after 1, 2, 3, … units.
     pub fn linear(unit: u64) -> Self {
         Self::new(Sequence::Linear, unit)
     }
 
-    /// After 1, `base`, `base`², … units.
+    /// Restarts after 1, `base`, `base`², … units.
     pub fn geometric(base: f64, unit: u64) -> Self {
         Self::new(if base > 1.0 { Sequence::Geometric(base) } else { Sequence::Constant }, unit)
     }
 
-    /// After 1, 1, 2, 1, 1, 2, 4, … units.
+    /// Restarts after 1, 1, 2, 1, 1, 2, 4, … units.
     pub fn luby(unit: u64) -> Self {
         Self::new(Sequence::Luby, unit)
     }
@@ -103,7 +103,7 @@ impl<S> Exploration<S> for Restarts {
 pub struct Luby(Restarts);
 
 impl Luby {
-    /// With this many failures to a unit.
+    /// Restarts by the Luby sequence, with this many failures to a unit.
     pub fn new(unit: u64) -> Self {
         Self(Restarts::luby(unit))
     }

@@ -3,7 +3,6 @@
 use std::hash::{BuildHasher, RandomState};
 use std::ops::RangeInclusive;
 use std::sync::Arc;
-use std::time::Instant;
 
 use chr_runtime::__private::Interrupt;
 use chr_runtime::Error;
@@ -12,6 +11,7 @@ use crate::Backtrack;
 use crate::branching::Branchings;
 use crate::limits::Limits;
 use crate::objective::Cost;
+use crate::stopwatch::Stopwatch;
 use crate::tree::{Arrival, Fork, Node};
 
 /// The step of an [`Arrival`] that restricts the cost, and takes no case.
@@ -74,8 +74,8 @@ impl<'a, S: Backtrack> Walker<'a, S> {
     }
 
     /// Lets the flag and the time limit reach inside a decision.
-    pub fn heed(&mut self, limits: &Limits, started: Instant) {
-        let deadline = limits.time.and_then(|time| started.checked_add(time));
+    pub fn heed(&mut self, limits: &Limits, started: Stopwatch) {
+        let deadline = limits.time.and_then(|time| started.moment_of(time));
         if !self.is_interruptible && (deadline.is_some() || limits.cancel.is_some()) {
             S::begin_search(self.state, Interrupt { flag: limits.cancel.clone(), deadline });
             self.is_interruptible = true;

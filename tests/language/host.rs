@@ -101,3 +101,24 @@ fn a_clone_accepts_what_was_made_before_it_and_nothing_after() {
     assert_eq!((clone.value(before), h.value(before)), (Some(1), None));
     assert_eq!(clone.unify(after, 1).unwrap_err().kind(), ErrorKind::Invalid);
 }
+
+#[test]
+fn an_error_carries_the_users_own_as_its_source() {
+    use std::error::Error as _;
+    use std::num::TryFromIntError;
+
+    chr! {
+        handler bytes {
+            constraint byte(i64);
+            rules { { byte(N) } ==> { u8::try_from(N).map(drop).map_err(chr::Error::custom) } fits; }
+        }
+    }
+
+    let mut h = Bytes::new();
+    let error = h.byte(300).unwrap_err();
+    assert!(error.source().unwrap().is::<TryFromIntError>());
+    assert_eq!((error.kind(), error.rule().unwrap().name()), (chr::ErrorKind::Invalid, "fits"));
+    assert!(error.to_string().starts_with(&u8::try_from(300_i64).unwrap_err().to_string()));
+    assert_eq!(h.to_string(), "true");
+    assert!(std::panic::catch_unwind(|| error.clone()).is_ok());
+}

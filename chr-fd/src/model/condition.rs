@@ -26,22 +26,22 @@ impl Condition {
         Self(Form::Compare(expr, relation))
     }
 
-    /// Each of these holds.
+    /// The condition that each of these holds.
     pub fn all(conditions: impl IntoIterator<Item = Self>) -> Self {
         Self(Form::All(conditions.into_iter().collect()))
     }
 
-    /// At least one of these holds.
+    /// The condition that at least one of these holds.
     pub fn any(conditions: impl IntoIterator<Item = Self>) -> Self {
         Self(Form::Any(conditions.into_iter().collect()))
     }
 
-    /// If this holds, so does the other.
+    /// The condition that if this one holds, so does the other.
     pub fn implies(self, other: Self) -> Self {
         !self | other
     }
 
-    /// Both hold, or neither.
+    /// The condition that both hold, or neither.
     pub fn iff(self, other: Self) -> Self {
         !(self ^ other)
     }

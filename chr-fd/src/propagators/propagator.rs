@@ -78,15 +78,15 @@ pub trait Propagator: Debug + Send + Sync + 'static {
     }
 }
 
-/// A change to a domain. Each kind is also one of those before it.
+/// A change to a domain that can wake a propagator. Each kind also counts as the kinds before it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 #[non_exhaustive]
 pub enum Event {
-    /// A value has gone.
+    /// The domain has lost a value.
     Any,
-    /// The least or the greatest value has gone.
+    /// The domain has lost its least or its greatest value.
     Bounds,
-    /// One value is left.
+    /// The domain has one value left.
     Fixed,
 }
 
@@ -94,11 +94,11 @@ pub enum Event {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 #[non_exhaustive]
 pub enum Cost {
-    /// It has only a few variables.
+    /// For a propagator with only a few variables. These run first.
     Constant,
-    /// In proportion to their number.
+    /// For a propagator whose time is in proportion to the number of its variables.
     Linear,
-    /// More than in proportion, as for a matching or a sort. It runs once the cheaper ones are done.
+    /// For a slower propagator, such as one that sorts or finds a matching. It runs once the cheaper ones are done.
     High,
 }
 
@@ -106,11 +106,11 @@ pub enum Cost {
 #[derive(Debug)]
 #[non_exhaustive]
 pub enum Status {
-    /// It stays, and its own changes wake it again. This is always safe.
+    /// The propagator stays, and its own changes wake it again. This is always safe.
     Active,
-    /// It stays, and would find nothing more if it ran again now.
+    /// The propagator stays, and would find nothing more if it ran again now.
     Stable,
-    /// The constraint holds for all the values that are left, so it goes.
+    /// The constraint holds for all the values that are left, so the propagator is removed.
     Entailed,
     /// As `Stable`, but this propagator replaces it until the search backtracks. That is how one
     /// keeps state between runs.

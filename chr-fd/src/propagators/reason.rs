@@ -1,5 +1,7 @@
 //! How a propagator says why its constraint could not hold.
 
+use std::fmt;
+
 use chr_runtime::Var;
 
 use super::domains::{Domains, Empty};
@@ -47,6 +49,13 @@ pub struct Reason<'a> {
     /// The opposite of what was concluded.
     supposed: Option<Atom>,
     atoms: &'a mut Vec<Atom>,
+}
+
+/// The domains that it shows.
+impl fmt::Debug for Reason<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_list().entries((0..self.variables()).map(|position| self.domain(position))).finish()
+    }
 }
 
 /// A propagator's variables, as the trail and as the kernel know them.
@@ -161,7 +170,7 @@ impl<'a> Reason<'a> {
         }
     }
 
-    /// Blames its two bounds.
+    /// Blames the least and the greatest value of a variable.
     pub fn add_bounds(&mut self, position: usize) {
         match self.bounds(position) {
             (min, max) if min == max && self.supposed_of(position).is_none() => {

@@ -1,5 +1,6 @@
 //! What one of this crate's algorithms tells the rules about itself, so that they can run it faster.
 
+#[derive(Debug)]
 pub enum Shape<'a> {
     Any,
     Sum(Sum<'a>),
@@ -14,7 +15,7 @@ pub enum Shape<'a> {
 }
 
 /// A weighted sum between two limits. Its variables are those of the terms, and then a flag if it is reified.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug)]
 pub struct Sum<'a> {
     pub factors: &'a [i64],
     pub low: Option<i128>,
@@ -54,7 +55,7 @@ impl Sum<'_> {
 }
 
 /// A function whose result is its last variable.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug)]
 pub enum Function {
     Absolute,
     Least,

@@ -30,7 +30,7 @@ pub fn label(variables: impl IntoIterator<Item: Into<Var<i64>>>) -> Labelling {
     }
 }
 
-/// See [`label`].
+/// A branching that gives some variables their values. [`label`] makes one.
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct Labelling {
@@ -44,62 +44,62 @@ pub struct Labelling {
     random: Rng,
 }
 
-/// Which variable is next. Among equals it is the first.
+/// Which unbound variable a [`Labelling`] decides next. Among equals it takes the first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum VariableOrder {
-    /// The first.
+    /// The first variable in the given order.
     Given,
-    /// The one with the fewest values.
+    /// The variable with the fewest values.
     FirstFail,
-    /// The one with the most values.
+    /// The variable with the most values.
     MostValues,
-    /// The one with the smallest value.
+    /// The variable with the smallest value.
     Smallest,
-    /// The one with the largest value.
+    /// The variable with the largest value.
     Largest,
-    /// The one with the least ratio of its number of values to the failures of its propagators and itself.
+    /// The variable with the least ratio of its number of values to the failures of its propagators and itself.
     DomWdeg,
-    /// Any, by the [seed](Labelling::seed).
+    /// A random variable, by the [seed](Labelling::seed).
     Random,
-    /// The one with the most propagators.
+    /// The variable with the most propagators.
     MostPropagators,
-    /// The one with the fewest values, and among those the one with the most propagators.
+    /// The variable with the fewest values, and among those the one with the most propagators.
     MostConstrained,
-    /// The one with the widest gap between its two smallest values.
+    /// The variable with the widest gap between its two smallest values.
     MaxRegret,
-    /// The one whose decisions have removed the most so far.
+    /// The variable whose decisions have removed the most so far.
     Impact,
-    /// In a search that [learns](crate::Nogoods), the one that has had most part in recent failures.
-    /// It may be of any labelling with this order. In other searches it is `DomWdeg`.
+    /// In a search that [learns](crate::Nogoods), the variable that has had most part in recent failures.
+    /// It may belong to any labelling with this order. In other searches this order is `DomWdeg`.
     Activity,
 }
 
-/// What is tried first for the chosen variable. The opposite is tried second.
+/// What a [`Labelling`] tries first for the variable that it has chosen. It tries the opposite second.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum ValueOrder {
-    /// Its least value.
+    /// The variable's least value.
     Least,
-    /// Its greatest value.
+    /// The variable's greatest value.
     Greatest,
-    /// Its middle value, or the lower of two.
+    /// The variable's middle value, or the lower of two.
     Median,
-    /// The lower half of its range.
+    /// The lower half of the range.
     Split,
-    /// The upper half of its range.
+    /// The upper half of the range.
     ReverseSplit,
-    /// Any value, by the [seed](Labelling::seed).
+    /// A random value, by the [seed](Labelling::seed).
     Random,
-    /// The value nearest to the middle of its range, or the lower of two.
+    /// The value nearest to the middle of the range, or the lower of two.
     Middle,
-    /// Its first interval, or if it has no hole the lower half of its range.
+    /// The variable's first interval, or if it has no hole the lower half of the range.
     FirstInterval,
-    /// Either half of its range, by the [seed](Labelling::seed).
+    /// Either half of the range, by the [seed](Labelling::seed).
     RandomSplit,
-    /// All but its least value.
+    /// All but the least value.
     ExceptLeast,
-    /// All but its greatest value.
+    /// All but the greatest value.
     ExceptGreatest,
     /// All but the value of `Median`.
     ExceptMedian,

@@ -60,7 +60,7 @@ pub struct Nogoods {
 }
 
 impl Nogoods {
-    /// With nothing learnt yet.
+    /// A learner that has learnt nothing yet, and never gives up.
     pub fn new() -> Self {
         Self::default()
     }

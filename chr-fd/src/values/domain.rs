@@ -340,7 +340,7 @@ impl Domain {
         Self::from_runs(runs)
     }
 
-    /// The values but one.
+    /// The domain without one value.
     #[inline(always)]
     pub fn without(&self, value: i64) -> Self {
         match self.contains(value) {
@@ -358,7 +358,7 @@ impl Domain {
         Self::from_runs(self.runs().flat_map(split).collect())
     }
 
-    /// The values in both.
+    /// The values that are in both domains.
     #[inline(always)]
     pub fn intersection(&self, other: &Self) -> Self {
         match (self.is_narrow(), other.is_narrow()) {
@@ -402,7 +402,7 @@ impl Domain {
         self.min >= 0 && self.max <= 1
     }
 
-    /// The values in either.
+    /// The values that are in either domain.
     pub fn union(&self, other: &Self) -> Self {
         self.ranges().chain(other.ranges()).collect()
     }

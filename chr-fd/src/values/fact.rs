@@ -7,18 +7,18 @@ use super::domain::Domain;
 /// A statement about one variable. A [`Reason`](crate::Reason) is made of these.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Fact {
-    /// It has this value.
+    /// The variable has this value.
     Is(i64),
-    /// It has this value or a greater one.
+    /// The variable has this value or a greater one.
     AtLeast(i64),
-    /// It has this value or a smaller one.
+    /// The variable has this value or a smaller one.
     AtMost(i64),
-    /// It has another value.
+    /// The variable has another value.
     IsNot(i64),
 }
 
 impl Fact {
-    /// Whether it is true of a value.
+    /// Whether the fact is true of a value.
     #[inline]
     pub fn holds_for(self, value: i64) -> bool {
         match self {

@@ -211,7 +211,7 @@ impl Visitor for Resolver<'_, '_> {
 
     fn blank(&mut self, span: Span) -> Option<TokenStream> {
         if self.checker.is_asking {
-            let problem = "a guard only asks, so `_` cannot make a variable here; \
+            let problem = "a guard only tests, so `_` cannot make a variable here; \
                            to match a shape, write it in the head, or `let PATTERN = value(X)`";
             self.checker.fail_once(&Ident::new("_", span), problem.to_owned());
         }
@@ -235,7 +235,7 @@ impl Visitor for Resolver<'_, '_> {
             }
             Builtin::Fresh | Builtin::Var | Builtin::Copy if self.checker.in_guard => {
                 let message = format!(
-                    "a guard only asks, so it cannot make a variable; move `{}` to the body",
+                    "a guard only tests, so it cannot make a variable; move `{}` to the body",
                     call.name
                 );
                 self.checker.diagnostics.error(call.name, message);

@@ -37,14 +37,14 @@ impl Checker<'_> {
                 Some(self.aggregate(position, pattern, ty, span))
             }
             Written::Try { keyword, .. } => {
-                self.reject(keyword, "a guard only asks, so `try` goes in the body")
+                self.reject(keyword, "a guard only tests, so `try` goes in the body")
             }
             Written::If { keyword, .. }
             | Written::Match { keyword, .. }
             | Written::For { keyword, .. }
             | Written::Either { keyword, .. } => self.reject(
                 keyword,
-                "a guard only asks; for a Rust `if` or `match` that gives a `bool`, add braces around it",
+                "a guard only tests; for a Rust `if` or `match` that gives a `bool`, add braces around it",
             ),
         }
     }
@@ -174,7 +174,7 @@ impl Checker<'_> {
                 format!("to require that no `{name}` is in the store, write `!{name}(…)` among the heads")
             } else {
                 format!(
-                    "a guard only asks, so it cannot post `{name}`; to require one in the store, make it a head"
+                    "a guard only tests, so it cannot post `{name}`; to require one in the store, make it a head"
                 )
             };
             return self.reject(name.span(), &message);

@@ -50,7 +50,7 @@ fn report(cycle: &[&Dependency], handler: &Handler, program: &Program, diagnosti
     });
     let through = if cycle[0].through == Through::Absence { "an absent head" } else { "an aggregate" };
     let message = format!(
-        "`{}` depends on itself through {through}, so no least set of it follows; \
+        "`{}` depends on itself through {through}, so the rules do not say which of it to derive; \
          use ordinary constraints for this cycle{}",
         name(cycle[0].conclusion),
         String::from_iter(steps)

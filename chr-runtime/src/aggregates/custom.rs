@@ -60,10 +60,10 @@ pub trait Aggregate<T>: Clone + Default + Send + Sync + 'static {
     /// What the pattern of the `let` gets.
     type Value: Clone + PartialEq + Send + Sync + 'static;
 
-    /// A constraint that fits has been stored.
+    /// Counts the item of a constraint that has been stored.
     fn add(&mut self, item: T);
 
-    /// One has been removed. Its item has been added before.
+    /// Takes back the item of a constraint that has been removed. That item has been added before.
     fn remove(&mut self, item: T);
 
     /// The value for the items that have been added and not removed.

@@ -16,7 +16,7 @@ use crate::trace::{Keeps, Trace};
 /// Methods that only read are on [`State`], which a handler dereferences to. **A call that returns
 /// an error, or panics, leaves the handler exactly as it was**, but for its context.
 pub trait Handler: Deref<Target = State<Self::Rules>> + Sized {
-    #[doc(hidden)]
+    /// What the macro has made of this handler's rules.
     type Rules: Rules;
 
     #[doc(hidden)]
@@ -82,7 +82,7 @@ pub trait Handler: Deref<Target = State<Self::Rules>> + Sized {
         intern(pieces.filter_map(|(applies, text)| applies.then_some(text)).collect())
     }
 
-    /// A new unbound variable. A handler holds at most 2³⁰; a call with a further one is an error.
+    /// A new unbound variable. A handler holds at most 2³⁰; a call that is given a further one returns an error.
     #[inline]
     fn var<T: Term>(&mut self) -> Var<T> {
         let bindings = &mut Self::machine(self).bindings;
@@ -173,7 +173,7 @@ pub trait Handler: Deref<Target = State<Self::Rules>> + Sized {
     }
 
     /// Limits the memory that recursion through rules may take beyond the thread's own stack.
-    /// At first the limit is 2 GiB, or 512 MiB on a 32-bit target.
+    /// At first the limit is 2 GiB, or 512 MiB on a 32-bit target. In a browser it has no effect.
     fn set_recursion_limit(&mut self, bytes: usize) {
         Self::machine(self).stack.limit = bytes;
     }

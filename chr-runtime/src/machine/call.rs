@@ -62,7 +62,9 @@ impl<S: Rules> Machine<S> {
         });
         if let Err(halt) = outcome.unwrap_or_else(|error| Err(machine.blame.raise(error))) {
             let mut error = machine.blame.explain(halt);
-            error.clash = machine.bindings.clashes.last.take().map(String::into_boxed_str).or(error.clash);
+            if let Some(clash) = machine.bindings.clashes.last.take() {
+                error.explain(clash);
+            }
             machine.trace_error(&error);
             return Err(error);
         }

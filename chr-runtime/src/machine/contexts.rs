@@ -32,14 +32,17 @@ pub trait HasContext<const HANDLER: u64>: Rules {
     fn find_mut(contexts: &mut ContextsOf<Self>) -> &mut Self::Wrapper;
 }
 
-/// A chain with a context of type `C`.
+/// The contexts of a handler, if one of them has the type `C`.
 #[diagnostic::on_unimplemented(message = "this handler has no context of the type `{C}`")]
 pub trait Provides<C> {
     /// The other contexts get their defaults.
+    #[doc(hidden)]
     fn with(context: C) -> Self;
 
+    #[doc(hidden)]
     fn get(&self) -> &C;
 
+    #[doc(hidden)]
     fn get_mut(&mut self) -> &mut C;
 }
 
@@ -130,8 +133,9 @@ impl<First: AnyContext, Rest: AnyChain> AnyChain for Link<First, Rest> {
     }
 }
 
-/// A chain that can be made of a tuple with a value for each of its contexts.
+/// The contexts of a handler, if `Values` is a tuple of their types, the bases' first.
 pub trait FromTuple<Values> {
+    #[doc(hidden)]
     fn from_tuple(values: Values) -> Self;
 }
 

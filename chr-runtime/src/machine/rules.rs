@@ -14,20 +14,23 @@ use crate::terms::{RawVar, Roots};
 /// A goal by its name.
 pub type Goal<S> = (&'static str, fn(&mut Machine<S>) -> Step);
 
-/// The stores of a handler, and its compiled rules.
+/// The stores and the compiled rules of one handler. Its associated types differ from handler to handler.
 pub trait Rules: Clone {
-    /// The chain of the contexts that the host gives. See [`Link`](super::Link).
+    /// The contexts that the host gives to this handler and its bases.
     type Context;
+    #[doc(hidden)]
     type RestrictedContext: Clone + Default;
     /// Any deferred constraint.
+    #[doc(hidden)]
     type Deferred: Clone;
     /// The branches of a choice, which live as long as the handler's arguments do.
+    #[doc(hidden)]
     type Branches: Deref<Target: Branches<Self>> + Clone + Send + Sync;
     /// The iterators of this handler's constraints. `M` refers to its machine, or to an extension's.
     type Store<M>: From<M>;
-    /// Likewise its look-ups by key.
+    /// Its look-ups by key.
     type Lookup<M>: From<M>;
-    /// Likewise the posts of its restricted constraints.
+    /// The posts of its restricted constraints.
     type Restricted<M>: From<M>;
 
     /// The removals of its `#[removable]` constraints.
@@ -37,94 +40,128 @@ pub trait Rules: Clone {
     /// A list for each of its `#[watched]` constraints.
     type Watched: Listing;
 
+    #[doc(hidden)]
     const NAME: &'static str;
+    #[doc(hidden)]
     const RULES: &'static [&'static Rule];
     /// For each rule, the store of each head.
+    #[doc(hidden)]
     const HEADS: &'static [&'static [u32]];
     /// The name of each constraint, and the rule of each occurrence that it tries.
+    #[doc(hidden)]
     const CONSTRAINTS: &'static [(&'static str, &'static [usize])];
     /// The number of each constraint, which is the same in every handler that has it.
+    #[doc(hidden)]
     const NUMBERS: &'static [u64];
     /// Each rule and constraint such that the one looks the other up.
+    #[doc(hidden)]
     const LOOKUPS: &'static [(usize, usize)];
     /// The rules that depend on more than the posts of some constraints: on an absent head, an aggregate, a
     /// derived constraint, a `try` or the context.
+    #[doc(hidden)]
     const IMPURE: &'static [usize];
+    #[doc(hidden)]
     const DERIVED: &'static [u32] = &[];
     /// The derived stores that the compiler has added. Each has a copy of one row of another store for each
     /// distinct value of some columns. [`each`](Self::each) leaves them out.
+    #[doc(hidden)]
     const DISTINCT: &'static [u32] = &[];
+    #[doc(hidden)]
     const DEFERS: bool;
     /// The handler derives `Serialize` and `Deserialize`.
+    #[doc(hidden)]
     const IS_SAVED: bool = false;
     /// Whether some watcher has [`Interest::as_root`](crate::stores::Interest::as_root).
+    #[doc(hidden)]
     const WATCHES_ROOTS: bool;
 
     /// Whether an equation can concern a stored constraint.
+    #[doc(hidden)]
     fn watches() -> bool;
 
     /// Whether some constraint follows an [`Identity`](crate::Identity).
+    #[doc(hidden)]
     fn watches_identities() -> bool;
 
     /// The pieces of the plan's text, each with whether it applies to the types of the arguments.
+    #[doc(hidden)]
     fn plan() -> Vec<(bool, &'static str)>;
 
+    #[doc(hidden)]
     fn goals() -> Vec<Goal<Self>>;
 
+    #[doc(hidden)]
     fn new() -> Self;
 
+    #[doc(hidden)]
     fn store(&mut self, number: u32) -> &mut dyn AnyStore;
 
     /// Gives back the memory of removed constraints. The others change their slots.
+    #[doc(hidden)]
     fn compact(&mut self);
 
+    #[doc(hidden)]
     fn row(&self, store: u32, handle: Handle) -> Option<&dyn Row>;
 
+    #[doc(hidden)]
     fn holds(&self, store: u32, handle: Handle) -> bool;
 
     /// Moves a new row to a random place in each of its chains, unless they have an order.
+    #[doc(hidden)]
     fn scatter(&mut self, store: u32, slot: u32, dice: &dyn Fn(usize) -> usize, clock: &mut Clock);
 
     /// Visits the stored constraints, store by store.
+    #[doc(hidden)]
     fn each(&self, visit: &mut dyn FnMut(u32, Handle, &dyn Row));
 
     /// Likewise for the stores in [`DISTINCT`](Self::DISTINCT).
+    #[doc(hidden)]
     fn each_distinct(&self, _visit: &mut dyn FnMut(u32, Handle, &dyn Row)) {}
 
     /// Visits the histories and the queues of freed matches.
+    #[doc(hidden)]
     fn each_tuples(&mut self, visit: &mut dyn FnMut(&mut dyn Tuples));
 
+    #[doc(hidden)]
     fn deferred_row(deferred: &Self::Deferred) -> &dyn Row;
 
     /// Whether a test holds for any of the constraints that an index files under a variable that was
     /// unbound. Those under its identity count only if it `has_alias` now.
+    #[doc(hidden)]
     fn any_indexed_under(&self, var: u32, has_alias: bool, test: impl FnMut(Watcher) -> bool) -> bool;
 
     /// Brings a constraint's place in its indexes up to date, if it is alive.
+    #[doc(hidden)]
     fn relink(machine: &mut Machine<Self>, store: u16, handle: Handle);
 
     /// Makes a constraint active again, if it is alive.
+    #[doc(hidden)]
     fn resume(machine: &mut Machine<Self>, store: u16, handle: Handle) -> Step;
 
+    #[doc(hidden)]
     fn activate(machine: &mut Machine<Self>, deferred: Self::Deferred) -> Step;
 
     /// Whether something waits that comes before the agenda: an update of the derived constraints, the turn
     /// of a new one, or a freed match.
+    #[doc(hidden)]
     #[inline(always)]
     fn has_freed(&self) -> bool {
         false
     }
 
     /// Does the first of those.
+    #[doc(hidden)]
     #[inline(always)]
     fn try_freed(_machine: &mut Machine<Self>) -> Step {
         Ok(())
     }
 
     /// Visits the founded reasons of all the constraints in a derived store.
+    #[doc(hidden)]
     fn each_reason(_machine: &Machine<Self>, _store: u32, _visit: &mut dyn FnMut(Handle, Reason<'_>)) {}
 
     /// Visits the members of the aggregates in a match of a derivation, each with its store.
+    #[doc(hidden)]
     fn each_member(
         _machine: &Machine<Self>,
         _rule: usize,
@@ -134,14 +171,17 @@ pub trait Rules: Clone {
     }
 
     /// The watched constraints that have been added, and those that have been removed.
+    #[doc(hidden)]
     fn take_changes(_machine: &mut Machine<Self>) -> (Self::Watched, Self::Watched) {
         Default::default()
     }
 
     /// Adds the variables of the changes that have not been taken.
+    #[doc(hidden)]
     fn reach_changes(&self, _roots: &mut Roots) {}
 
     /// Whether a rule should have fired for these constraints, which are of its heads' stores.
+    #[doc(hidden)]
     fn is_due(machine: &Machine<Self>, rule: usize, tuple: &[Handle]) -> Option<bool>;
 }
 

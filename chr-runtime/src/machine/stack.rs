@@ -11,6 +11,11 @@ const FIRST_SEGMENT: usize = 1 << 20;
 const LARGEST_SEGMENT: usize = 64 << 20;
 const DEFAULT_LIMIT: usize = if usize::BITS > 32 { 2 << 30 } else { 512 << 20 };
 
+/// In a browser no stack can be measured or switched. The linker gives a module 1 MiB, and the engine has a stack of
+/// its own for the calls, which is about as large.
+const IS_BROWSER: bool = cfg!(all(target_family = "wasm", target_os = "unknown"));
+const IN_BROWSER: usize = 256 << 10;
+
 #[derive(Clone, Copy)]
 pub struct Stack {
     /// The address below which recursion moves to a new segment.
@@ -37,8 +42,8 @@ impl Stack {
     /// Starts a call, which may be on any thread.
     #[inline(always)]
     pub(crate) fn enter(&mut self) {
-        self.floor = here().saturating_sub(UNMEASURED);
-        self.is_measured = false;
+        self.floor = here().saturating_sub(if IS_BROWSER { IN_BROWSER } else { UNMEASURED });
+        self.is_measured = IS_BROWSER;
     }
 
     /// Measures the stack that we are on, below segments of `used` bytes.
@@ -69,7 +74,7 @@ impl<S: Rules> Machine<S> {
         }
         let outer = self.stack;
         let size = outer.used.clamp(FIRST_SEGMENT, LARGEST_SEGMENT);
-        if outer.used + size > outer.limit {
+        if IS_BROWSER || outer.used + size > outer.limit {
             return Err(Halt::Recursion);
         }
         let step = stacker::grow(size, || {

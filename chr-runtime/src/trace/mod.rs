@@ -80,13 +80,13 @@ pub enum Event {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Verdict {
-    /// It has children.
+    /// The node has children.
     Branched,
-    /// It is a solution.
+    /// The node is a solution.
     Solved,
-    /// Its decision has failed.
+    /// The node's decision has failed.
     Failed,
-    /// It cannot improve on the best solution so far.
+    /// The node cannot improve on the best solution so far.
     Pruned,
 }
 
@@ -136,7 +136,7 @@ impl Trace {
 }
 
 impl Event {
-    /// A word for its kind: `post`, `fire` and so on.
+    /// A word for the event's kind: `post`, `fire` and so on.
     pub fn kind(&self) -> &'static str {
         match self {
             Self::Post { .. } => "post",

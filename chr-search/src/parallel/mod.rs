@@ -3,13 +3,14 @@
 mod portfolio;
 mod workers;
 
+use std::fmt;
 use std::sync::atomic::AtomicUsize;
 use std::sync::{Mutex, OnceLock};
-use std::time::Instant;
 
 use chr_runtime::Error;
 
 use crate::explore::{DepthFirst, Node};
+use crate::stopwatch::Stopwatch;
 use crate::tree::Fork;
 use crate::walker::Blocked;
 use crate::{Backtrack, Exploration, Outcome, Search, Statistics, Stop};
@@ -32,7 +33,13 @@ pub struct Parallel<'a, S: Backtrack> {
     /// `Some` in a portfolio, where each thread has the whole tree.
     variation: Option<Variation<'a, S>>,
     tally: Mutex<Tally>,
-    started: Instant,
+    started: Stopwatch,
+}
+
+impl<S: Backtrack> fmt::Debug for Parallel<'_, S> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Parallel").finish_non_exhaustive()
+    }
 }
 
 impl<'a, S: Backtrack + Clone + Send + Sync> Search<'a, S> {
@@ -44,7 +51,7 @@ impl<'a, S: Backtrack + Clone + Send + Sync> Search<'a, S> {
             explorer: Box::new(|| Box::new(DepthFirst::default())),
             variation: None,
             tally: Mutex::default(),
-            started: Instant::now(),
+            started: Stopwatch::start(),
         }
     }
 }
@@ -175,6 +182,7 @@ impl<'a, S: Backtrack + Clone + Send + Sync> Parallel<'a, S> {
     }
 
     fn run(&mut self, mut visit: impl FnMut(&S) -> bool + Send) -> Result<(), Error> {
+        self.search.check_settings()?;
         self.search.walker.heed(&self.search.limits, self.started);
         let tops = match self.subtrees() {
             Ok(tops) => Mutex::new(tops.into()),

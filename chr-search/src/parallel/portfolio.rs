@@ -1,5 +1,7 @@
 //! Different searches of the whole tree, side by side.
 
+use std::fmt;
+
 use chr_runtime::Error;
 
 use super::Parallel;
@@ -12,6 +14,12 @@ pub(super) type Variation<'a, S> = Box<dyn for<'b> Fn(usize, Search<'b, S>) -> S
 /// See [`Search::portfolio`].
 #[must_use = "a search does nothing until it is asked for solutions"]
 pub struct Portfolio<'a, S: Backtrack>(Parallel<'a, S>);
+
+impl<S: Backtrack> fmt::Debug for Portfolio<'_, S> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Portfolio").finish_non_exhaustive()
+    }
+}
 
 impl<'a, S: Backtrack + Clone + Send + Sync> Search<'a, S> {
     /// Runs a different search of the whole tree on each thread, until one has a solution or has proved the

@@ -5,7 +5,6 @@ use std::collections::VecDeque;
 use std::ops::RangeInclusive;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
-use std::time::Instant;
 
 use chr_runtime::Error;
 use rayon_core::Scope;
@@ -18,6 +17,7 @@ use crate::learning::{Learner, Learning};
 use crate::limits::Limits;
 use crate::neighbourhood::AnyNeighbourhood;
 use crate::objective::Cost;
+use crate::stopwatch::Stopwatch;
 use crate::{Backtrack, Bounding, Exploration, Search, Statistics, Stop};
 
 /// After this many nodes, a thread adds up its statistics, checks the limits, and shares its work.
@@ -48,7 +48,7 @@ pub struct Workers<'run, 'a, S: Backtrack> {
     /// How many searches of a portfolio have begun.
     pub members: AtomicUsize,
     pub limits: &'run Limits,
-    pub started: Instant,
+    pub started: Stopwatch,
     pub tally: &'run Mutex<Tally>,
     /// The subtrees that no thread has taken. `None` is the whole tree.
     pub tops: Mutex<VecDeque<Option<Node>>>,

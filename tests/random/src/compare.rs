@@ -186,7 +186,7 @@ fn without_variable_numbers(line: &str) -> String {
 }
 
 /// How much a comparison has seen.
-#[derive(Default)]
+#[derive(Default, Debug)]
 pub struct Counts {
     pub calls: usize,
     /// The firings that show in the last answer of each run.

@@ -128,7 +128,7 @@ pub fn is_within(number: u32, limit: u32) -> bool {
 }
 
 /// The variables that the host holds.
-#[derive(Clone, Default, Serialize, Deserialize)]
+#[derive(Clone, Default, Serialize, Deserialize, Debug)]
 pub struct Variables {
     pub numbers: Vec<Var<i64>>,
     pub names: Vec<Var<String>>,

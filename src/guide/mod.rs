@@ -2,13 +2,17 @@
 
 macro_rules! pages {
     ($($name:ident $file:literal)*) => {$(
-        #[doc = include_str!(concat!("../docs/", $file, ".md"))]
+        // The first definition of a label counts, so these overrule those that a page has for GitHub.
+        #[doc = concat!(include_str!("links.md"), include_str!(concat!("../../docs/", $file, ".md")))]
         pub mod $name {}
     )*};
 }
 
 pages! {
     tutorial "tutorial"
+    recipes "recipes"
+    examples "examples"
+    glossary "glossary"
     language "language"
     facts "facts"
     messages "messages"
@@ -17,6 +21,7 @@ pages! {
     learning "learning"
     minizinc "minizinc"
     debugging "debugging"
+    stability "stability"
     performance "performance"
     architecture "architecture"
 }
@@ -27,5 +32,5 @@ pages! {
 }
 
 #[cfg(doctest)]
-#[doc = include_str!("../README.md")]
+#[doc = include_str!("../../README.md")]
 mod readme {}
