@@ -16,30 +16,58 @@ impl Cursor {
     pub const AT_END: Self = Self::InChain(NONE);
 }
 
+/// Outside `Store`, the sort is compiled once for all types of row.
+fn sort_newest_first(handles: &mut [Handle]) {
+    handles.sort_unstable_by_key(|handle| std::cmp::Reverse(handle.id));
+}
+
 impl<R: Clone, const N: usize, C: Code, X: Note> Store<R, N, C, X> {
-    fn live(&self) -> impl Iterator<Item = (Handle, &R)> {
-        let rows = self.slots.iter().zip(0..).filter_map(|(place, slot)| match &place.content {
-            Content::Live { id, row } => Some((Handle { id: id.get(), slot }, row)),
-            _ => None,
-        });
-        rows.take(self.len())
+    /// The first row from a slot on. `slot` moves past it.
+    #[inline]
+    fn next_live(&self, slot: &mut usize) -> Option<(Handle, &R)> {
+        while *slot < self.slots.len() {
+            *slot += 1;
+            if let Content::Live { id, row } = &self.slots[*slot - 1].content {
+                return Some((Handle { id: id.get(), slot: *slot as u32 - 1 }, row));
+            }
+        }
+        None
     }
 
+    #[inline(never)]
     pub(super) fn newest_first(&self) -> Vec<Handle> {
         let mut handles = Vec::with_capacity(self.len());
-        self.live().for_each(|(handle, _)| handles.push(handle));
-        handles.sort_unstable_by_key(|handle| std::cmp::Reverse(handle.id));
+        let mut slot = 0;
+        while handles.len() < self.len()
+            && let Some((handle, _)) = self.next_live(&mut slot)
+        {
+            handles.push(handle);
+        }
+        sort_newest_first(&mut handles);
         handles
     }
 
+    /// Where no slot has been used twice, the rows are in order as they stand.
+    fn is_in_order(&self) -> bool {
+        let (mut slot, mut last_id, mut left) = (0, 0, self.len());
+        while left > 0
+            && let Some((handle, _)) = self.next_live(&mut slot)
+        {
+            if handle.id < last_id {
+                return false;
+            }
+            (last_id, left) = (handle.id, left - 1);
+        }
+        true
+    }
+
     pub fn iter(&self) -> impl Iterator<Item = (Handle, &R)> {
-        // Where no slot has been used twice, the rows are in order as they stand.
-        let is_in_order = self.live().is_sorted_by_key(|(handle, _)| handle.id);
-        let mut in_place = is_in_order.then(|| self.live());
+        let is_in_order = self.is_in_order();
         let mut handles = if is_in_order { Vec::new() } else { self.newest_first() };
-        std::iter::from_fn(move || match &mut in_place {
-            Some(rows) => rows.next(),
-            None => self.next_listed(&mut handles),
+        let (mut slot, mut left) = (0, self.len());
+        std::iter::from_fn(move || {
+            left = left.checked_sub(1)?;
+            if is_in_order { self.next_live(&mut slot) } else { self.next_listed(&mut handles) }
         })
     }
 
@@ -61,7 +89,8 @@ impl<R: Clone, const N: usize, C: Code, X: Note> Store<R, N, C, X> {
         }
     }
 
-    fn next_listed(&self, handles: &mut Vec<Handle>) -> Option<(Handle, &R)> {
+    #[inline(never)]
+    pub(super) fn next_listed(&self, handles: &mut Vec<Handle>) -> Option<(Handle, &R)> {
         loop {
             let handle = handles.pop()?;
             if let Some(row) = self.get(handle) {

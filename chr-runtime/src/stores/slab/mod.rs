@@ -184,7 +184,9 @@ impl<R: Clone, const N: usize, C: Code, X: Note> Store<R, N, C, X> {
     where
         R: Row,
     {
-        for (handle, row) in self.iter() {
+        // Few programs come here, so it should be quick to compile and need not be quick to run.
+        let mut handles = self.newest_first();
+        while let Some((handle, row)) = self.next_listed(&mut handles) {
             visit(self.log.number, handle, row);
         }
     }

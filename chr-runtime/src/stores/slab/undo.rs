@@ -206,8 +206,7 @@ impl<R: Clone, const N: usize, C: Code, X: Note> Store<R, N, C, X> {
         self.log.rows = Vec::new();
         self.log.links = Vec::new();
         self.log.parked = Vec::new();
-        self.buckets.iter_mut().for_each(Buckets::clear);
-        self.predictions = Predictions::new();
+        clear_all(&mut self.buckets, &mut self.predictions);
         (self.length, self.free, self.vacant) = (0, NONE, NONE);
     }
 
@@ -316,6 +315,11 @@ impl<R: Clone, const N: usize, C: Code, X: Note> AnyStore for Store<R, N, C, X> 
         }
         false
     }
+}
+
+fn clear_all(buckets: &mut [Buckets], predictions: &mut Predictions) {
+    buckets.iter_mut().for_each(Buckets::clear);
+    *predictions = Predictions::new();
 }
 
 /// The newest snapshot, if the store had changed in the level `outer` before it was taken.
