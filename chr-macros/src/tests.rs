@@ -121,12 +121,22 @@ fn mutate(tokens: TokenStream, pool: &[TokenTree], rarity: usize, random: &mut R
 
 #[test]
 fn any_mutation_gives_code_or_an_error_on_a_token() {
+    check_mutations(0..50);
+}
+
+#[test]
+#[ignore = "takes half a minute"]
+fn so_do_many_more_mutations() {
+    check_mutations(50..300);
+}
+
+fn check_mutations(seeds: std::ops::Range<u64>) {
     let (mut accepted, mut refused) = (0, 0);
     for (source, rarity) in [(GCD, 30), (EVERYTHING, 150)] {
         assert_eq!(messages(source), [""; 0]);
         let tokens: TokenStream = source.parse().unwrap();
         let pool = leaves(tokens.clone());
-        for seed in 0..300 {
+        for seed in seeds.clone() {
             let mutant = mutate(tokens.clone(), &pool, rarity, &mut Rng::with_seed(seed));
             let (code, diagnostics) = compile(mutant.clone());
             assert!(syn::parse2::<syn::File>(code).is_ok(), "bad code for {mutant}");
@@ -139,7 +149,8 @@ fn any_mutation_gives_code_or_an_error_on_a_token() {
             *(if diagnostics.errors.is_empty() { &mut accepted } else { &mut refused }) += 1;
         }
     }
-    assert!(accepted > 60 && refused > 60, "{accepted} accepted, {refused} refused");
+    let enough = (seeds.end - seeds.start) / 5;
+    assert!(accepted > enough && refused > enough, "{accepted} accepted, {refused} refused");
 }
 
 #[test]

@@ -30,11 +30,11 @@ fn rules_and_terms() -> Result<(), chr::Error> {
     let [short, long, endless] = [h.var(), h.var(), h.var()];
     h.countdown(2, short)?;
     assert_eq!(h.show(&short), "Cons(2, Cons(1, Nil))");
-    h.countdown(200, long)?;
+    h.countdown(100, long)?;
     if cfg!(target_family = "wasm") {
         assert_eq!(h.countdown(1_000_000, endless).unwrap_err().kind(), ErrorKind::Recursion);
     }
-    assert_eq!(h.store().done().count(), 202);
+    assert_eq!(h.store().done().count(), 102);
     Ok(())
 }
 

@@ -11,10 +11,10 @@ const FIRST_SEGMENT: usize = 1 << 20;
 const LARGEST_SEGMENT: usize = 64 << 20;
 const DEFAULT_LIMIT: usize = if usize::BITS > 32 { 2 << 30 } else { 512 << 20 };
 
-/// In a browser no stack can be measured or switched. The linker gives a module 1 MiB, and the engine has a stack of
-/// its own for the calls, which is about as large.
+/// In a browser no stack can be measured or switched. The engine has a stack of its own for the calls, of about
+/// 1 MiB, which fills several times as fast as the one that we can see.
 const IS_BROWSER: bool = cfg!(all(target_family = "wasm", target_os = "unknown"));
-const IN_BROWSER: usize = 256 << 10;
+const IN_BROWSER: usize = 64 << 10;
 
 #[derive(Clone, Copy)]
 pub struct Stack {
