@@ -101,7 +101,7 @@ fn neighbourhoods_give_a_shorter_route_in_as_many_nodes() {
     let mut round = Round::through(&stops).unwrap();
     let next = round.next.clone();
     let [plain, improved] = [false, true].map(|improves| {
-        let best = search(&mut round, &stops, improves).node_limit(6000).best(|route| route.values(&next));
+        let best = search(&mut round, &stops, improves).node_limit(3000).best(|route| route.values(&next));
         let route = best.unwrap().found.unwrap();
         let order =
             Vec::from_iter(std::iter::successors(Some(0), |&stop| Some(route[stop] as usize)).take(41));

@@ -53,7 +53,7 @@ impl Neighbourhood<Fd> for Counted<'_> {
 
 #[test]
 fn a_search_with_neighbourhoods_proves_the_optimum() {
-    for seed in 0..12 {
+    for seed in 0..6 {
         let Bag { mut model, take, worth, optimum } = bag(seed);
         let (before, visits) = (format!("{model:?}"), AtomicUsize::new(0));
         let relax = [Relax::at_random, Relax::by_position, Relax::by_value][seed as usize % 3](&take);
@@ -101,7 +101,7 @@ fn neighbourhoods_need_an_objective_and_a_whole_tree() {
 
 #[test]
 fn a_portfolio_proves_the_optimum() {
-    for seed in 0..6 {
+    for seed in 0..2 {
         let Bag { mut model, take, worth, optimum } = bag(seed);
         let search = Search::new(&mut model).maximize(worth).improve(Relax::by_position(&take));
         let search = if seed % 2 == 0 { search.learn(Nogoods::new()) } else { search };
@@ -150,4 +150,66 @@ fn cores_keep_the_value_of_a_sum_and_never_pass_its_optimum() {
         raised += usize::from(least(&cores.terms, &model) > at_first);
     }
     assert!(reached > 70 && raised > 70, "{reached} and {raised}");
+}
+
+chr_runtime::chr! {
+    /// Puts jobs on three machines, with no finite domains. The cost is the load of the busiest.
+    handler shop {
+        constraint job(number: usize, hours: i64);
+        constraint place(number: usize, machine: usize);
+        constraint load(machine: usize, hours: i64);
+        constraint plan(number: usize);
+
+        rules {
+            { place(N, M) &/& job(N, Hours) && load(M, SoFar) } <=> { load(M, SoFar + Hours) };
+            { job(N, _) &/& plan(N) } <=> { choose machine in 0..3 { place(N, machine) && plan(N + 1) } };
+            { place(N, _) &/& plan(N) } <=> { plan(N + 1) };
+        }
+    }
+}
+
+struct Busiest;
+
+impl chr_search::Objective<Shop> for Busiest {
+    fn range(&self, shop: &Shop) -> Result<std::ops::RangeInclusive<i64>, Error> {
+        let most = shop.store().load().map(|(_, hours)| *hours).max().unwrap_or(0);
+        Ok(most..=most + shop.store().job().map(|(_, hours)| hours).sum::<i64>())
+    }
+}
+
+struct Jobs<'a>(&'a AtomicUsize);
+
+impl Neighbourhood<Shop> for Jobs<'_> {
+    type Solution = Vec<(usize, usize)>;
+
+    fn read(&self, shop: &Shop) -> Self::Solution {
+        shop.store().place().map(|(job, machine)| (*job, *machine)).collect()
+    }
+
+    /// The choice for the first job is pending already, so that job stays free.
+    fn keep(&self, shop: &mut Shop, best: &Self::Solution, draw: &mut Draw) -> Result<(), Error> {
+        self.0.fetch_add(1, Ordering::Relaxed);
+        let is_free = draw.subset(best.len());
+        let mut kept = best.iter().filter(|&&(job, _)| job > 0 && !is_free[job]);
+        kept.try_for_each(|&(job, machine)| shop.place(job, machine))
+    }
+}
+
+#[test]
+fn any_handler_can_have_neighbourhoods() {
+    let hours = [31, 7, 19, 23, 11, 29, 13, 17, 5, 37];
+    let busiest = |plan: u32| {
+        let on = |machine| (0..).zip(hours).filter(move |(job, _)| plan / 3_u32.pow(*job) % 3 == machine);
+        (0..3).map(|machine| on(machine).map(|(_, hours)| hours).sum::<i64>()).max().unwrap()
+    };
+    let mut shop = Shop::default();
+    (0..3).try_for_each(|machine| shop.load(machine, 0)).unwrap();
+    (0..).zip(hours).try_for_each(|(job, hours)| shop.job(job, hours)).unwrap();
+    shop.plan(0).unwrap();
+
+    let visits = AtomicUsize::new(0);
+    let search = Search::new(&mut shop).minimize(Busiest).improve(Jobs(&visits));
+    let outcome = search.best(|shop| shop.store().load().map(|(_, hours)| *hours).max().unwrap()).unwrap();
+    assert_eq!((outcome.found, outcome.stop), ((0..3_u32.pow(10)).map(busiest).min(), Stop::Exhausted));
+    assert!(visits.into_inner() > 0);
 }

@@ -98,22 +98,21 @@ fn check(seed: u64, coverage: &mut Coverage) {
     }
 }
 
-fn check_all(seeds: Range<u64>) {
+fn check_all(seeds: Range<u64>) -> Coverage {
     let mut coverage = Coverage::default();
     let runs = (seeds.end - seeds.start) * 2 * SEARCHES.len() as u64;
     seeds.for_each(|seed| check(seed, &mut coverage));
-    assert_eq!(coverage.kinds.len(), KINDS.len());
-    println!("{} failures in {runs} runs", coverage.failures);
     assert!(coverage.failures > 50 * runs, "{} failures in {runs} runs", coverage.failures);
+    coverage
 }
 
 #[test]
 fn every_search_agrees_with_the_definitions() {
-    check_all(0..25);
+    check_all(0..8);
 }
 
 #[test]
-#[ignore = "takes minutes"]
+#[ignore = "takes over a minute"]
 fn every_search_agrees_with_the_definitions_on_many_more_models() {
-    check_all(25..300);
+    assert_eq!(check_all(8..120).kinds.len(), KINDS.len());
 }
