@@ -100,7 +100,8 @@ impl Strategy {
         }
     }
 
-    /// Adds the branchings and the restarts of one thread. In a race, each has another seed, and all but the first search freely.
+    /// Adds the branchings and the restarts of one thread. In a race, each has another seed, and all but the
+    /// first search freely.
     pub fn complete<'a>(
         &self,
         search: Search<'a, Fd>,

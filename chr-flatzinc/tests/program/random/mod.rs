@@ -108,11 +108,11 @@ fn check_all(seeds: Range<u64>) -> Coverage {
 
 #[test]
 fn every_search_agrees_with_the_definitions() {
-    check_all(0..8);
+    check_all(0..25);
 }
 
 #[test]
 #[ignore = "takes over a minute"]
 fn every_search_agrees_with_the_definitions_on_many_more_models() {
-    assert_eq!(check_all(8..120).kinds.len(), KINDS.len());
+    assert_eq!(check_all(25..120).kinds.len(), KINDS.len());
 }
