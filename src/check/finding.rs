@@ -106,7 +106,7 @@ impl Finding {
 fn firings(trace: &Trace) -> impl Iterator<Item = ((&'static str, u32, String), String)> {
     trace.events().iter().filter_map(|event| {
         let Event::Fire { rule, heads, .. } = event else { return None };
-        Some(((rule.source(), rule.line(), Line::new(heads).shape), format!("{rule} on {heads}")))
+        Some(((rule.source(), rule.line(), Line::new(heads).shape), format!("{rule}, which {heads}")))
     })
 }
 
