@@ -4,6 +4,8 @@
 use std::process::Command;
 
 use chr::prelude::*;
+use serde::Serialize;
+use serde::de::DeserializeOwned;
 
 use crate::measure::{Contestant, Outcome, answer_and_seconds, compare};
 use crate::rules::{Timed, random, timed};
@@ -38,12 +40,9 @@ fn run(variant: Variant, count: u32) -> Timed {
     let orders: Vec<Order> = (0..count).map(|id| (id, next() as u32 % 50_000, next() % 100_000)).collect();
     if let Variant::Rules = variant {
         let ledger = post_all(orders)?;
-        timed(|| chr::with_cause(|| postcard::from_bytes(&postcard::to_stdvec(&ledger)?)), checksum)
+        timed(|| through_postcard(&ledger), checksum)
     } else {
-        timed(
-            || post_all(chr::with_cause(|| postcard::from_bytes(&postcard::to_stdvec(&orders)?))?),
-            checksum,
-        )
+        timed(|| post_all(through_postcard(&orders)?), checksum)
     }
 }
 
@@ -76,4 +75,9 @@ pub fn table(options: &Options) -> Outcome<()> {
         ours.seconds / least.seconds
     );
     Ok(())
+}
+
+fn through_postcard<T: Serialize + DeserializeOwned>(value: &T) -> Result<T, chr::Error> {
+    let bytes = chr::with_cause(|| postcard::to_vec(value))?;
+    chr::with_cause(|| postcard::from_bytes(&bytes))
 }

@@ -244,7 +244,7 @@ fn variable_fields(variants: &[Variant<'_>], generics: &syn::Generics) -> Vec<(O
         while let Type::Group(group) = ty {
             ty = &group.elem;
         }
-        let Type::Path(syn::TypePath { qself: None, path }) = ty else { return false };
+        let Type::Path(syn::TypePath { qself: None, path, .. }) = ty else { return false };
         let is_parameter = generics.type_params().any(|parameter| path.segments[0].ident == parameter.ident);
         !is_parameter && !crate::syntax::types::name(ty).is_standard_value()
     };
@@ -316,7 +316,7 @@ fn without_recursion(ty: &Type, name: &Ident) -> Type {
     struct Cutter<'a>(&'a Ident);
     impl VisitMut for Cutter<'_> {
         fn visit_type_mut(&mut self, ty: &mut Type) {
-            if let Type::Path(syn::TypePath { qself, path }) = ty {
+            if let Type::Path(syn::TypePath { qself, path, .. }) = ty {
                 let is_container = |name: &&str| path.segments.last().is_some_and(|last| last.ident == name);
                 if qself.is_none() && (path.is_ident("Self") || path.is_ident(self.0)) {
                     *ty = parse_quote!(());

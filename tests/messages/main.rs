@@ -2,7 +2,7 @@
 //! the difference.
 
 #[test]
-#[ignore = "compiles the crates again, and expects the wording of Rust 1.95"]
+#[ignore = "compiles the crates again, and expects the wording of Rust 1.100"]
 fn messages() {
     trybuild::TestCases::new().compile_fail("messages/cases/*.rs");
 }

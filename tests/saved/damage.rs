@@ -50,7 +50,7 @@ fn data_that_ends_early_is_refused() {
 fn endless_nesting_does_not_overflow_the_stack() {
     let mut h = Project::default();
     *chr::Handler::context_mut(&mut h) = Journal { lines: vec!["here".to_owned()], ..Journal::default() };
-    let mut bytes = postcard::to_stdvec(&h).unwrap();
+    let mut bytes = postcard::to_vec(&h).unwrap();
     // Each further journal has no lines and no focus, but an earlier one.
     bytes.truncate(bytes.windows(4).position(|window| window == b"here").unwrap() + 4);
     bytes.extend([0, 1, 0].repeat(1_000_000));

@@ -25,7 +25,7 @@ pub fn exercise(bytes: &[u8]) -> bool {
 }
 
 fn go_on(mut h: Project) {
-    let again: Project = postcard::from_bytes(&postcard::to_stdvec(&h).unwrap()).unwrap();
+    let again: Project = postcard::from_bytes(&postcard::to_vec(&h).unwrap()).unwrap();
     assert_eq!(again.to_string(), h.to_string());
 
     h.take_changes().to_string();

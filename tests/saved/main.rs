@@ -21,7 +21,8 @@ use helpers::{answer, on_small_stack, sorted_answer, unaudited_answer};
 fn convert<New: DeserializeOwned>(old: &impl Serialize) -> [Result<New, chr::Error>; 2] {
     [
         chr::with_cause(|| serde_json::from_str(&serde_json::to_string(old)?)),
-        chr::with_cause(|| postcard::from_bytes(&postcard::to_stdvec(old)?)),
+        chr::with_cause(|| postcard::to_vec(old))
+            .and_then(|bytes| chr::with_cause(|| postcard::from_bytes(&bytes))),
     ]
 }
 
@@ -145,7 +146,7 @@ fn a_term_that_is_a_million_deep_saves_and_loads_on_a_small_stack() {
         }
         h.seen(top).unwrap();
 
-        let loaded: Trees = postcard::from_bytes(&postcard::to_stdvec(&h).unwrap()).unwrap();
+        let loaded: Trees = postcard::from_bytes(&postcard::to_vec(&h).unwrap()).unwrap();
         let below = |&var: &Var<Tree>| match loaded.value(var)? {
             Tree::Fork(left, _) => Some(left),
             _ => None,
@@ -167,7 +168,7 @@ fn a_value_that_many_variables_share_is_saved_once() {
         h.unify(copy, wide).unwrap();
         h.tree(copy).unwrap();
     }
-    assert!(postcard::to_stdvec(&h).unwrap().len() < 20_000);
+    assert!(postcard::to_vec(&h).unwrap().len() < 20_000);
     assert_eq!(copies(&h)[1].to_string(), h.to_string());
 }
 

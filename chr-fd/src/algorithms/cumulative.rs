@@ -12,7 +12,7 @@ pub struct Cumulative;
 /// An explanation that would need more moments than this blames all the bounds.
 const MOST_MOMENTS: usize = 64;
 
-type Few<T> = SmallVec<[T; 32]>;
+type Few<T> = SmallVec<T, 32>;
 
 /// A stretch of time in which the tasks that surely run then demand this much.
 struct Plateau {

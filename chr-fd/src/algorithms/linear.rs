@@ -248,7 +248,7 @@ impl Linear {
         let factor = |position: usize| sign * i128::from(self.factors[position]);
         let mut spare = -limit - 1;
         // Only a bound that has moved since the root can be to blame.
-        let mut moved = SmallVec::<[(usize, i128, i128); 16]>::new();
+        let mut moved = SmallVec::<(usize, i128, i128), 16>::new();
         for position in 0..self.factors.len() {
             let (root_min, root_max) = reason.root_bounds(position);
             let (bound, at_root) = match factor(position) {
@@ -263,7 +263,7 @@ impl Linear {
         if spare < 0 {
             return false;
         }
-        let mut blamed = SmallVec::<[(usize, i128); 16]>::new();
+        let mut blamed = SmallVec::<(usize, i128), 16>::new();
         for &(position, bound, share) in &moved {
             let is_supposed = if factor(position) > 0 {
                 reason.is_min_supposed(position)

@@ -95,8 +95,7 @@ struct Graph<'a, S> {
 impl<S: Set> Graph<'_, S> {
     /// Gives a variable a value, moving others along a path to a free one.
     fn augment(&mut self, start: usize) -> Result<(), Empty> {
-        let (mut path, mut seen) =
-            (smallvec::SmallVec::<[usize; 16]>::from_slice(&[start]), self.taken.emptied());
+        let (mut path, mut seen) = (smallvec::SmallVec::<usize, 16>::from([start]), self.taken.emptied());
         while let Some(&variable) = path.last() {
             if let Some(mut value) = self.edges[variable].first_outside(&self.taken) {
                 self.taken.insert(value);

@@ -72,7 +72,7 @@ impl Propagator for NoOverlap {
         let has_area = |&x: &usize| domains[x + 1].min() > 0 && domains[x + 3].min() > 0;
         let is_fixed = |x: usize| (x..x + 4).all(|position| domains[position].single().is_some());
         let solid = (0..domains.len()).step_by(4).filter(has_area);
-        let solid: SmallVec<[_; 16]> =
+        let solid: SmallVec<_, 16> =
             solid.map(|x| ([Extent::of(x, domains), Extent::of(x + 2, domains)], is_fixed(x))).collect();
         for (count, (a, a_is_fixed)) in solid.iter().enumerate() {
             for (b, b_is_fixed) in &solid[..count] {

@@ -108,7 +108,7 @@ impl Automaton {
         }
         let mut useful =
             self.accepting.iter().rev().fold(0, |states, &accepts| states << 1 | u128::from(accepts));
-        let mut taken = SmallVec::<[i64; 16]>::new();
+        let mut taken = SmallVec::<i64, 16>::new();
         for (position, reached) in layers.into_iter().enumerate().rev() {
             let domain = &domains[position];
             let later = std::mem::take(&mut useful);

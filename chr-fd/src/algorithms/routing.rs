@@ -16,7 +16,7 @@ fn closed_part<'a>(
     root: usize,
 ) -> Option<Vec<usize>> {
     const UNSEEN: usize = usize::MAX;
-    let mut ranks = SmallVec::<[usize; 64]>::from_elem(UNSEEN, length);
+    let mut ranks = SmallVec::<usize, 64>::from_elem(UNSEEN, length);
     let ranks = &mut ranks[..];
     let seen_since = |first: usize, ranks: &[usize]| {
         Vec::from_iter((0..length).filter(|&position| (first..UNSEEN).contains(&ranks[position])))

@@ -14,7 +14,7 @@ use crate::values::{Domain, Fact};
 const FEW_WORDS: usize = 2;
 
 /// The words of a bit set that are not zero, with their places, in order.
-type Words = SmallVec<[(u32, u64); 4]>;
+type Words = SmallVec<(u32, u64), 4>;
 
 /// The rows that have one value in one column. A value that few rows have keeps only their words,
 /// so that a table takes memory in proportion to its cells.
@@ -32,7 +32,7 @@ struct Table {
     columns: Arc<[Column]>,
     live: Words,
     /// The size of each domain when `live` was made.
-    sizes: SmallVec<[u64; 4]>,
+    sizes: SmallVec<u64, 4>,
     keeps_track: bool,
 }
 
@@ -116,7 +116,7 @@ impl Column {
 /// Keeps just the live rows that are among these, or else just the others. Returns whether any has gone.
 #[inline]
 fn sift<'a>(live: &mut Words, rows: impl Iterator<Item = &'a Rows>, keeps: bool) -> bool {
-    let mut found = SmallVec::<[u64; 16]>::from_elem(0, live.len());
+    let mut found = SmallVec::<u64, 16>::from_elem(0, live.len());
     let (found, words) = (&mut found[..], &mut live[..]);
     rows.for_each(|rows| rows.add_to(found, words));
     let mut has_changed = false;
@@ -140,8 +140,8 @@ impl fmt::Debug for Table {
 
 impl Propagator for Table {
     fn propagate(&self, domains: &mut Domains) -> Result<Status, Empty> {
-        let mut live = Words::from_slice(&self.live);
-        let mut changed = SmallVec::<[usize; 8]>::new();
+        let mut live = self.live.clone();
+        let mut changed = SmallVec::<usize, 8>::new();
         for (position, column) in self.columns.iter().enumerate() {
             if domains[position].size() != self.sizes[position] {
                 sift(&mut live, column.among(&domains[position]).map(|(_, rows)| rows), true);
@@ -179,7 +179,7 @@ impl Propagator for Table {
 
     /// Each row has a value that was gone. It blames a value only if no other has done for its rows.
     fn explain(&self, reason: &mut Reason<'_>) {
-        let mut live = Words::from_slice(&self.live);
+        let mut live = self.live.clone();
         for (position, column) in self.columns.iter().enumerate() {
             let gone_anyway = column.values.iter().filter(|(value, _)| reason.lacks_anyway(position, *value));
             sift(&mut live, gone_anyway.map(|(_, rows)| rows), false);

@@ -18,7 +18,7 @@ const OUTSIDE: u32 = u32::MAX;
 #[derive(Clone, Default)]
 struct Record {
     /// Each fact is `Is` or `AtLeast`. They are in order.
-    facts: SmallVec<[(Fact, f64); 1]>,
+    facts: SmallVec<(Fact, f64), 1>,
     /// The score that it has with no open fact.
     base: f64,
     /// The best of all its scores.

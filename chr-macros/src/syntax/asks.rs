@@ -163,9 +163,9 @@ impl VisitMut for Rewriter {
     }
 
     fn visit_arm_mut(&mut self, arm: &mut syn::Arm) {
-        arm.guard
-            .iter_mut()
-            .for_each(|(_, guard)| self.at(Position::Test, |this| this.visit_expr_mut(guard)));
+        if let Pat::Guard(guarded) = &mut arm.pat {
+            self.at(Position::Test, |this| this.visit_expr_mut(&mut guarded.guard));
+        }
         self.visit_expr_mut(&mut arm.body);
     }
 

@@ -65,7 +65,7 @@ pub fn name_elided_lifetimes(signature: &mut Signature, lifetime: &Lifetime) {
         // These have elided lifetimes of their own.
         fn visit_parenthesized_generic_arguments_mut(&mut self, _: &mut syn::ParenthesizedGenericArguments) {}
 
-        fn visit_type_bare_fn_mut(&mut self, _: &mut syn::TypeBareFn) {}
+        fn visit_type_fn_ptr_mut(&mut self, _: &mut syn::TypeFnPtr) {}
     }
     let mut namer = Namer { lifetime, has_named: false };
     namer.visit_return_type_mut(&mut signature.output);

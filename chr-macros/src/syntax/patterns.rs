@@ -49,6 +49,7 @@ fn fields(pattern: &Pat) -> Vec<&Pat> {
 fn wrapped(pattern: &Pat) -> Option<&Pat> {
     match pattern {
         Pat::Ident(binding) => binding.subpat.as_ref().map(|(_, inner)| &**inner),
+        Pat::Guard(guarded) => Some(&guarded.pat),
         Pat::Paren(paren) => Some(&paren.pat),
         Pat::Reference(reference) => Some(&reference.pat),
         Pat::Type(typed) => Some(&typed.pat),

@@ -32,7 +32,7 @@ fn peel(ty: &Type) -> &Type {
 
 fn path(ty: &Type) -> Option<&syn::Path> {
     match peel(ty) {
-        Type::Path(syn::TypePath { qself: None, path }) => Some(path),
+        Type::Path(syn::TypePath { qself: None, path, .. }) => Some(path),
         _ => None,
     }
 }

@@ -96,6 +96,9 @@ pub fn bound_names(expr: &Expr) -> Vec<Ident> {
     impl syn::visit::Visit<'_> for Lister {
         fn visit_pat(&mut self, pattern: &Pat) {
             self.0.extend(patterns::names(pattern));
+            if let Pat::Guard(guarded) = pattern {
+                self.visit_expr(&guarded.guard);
+            }
         }
     }
     let mut lister = Lister(Vec::new());
@@ -424,6 +427,9 @@ impl VisitMut for Walker<'_> {
     // A pattern brings its names into the scope around it, which each of these closes.
     fn visit_pat_mut(&mut self, pattern: &mut Pat) {
         self.locals.extend(patterns::names(pattern));
+        if let Pat::Guard(guarded) = pattern {
+            self.visit_expr_mut(&mut guarded.guard);
+        }
     }
 
     fn visit_block_mut(&mut self, block: &mut syn::Block) {

@@ -12,7 +12,7 @@ pub struct Conclusions<R> {
     rows: Vec<(R, u64)>,
     rank: u64,
     /// For a trace or a proof: the match behind each row.
-    tuples: Option<Vec<SmallVec<[Handle; 3]>>>,
+    tuples: Option<Vec<SmallVec<Handle, 3>>>,
 }
 
 impl<R> Conclusions<R> {
@@ -52,7 +52,7 @@ impl<R> Conclusions<R> {
     #[inline(always)]
     pub fn end_reason<const K: usize>(&mut self, tuple: [Handle; K]) {
         if let Some(tuples) = &mut self.tuples {
-            tuples.resize(self.rows.len(), SmallVec::from_slice(&tuple));
+            tuples.resize(self.rows.len(), SmallVec::from(&tuple[..]));
         }
     }
 

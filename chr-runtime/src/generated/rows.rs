@@ -51,7 +51,7 @@ pub fn oldest<'a, R: 'a>(rows: impl Iterator<Item = (Handle, &'a R)>, are_in_ord
 }
 
 /// Copies of rows, for a body that goes on to change the store.
-pub type Copies<R> = smallvec::SmallVec<[R; 1]>;
+pub type Copies<R> = smallvec::SmallVec<R, 1>;
 
 /// Puts the matches of a rule with `K` heads in the order of its `#[ordered]` ones.
 pub fn sort_matches<const K: usize>(

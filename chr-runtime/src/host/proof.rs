@@ -81,7 +81,7 @@ impl fmt::Debug for Proof {
 #[derive(Clone)]
 struct Choice {
     rule: usize,
-    tuple: SmallVec<[Handle; 3]>,
+    tuple: SmallVec<Handle, 3>,
     rank: u64,
 }
 

@@ -13,7 +13,7 @@ use crate::terms::{Depth, RawVar, Side, Term, Value};
 pub enum Variables {
     None,
     One(RawVar),
-    Many(SmallVec<[RawVar; 4]>),
+    Many(SmallVec<RawVar, 4>),
 }
 
 /// Whether some rule has several heads. Otherwise a wake-up that fires nothing is soon over.

@@ -11,7 +11,7 @@ thread_local! {
 
 /// Runs a save or a load, and gives its error the cause that chr-kit reported.
 ///
-/// Postcard discards the message of every error that it did not raise itself. With
+/// By default, postcard discards the message of every error that it did not raise itself. With
 /// `chr::with_cause(|| postcard::from_bytes(&bytes))`, the error still says which constraint has changed.
 pub fn with_cause<T, E: Display>(run: impl FnOnce() -> Result<T, E>) -> Result<T, Error> {
     LAST.take();

@@ -169,7 +169,7 @@ impl<'a, S: Saved> Listing<'a, S> {
 
     /// A history also has tuples in which a constraint is gone, and has no order of its own.
     fn fired(&self, rule: usize) -> Vec<u32> {
-        let mut tuples: Vec<smallvec::SmallVec<[u32; 4]>> = Vec::new();
+        let mut tuples: Vec<smallvec::SmallVec<u32, 4>> = Vec::new();
         self.machine.rules.each_fired(rule, &mut |tuple| {
             tuples.extend(tuple.iter().map(|handle| self.stored_position(handle.id)).collect::<Option<_>>());
         });

@@ -6,7 +6,7 @@
 use std::hash::{BuildHasher, Hash, Hasher};
 
 use hashbrown::HashMap;
-use smallvec::{SmallVec, smallvec};
+use smallvec::SmallVec;
 
 use super::heap::Summary;
 use super::{Bindings, RawVar, Term, Value, Var, holds_variables};
@@ -208,7 +208,7 @@ impl Bindings {
 
     fn digest_from_the_bottom(&self, top: u32) -> u32 {
         let mut open_digests = HashMap::new();
-        let mut waiting: SmallVec<[u32; 16]> = smallvec![top];
+        let mut waiting: SmallVec<u32, 16> = SmallVec::from([top]);
         loop {
             let compound = waiting[waiting.len() - 1];
             let term = self.heap.term(compound);

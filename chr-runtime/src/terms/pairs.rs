@@ -5,7 +5,7 @@ use smallvec::SmallVec;
 use super::{Bindings, Term, Value, Var, holds_variables};
 
 /// Pairs of variables, by their indexes, that have yet to be compared or made equal.
-pub(super) type OpenPairs = SmallVec<[(u32, u32); 8]>;
+pub(super) type OpenPairs = SmallVec<(u32, u32), 8>;
 
 /// Collects the variables that must be equal for two terms to be.
 ///

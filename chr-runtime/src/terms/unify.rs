@@ -27,9 +27,7 @@ impl Bindings {
     #[inline]
     fn same_bound_vars<T: Term>(&self, a: RawVar, b: RawVar) -> bool {
         match (self.root(a), self.root(b)) {
-            ((a, _), (b, _)) if holds_variables::<T>() => {
-                self.same_pairs(&mut OpenPairs::from_slice(&[(a, b)]))
-            }
+            ((a, _), (b, _)) if holds_variables::<T>() => self.same_pairs(&mut OpenPairs::from([(a, b)])),
             ((_, left), (_, right)) => match (T::unwrap(left, &self.heap), T::unwrap(right, &self.heap)) {
                 (Some(left), Some(right)) => left.is_same_term(right, self),
                 _ => false,

@@ -7,7 +7,7 @@ use std::hash::Hash;
 use std::ops::ControlFlow;
 
 use hashbrown::HashSet;
-use smallvec::{SmallVec, smallvec};
+use smallvec::SmallVec;
 
 use super::heap::Summary;
 use super::{Bindings, RawVar, Value};
@@ -123,7 +123,7 @@ impl Bindings {
         if self.heap.summary(top).is_ground() {
             return ControlFlow::Continue(());
         }
-        let mut tasks: SmallVec<[Task; 16]> = smallvec![Task::Leave { compound: top, open_before: 0 }];
+        let mut tasks: SmallVec<Task, 16> = SmallVec::from([Task::Leave { compound: top, open_before: 0 }]);
         self.heap.term(top).visit(&mut |var| tasks.push(Task::Enter(self.root(var).0)));
         let mut seen = Seen::default();
         let mut open = 0;
@@ -152,8 +152,8 @@ impl Bindings {
 
     /// The unbound variables inside the value of a variable that is looked at to some depth, each
     /// once, and with the depth that is left for it.
-    pub(crate) fn unbound_within(&self, compound: u32, depth: Depth) -> SmallVec<[(u32, Depth); 4]> {
-        let mut found = SmallVec::<[(u32, Depth); 4]>::new();
+    pub(crate) fn unbound_within(&self, compound: u32, depth: Depth) -> SmallVec<(u32, Depth), 4> {
+        let mut found = SmallVec::<(u32, Depth), 4>::new();
         if depth == Depth::ALL {
             let _ = self.descend(compound, &mut |root| {
                 found.push((root, depth));
@@ -170,7 +170,7 @@ impl Bindings {
     }
 
     fn descend_by_layers(&self, top: u32, depth: Depth, visit: &mut dyn FnMut(u32, Depth)) {
-        let mut compounds: SmallVec<[(u32, Depth); 8]> = smallvec![(top, depth)];
+        let mut compounds: SmallVec<(u32, Depth), 8> = SmallVec::from([(top, depth)]);
         let mut seen = Seen::default();
         while let Some((compound, depth)) = compounds.pop() {
             let term = self.heap.term(compound);

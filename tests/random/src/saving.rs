@@ -10,7 +10,8 @@ const RUNS: u64 = 12;
 
 /// Not in JSON: with `serde_json` among the crates, some rules would need more type annotations.
 pub fn reloaded<H: Serialize + DeserializeOwned>(handler: &H) -> H {
-    chr::with_cause(|| postcard::from_bytes(&postcard::to_stdvec(handler)?)).unwrap()
+    let bytes = chr::with_cause(|| postcard::to_vec(handler)).unwrap();
+    chr::with_cause(|| postcard::from_bytes(&bytes)).unwrap()
 }
 
 /// The two must agree to the letter, and with the plain plan in what the language promises.

@@ -25,8 +25,8 @@ impl<R: Clone, const N: usize, C: Code, X: Note> Store<R, N, C, X> {
             }
         }
         self.slots.truncate(end);
-        for slot in 0..end {
-            renumber(&mut self.slots[slot].links, &new_slots);
+        for entry in &mut self.slots {
+            renumber(&mut entry.links, &new_slots);
         }
         self.slots.shrink_to_fit();
         self.free = NONE;

@@ -15,7 +15,7 @@ const LARGE: usize = 1 << 14;
 /// The rest of a longer chain would push the start of the others out of the cache.
 const MOST_STEPS: usize = 128;
 
-type Cursors = SmallVec<[u32; 256]>;
+type Cursors = SmallVec<u32, 256>;
 
 impl<R: Clone, const N: usize, C: Code, X: Note> Store<R, N, C, X> {
     #[inline]
@@ -37,7 +37,7 @@ impl<R: Clone, const N: usize, C: Code, X: Note> Store<R, N, C, X> {
 
     /// For rows with these codes, each of which is sought in the index `whole` and inserted if it is not there.
     pub fn warm_insertions(&self, whole: usize, codes: impl Iterator<Item = [u32; N]>) {
-        let mut codes: SmallVec<[[u32; N]; 256]> = codes.collect();
+        let mut codes: SmallVec<[u32; N], 256> = codes.collect();
         let mut firsts: Cursors = codes.iter().map(|codes| self.first(whole, codes[whole])).collect();
         let mut are_new = firsts.iter().map(|&first| first == NONE);
         codes.retain(|_| are_new.next() == Some(true));
