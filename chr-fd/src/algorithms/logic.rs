@@ -2,34 +2,39 @@
 
 use std::sync::Arc;
 
-use crate::flags::Literal;
-use crate::propagators::{Cost, Domains, Empty, Event, Propagator, Reason, Status};
+use crate::propagators::{Cost, Domains, Empty, Propagator, Reason, Status};
 use crate::values::{Cut, Domain, Fact};
 
-/// Some flag has the value that this has at its position.
+/// Some variable meets the fact at its position.
 #[derive(Debug)]
-struct Clause(Vec<i64>);
+struct Clause(Vec<Fact>);
 
-pub fn clause(literals: &[Literal]) -> Arc<dyn Propagator> {
-    Arc::new(Clause(literals.iter().map(|literal| literal.value.into()).collect()))
+pub fn clause(facts: impl IntoIterator<Item = Fact>) -> Arc<dyn Propagator> {
+    Arc::new(Clause(facts.into_iter().collect()))
 }
 
 impl Propagator for Clause {
     fn propagate(&self, domains: &mut Domains) -> Result<Status, Empty> {
-        let mut possible =
-            self.0.iter().enumerate().filter(|&(position, &value)| domains[position].contains(value));
-        match (possible.next().ok_or(Empty)?, possible.next()) {
-            ((last, &value), None) => domains.fix(last, value).map(|()| Status::Entailed),
-            _ => Ok(Status::Stable),
+        let is_possible = |&position: &usize| self.0[position].verdict(&domains[position]) != Some(false);
+        let mut possible = (0..self.0.len()).filter(is_possible);
+        let (last, None) = (possible.next().ok_or(Empty)?, possible.next()) else {
+            return Ok(Status::Stable);
+        };
+        match Cut::from(self.0[last]) {
+            Cut::Between(low, high) => domains.narrow(last, low.into(), high.into())?,
+            Cut::Without(value) => domains.remove(last, value)?,
         }
+        Ok(Status::Entailed)
     }
 
     fn explain(&self, reason: &mut Reason<'_>) {
-        reason.add_all_bounds();
-    }
-
-    fn wakes_on(&self, _: usize) -> Event {
-        Event::Fixed
+        let is_false = |position: usize| self.0[position].verdict(&reason.domain(position)) == Some(false);
+        if !(0..self.0.len()).all(is_false) {
+            return reason.add_all_domains();
+        }
+        for (position, fact) in self.0.iter().enumerate() {
+            reason.add(position, fact.negated());
+        }
     }
 
     fn cost(&self) -> Cost {

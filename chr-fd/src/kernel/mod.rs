@@ -7,10 +7,11 @@ mod tests;
 use chr_runtime::{Var, chr};
 
 use crate::algorithms;
+use crate::clauses::Disjunction;
 use crate::flags::Literal;
 use crate::learning::Learning;
 use crate::values::Fact;
-pub(crate) use queries::{bookmark, clauses, degree, domain, instance, propagator_count, view};
+pub(crate) use queries::{bookmark, clauses, degree, disjunctions, domain, instance, propagator_count, view};
 
 chr! {
     /// The core of [`Fd`](crate::Fd): domains, events and propagators.
@@ -25,6 +26,7 @@ chr! {
 
         #[transient] pub(crate) constraint flag_for_fact(flag: Var<i64>, x: Var<i64>, #[plain] fact: Fact);
         #[transient] pub(crate) constraint short_clause(literals: Vec<Literal>);
+        #[transient] pub(crate) constraint clause_of_facts(facts: Disjunction);
 
         // Only a propagator can say why it exists. So that is what a flag or a clause becomes, if it is posted
         // while a search learns.
@@ -35,10 +37,14 @@ chr! {
             <=> { between(B, 0, 1) && propagate(vec![B, X], algorithms::member_by(F)) } late_flag;
 
             { #[passive] bookmark((), _) &/& short_clause(Ls) }
-            <=> { propagate(Ls.iter().map(|it| it.flag).collect(), algorithms::clause(&Ls)) } late_clause;
+            <=> { propagate(Ls.iter().map(|it| it.flag).collect(), algorithms::clause(Ls.iter().map(|it| it.fact()))) } late_clause;
+
+            { #[passive] bookmark((), _) &/& clause_of_facts(D) }
+            <=> { propagate(D.variables(), algorithms::clause(D.facts())) } late_disjunction;
 
             { flag_for_fact(B, X, F) } <=> { reify(B, X, F) } flag;
             { short_clause(Ls) }       <=> { disjoin(Ls) } clause;
+            { clause_of_facts(D) }     <=> { disjunction(D) } disjunction_of_facts;
         }
     }
 }

@@ -4,7 +4,7 @@ use chr_runtime::__private::raw;
 use chr_runtime::{Identity, Var};
 
 use super::ExtendsKernel;
-use crate::clauses::{Clause, Clauses};
+use crate::clauses::{Clause, Clauses, Disjunction};
 use crate::learning::{Bookmark, Learning};
 use crate::propagators::{Instance, Propagators};
 use crate::sums::Sums;
@@ -46,7 +46,9 @@ pub(crate) fn degree(solver: &impl ExtendsKernel, var: Var<i64>) -> usize {
     let propagators = waiting.map(|(_, _, propagator, ..)| *propagator).chain(terms.map(|(_, sum, _)| *sum));
     let clauses =
         [false, true].map(|value| (**solver).lookup_of::<Clauses>().occurs(Identity(var), value).count());
-    propagators.filter(|&propagator| instance(solver, propagator).is_some()).count() + clauses[0] + clauses[1]
+    let disjunctions = (**solver).lookup_of::<Clauses>().mentions(Identity(var)).count();
+    let unentailed = propagators.filter(|&propagator| instance(solver, propagator).is_some()).count();
+    unentailed + clauses[0] + clauses[1] + disjunctions
 }
 
 /// Each clause of more than two literals. One whose first flag is there twice may come twice.
@@ -54,6 +56,10 @@ pub(crate) fn clauses(solver: &impl ExtendsKernel) -> impl Iterator<Item = &Clau
     let occurrences = (**solver).store_of::<Clauses>().occurs();
     let firsts = occurrences.filter(|(flag, _, clause)| raw(flag.0).index() == raw(clause.0[0].flag).index());
     firsts.map(|(.., clause)| clause)
+}
+
+pub(crate) fn disjunctions(solver: &impl ExtendsKernel) -> impl Iterator<Item = &Disjunction> {
+    (**solver).store_of::<Clauses>().disjunction()
 }
 
 /// `None` unless a search learns.

@@ -7,6 +7,7 @@ use fastrand::Rng;
 
 use super::{Kernel, domain};
 use crate::algorithms::{self, AbsoluteBounds, Binary, BinaryBounds, Extreme, Lexicographic, Relation};
+use crate::clauses::Disjunction;
 use crate::flags::Literal;
 use crate::propagators::{Domains, Empty, Flag, Propagator, Status};
 use crate::values::{Domain, Fact};
@@ -97,10 +98,14 @@ fn words() {
     compare(|random| Case::of(vec![(0, 2); 10], Arc::new(Lexicographic { strict: random.bool() })));
 }
 
+fn fact(random: &mut Rng) -> Fact {
+    [Fact::Is, Fact::IsNot, Fact::AtLeast, Fact::AtMost][random.usize(..4)](random.i64(0..6))
+}
+
 #[test]
 fn flags() {
     compare(|random| {
-        let fact = [Fact::Is, Fact::IsNot, Fact::AtLeast, Fact::AtMost][random.usize(..4)](random.i64(0..6));
+        let fact = fact(random);
         let range = if random.bool() { (0, 5) } else { (-40, 40) };
         let post = move |h: &mut Kernel, x: Vec<_>| h.flag_for_fact(x[0], x[1], fact);
         Case(vec![(0, 1), range], algorithms::member_by(fact), Box::new(post))
@@ -112,11 +117,20 @@ fn clauses() {
     compare(|random| {
         let values: Vec<bool> = (0..random.usize(1..6)).map(|_| random.bool()).collect();
         let ranges = vec![(0, 1); values.len()];
+        let plain = algorithms::clause(values.iter().map(|&value| Fact::Is(value.into())));
         let literals = move |x: Vec<_>| {
             Vec::from_iter(x.into_iter().zip(&values).map(|(flag, &value)| Literal { flag, value }))
         };
-        let any_flag = Kernel::new().var();
-        let plain = algorithms::clause(&literals(vec![any_flag; ranges.len()]));
         Case(ranges, plain, Box::new(move |h, x| h.short_clause(literals(x))))
+    });
+}
+
+#[test]
+fn disjunctions() {
+    compare(|random| {
+        let facts = Vec::from_iter((0..random.usize(1..5)).map(|_| fact(random)));
+        let (ranges, plain) = (vec![(0, 5); facts.len()], algorithms::clause(facts.clone()));
+        let disjunction = move |x: Vec<_>| Disjunction(x.into_iter().zip(facts.clone()).collect());
+        Case(ranges, plain, Box::new(move |h, x| h.clause_of_facts(disjunction(x))))
     });
 }

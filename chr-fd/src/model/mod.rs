@@ -4,13 +4,16 @@ mod condition;
 mod expr;
 mod given;
 
+use std::sync::Arc;
+
 use chr_runtime::{Error, Handler, Var};
 
 use crate::algorithms::{Rectangle, Relation, Task};
+use crate::clauses::Disjunction;
 use crate::constraints::{ExtendsFd, Fd};
-use crate::kernel::{ExtendsKernel, domain};
+use crate::kernel::{ExtendsKernel, Kernel, domain};
 use crate::propagators::Flag;
-use crate::values::Domain;
+use crate::values::{Domain, Fact};
 pub use condition::Condition;
 pub use expr::{Expr, Int};
 pub use given::Given;
@@ -61,6 +64,38 @@ pub trait Model: ExtendsFd + ExtendsKernel {
         total: i64,
     ) -> Result<(), Error> {
         self.restricted::<Fd>().flagged_sum(flag.into(), Flag::Sufficient, terms, relation, total)
+    }
+
+    /// Demands that at least one of the facts is true of its variable. Once all but one are false, it makes that
+    /// one true.
+    ///
+    /// It means the same as conditions joined by `|`, but makes no flag for each. A search that
+    /// [learns](crate::Nogoods) is faster for that, and any other is usually slower.
+    ///
+    /// ```
+    /// use chr_fd::{Fact, Fd, Model};
+    ///
+    /// let mut model = Fd::default();
+    /// let [day, hour] = [model.int("day", 1..=7)?, model.int("hour", 0..=23)?];
+    /// model.any_fact([(day, Fact::AtLeast(6)), (hour, Fact::AtLeast(18))])?;
+    /// model.require(day.eq(2))?;
+    /// assert_eq!(model.domain(hour), (18..=23).into());
+    /// # Ok::<(), chr_runtime::Error>(())
+    /// ```
+    fn any_fact(
+        &mut self,
+        facts: impl IntoIterator<Item = (impl Into<Var<i64>>, Fact)>,
+    ) -> Result<(), Error> {
+        let facts: Arc<[_]> = facts.into_iter().map(|(var, fact)| (var.into(), fact)).collect();
+        check_owned(self, facts.iter().map(|&(var, _)| var))?;
+        if facts.is_empty() {
+            return Err(Error::failure());
+        }
+        // Such a fact has no opposite, which learning would need.
+        if facts.iter().any(|(_, fact)| fact.verdict(&Domain::ALL) == Some(true)) {
+            return Ok(());
+        }
+        self.restricted::<Kernel>().clause_of_facts(Disjunction(facts))
     }
 
     /// Starts a constraint that is a closure: `model.given([a, b, c]).require(|a, b, c| a + b == c)`.

@@ -7,13 +7,14 @@ use chr_runtime::{Error, Handler, Var};
 use chr_search::learning::{Act, Learner, Lesson};
 
 use super::trial::Trial;
-use crate::clauses::Clause;
+use crate::clauses::{Clause, Disjunction};
 use crate::constraints::Fd;
 use crate::flags::Literal;
 use crate::kernel::{self, Kernel};
 use crate::learning::{Analysis, Auditor, Exchange, Experience, Firings, Journal, Learning, Learnt, Step};
 use crate::model::Model;
 use crate::trail::{Atom, Cause};
+use crate::values::Fact;
 use crate::variables::Variables;
 
 /// Lets a search learn from its failures: `Search::new(&mut model).learn(Nogoods::new())`.
@@ -155,14 +156,25 @@ fn journal_of<M: Model>(model: &M) -> Journal {
         }
     }
     for Clause(literals) in kernel::clauses(model) {
-        let is_met = literals.iter().any(|it| (**model).value(it.flag) == Some(it.value.into()));
-        let open = literals.iter().filter_map(|it| Some((journal.variable(it.flag)?, it.negated().fact())));
-        let atoms: Vec<Atom> = open.map(|(variable, fact)| Atom { variable, fact }).collect();
-        if !is_met {
-            journal.add_at_root(atoms, 0, 0);
-        }
+        hand_over(literals.iter().map(|it| (it.flag, it.fact())), model, &mut journal);
+    }
+    for Disjunction(facts) in kernel::disjunctions(model) {
+        hand_over(facts.iter().copied(), model, &mut journal);
     }
     journal
+}
+
+/// Adds a clause to the nogoods: its facts cannot all be false.
+fn hand_over(facts: impl Iterator<Item = (Var<i64>, Fact)>, model: &impl Model, journal: &mut Journal) {
+    let mut opposites = Vec::new();
+    for (var, fact) in facts {
+        match journal.variable(var) {
+            Some(variable) => opposites.push(Atom { variable, fact: fact.negated() }),
+            None if kernel::view(model, var).entails(fact) => return,
+            None => {}
+        }
+    }
+    journal.add_at_root(opposites, 0, 0);
 }
 
 /// A solver that has a search's journal. It gives that back when the step ends, by a panic too.
@@ -284,7 +296,9 @@ impl<M: Model> Learner<M> for Nogoods {
     /// The journal watches the clauses in place of the rules. So that no solution rests on it, they are read here.
     fn confirms(&self, model: &M) -> bool {
         let is_false = |literal: &Literal| (**model).value(literal.flag) == Some((!literal.value).into());
+        let is_refuted = |&(var, fact): &_| kernel::view(model, var).verdict(fact) == Some(false);
         !kernel::clauses(model).any(|Clause(literals)| literals.iter().all(is_false))
+            && !kernel::disjunctions(model).any(|Disjunction(facts)| facts.iter().all(is_refuted))
     }
 
     fn remember_solution(&mut self, model: &M) {

@@ -4,13 +4,14 @@
 ///
 /// The core only keeps the set. It is the layers that give each member a meaning.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Interests(u8);
+pub(crate) struct Interests(u16);
 
 impl Interests {
     pub const PROPAGATORS: Self = Self(1);
     pub const SUMS: Self = Self(2);
     pub const TESTS: Self = Self(4);
     pub const WIDE_TESTS: Self = Self(8);
+    pub const DISJUNCTIONS: Self = Self(256);
 
     /// Of the facts that a flag implies with this value.
     #[inline(always)]

@@ -1,4 +1,4 @@
-use chr_fd::{Domain, Fd, Int, Model, Relation, Strength, propagations};
+use chr_fd::{Domain, Fact, Fd, Int, Model, Relation, Strength, propagations};
 use chr_runtime::{Handler, Var};
 use fastrand::Rng;
 
@@ -32,6 +32,35 @@ fn comparisons() {
         offsets,
         |h, x, c| h.le(x[0], x[1], c[0]).and(h.le(x[1], x[0], c[1])),
         |x, c| difference(x) <= c[0].into() && -difference(x) <= c[1].into(),
+    );
+}
+
+#[test]
+fn clauses_of_facts() {
+    let fact = |random: &mut Rng| {
+        [Fact::Is, Fact::IsNot, Fact::AtLeast, Fact::AtMost][random.usize(..4)](offset(random))
+    };
+    let facts = |random: &mut Rng| Vec::from_iter((0..random.usize(..4)).map(|_| fact(random)));
+    check(
+        Claim::Domain,
+        &[SMALL; 3],
+        facts,
+        |h, x, facts| h.any_fact(x.iter().copied().zip(facts.iter().copied())),
+        |x, facts| x.iter().zip(facts).any(|(&value, fact)| fact.holds_for(value)),
+    );
+
+    // Several clauses, in which a variable may come more than once.
+    let clause = |random: &mut Rng| [(); 3].map(|()| (random.usize(..3), fact(random)));
+    check(
+        Claim::Sound,
+        &[SIGNED; 3],
+        |random| [(); 6].map(|()| clause(random)),
+        |h, x, clauses| {
+            h.batch(|h| {
+                clauses.iter().try_for_each(|clause| h.any_fact(clause.map(|(at, fact)| (x[at], fact))))
+            })
+        },
+        |x, clauses| clauses.iter().all(|clause| clause.iter().any(|&(at, fact)| fact.holds_for(x[at]))),
     );
 }
 
