@@ -7,6 +7,7 @@ use chr_runtime::Var;
 use chr_search::explore::Restarts;
 
 use crate::objective::Definitions;
+use crate::strategy::Learning;
 
 /// All of a file but its constraints, which are in the solver.
 #[derive(Default)]
@@ -20,6 +21,9 @@ pub struct Instance {
     /// A constraint or a parameter has a number near the limit of 64 bits.
     pub has_extreme_number: bool,
     pub plan: Plan,
+    pub learning: Learning,
+    /// How many flags presolving has taken out.
+    pub eliminated: usize,
     /// Some constraint keeps tasks or rectangles apart.
     pub has_schedule: bool,
     /// The tasks of each `disjunctive`.

@@ -6,33 +6,42 @@ use chr_runtime::{Error, Handler};
 use crate::annotations::{Ignored, Reader, has};
 use crate::branchings::is_unbounded;
 use crate::instance::{Instance, Output};
+use crate::presolve::Logic;
 use crate::scope::{Scope, Value};
+use crate::strategy::Learning;
 use crate::syntax::{Declaration, Item, Parser, Term, Type};
 use crate::unbounded::is_extreme;
-use crate::{Problem, builtins, json, problem_of};
+use crate::{Options, Problem, builtins, json, problem_of};
 
 struct Loader<'a> {
     scope: Scope<'a>,
     instance: Instance,
     ignored: Ignored,
+    /// The constraints that are logic wait until it is known whether the search learns. Each is here in both forms.
+    logic: Logic,
+    logic_as_written: Vec<(&'a str, Vec<Term<'a>>)>,
     /// The `solve` item has been read.
     is_complete: bool,
 }
 
 /// Reads the whole file even once it is known to have no solution, since it may yet be malformed.
-pub fn load(text: &str, solver: &mut Fd) -> Result<Instance, Problem> {
+pub fn load(text: &str, solver: &mut Fd, options: &Options) -> Result<Instance, Problem> {
     let text = text.trim_start_matches('\u{feff}');
     let json = parse_json(text)?;
     let mut loader = Loader {
         scope: Scope::new(solver),
         instance: Instance::default(),
         ignored: Ignored::default(),
+        logic: Logic::default(),
+        logic_as_written: Vec::new(),
         is_complete: false,
     };
     match &json {
         Some(file) => loader.read_json(file)?,
         None => loader.read_text(text)?,
     }
+    loader.instance.learning = Learning::choose(loader.scope.solver, &loader.instance, options);
+    loader.post_logic()?;
     loader.ignored.0.iter().for_each(|name| eprintln!("warning: the annotation `{name}` is ignored"));
     Ok(loader.instance)
 }
@@ -77,14 +86,15 @@ impl<'a> Loader<'a> {
             _ if self.is_complete => return Err("there is more after the `solve` item".into()),
             Item::Declaration(declaration) => self.declare(declaration)?,
             Item::Constraint { name, arguments, annotations } => {
-                let posted = builtins::post(&mut self.scope, name, &arguments, &annotations);
-                posted
-                    .and_then(|posted| self.note(posted))
-                    .map_err(|problem| format!("`{name}`: {problem}"))?;
-                self.remember(name, &arguments, &annotations)?;
                 self.instance.has_schedule |= builtins::SCHEDULING.contains(&name);
                 self.instance.has_extreme_number |= arguments.iter().any(has_extreme_number);
                 self.ignored.add_unknown(&annotations);
+                if self.logic.take(&mut self.scope, name, &arguments) {
+                    self.logic_as_written.push((name, arguments));
+                } else {
+                    self.post(name, &arguments, &annotations)?;
+                    self.remember(name, &arguments, &annotations)?;
+                }
             }
             Item::Solve { annotations, objective } => {
                 let Self { scope, instance, ignored, .. } = self;
@@ -98,6 +108,24 @@ impl<'a> Loader<'a> {
             }
         }
         Ok(())
+    }
+
+    fn post(&mut self, name: &str, arguments: &[Term<'_>], annotations: &[Term<'_>]) -> Result<(), Problem> {
+        let posted = builtins::post(&mut self.scope, name, arguments, annotations);
+        posted.and_then(|posted| self.note(posted)).map_err(|problem| format!("`{name}`: {problem}").into())
+    }
+
+    /// Only a search that learns gains by presolving, since it watches its clauses and need not read them.
+    fn post_logic(&mut self) -> Result<(), Problem> {
+        let as_written = std::mem::take(&mut self.logic_as_written);
+        if self.instance.learning != Learning::Yes {
+            return as_written.iter().try_for_each(|(name, arguments)| self.post(name, arguments, &[]));
+        }
+        drop(as_written);
+        let unused = Vec::from_iter(self.instance.variables().filter(|&var| !self.scope.is_used(var)));
+        let posted = std::mem::take(&mut self.logic).post(self.scope.solver, unused.into_iter());
+        let posted = posted.map(|gone| self.instance.eliminated = gone);
+        self.note(posted)
     }
 
     /// Keeps what the search wants to know of a constraint.
@@ -190,7 +218,7 @@ impl<'a> Loader<'a> {
                     format!("`{name}` has {} items, but is to be printed as {count}", items.len()).into()
                 );
             }
-            let variables = items.iter().map(|item| self.scope.as_var(item)).collect::<Result<_, _>>()?;
+            let variables = items.iter().map(|item| self.scope.use_var(item)).collect::<Result<_, _>>()?;
             self.instance.outputs.push(Output { around, variables, is_bool: matches!(ty, Type::Bool) });
         }
         self.scope.define(name, value)

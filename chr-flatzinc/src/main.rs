@@ -10,6 +10,7 @@ mod json;
 mod load;
 mod objective;
 mod orders;
+mod presolve;
 mod print;
 mod report;
 mod scope;

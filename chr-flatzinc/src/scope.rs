@@ -3,8 +3,9 @@
 use std::rc::Rc;
 
 use chr_fd::{Domain, Fd, Model};
+use chr_runtime::__private::raw;
 use chr_runtime::Var;
-use hashbrown::HashMap;
+use hashbrown::{HashMap, HashSet};
 
 use crate::Problem;
 use crate::syntax::Term;
@@ -20,15 +21,22 @@ pub enum Value {
     Float,
 }
 
+/// A key for a variable. Two variables keep their own numbers when they are unified.
+pub fn number(var: Var<i64>) -> u32 {
+    raw(var).index()
+}
+
 pub struct Scope<'a> {
     pub solver: &'a mut Fd,
     names: HashMap<&'a str, Value>,
     constants: HashMap<i64, Var<i64>>,
+    /// The variables that [`Self::var`] and [`Self::vars`] have given out.
+    used: HashSet<u32>,
 }
 
 impl<'a> Scope<'a> {
     pub fn new(solver: &'a mut Fd) -> Self {
-        Self { solver, names: HashMap::new(), constants: HashMap::new() }
+        Self { solver, names: HashMap::new(), constants: HashMap::new(), used: HashSet::new() }
     }
 
     pub fn define(&mut self, name: &'a str, value: Value) -> Result<(), Problem> {
@@ -74,16 +82,27 @@ impl<'a> Scope<'a> {
         }
     }
 
-    fn array(&self, term: &Term<'_>) -> Result<Rc<[Value]>, Problem> {
+    pub fn array(&self, term: &Term<'_>) -> Result<Rc<[Value]>, Problem> {
         if let Value::Array(items) = self.value(term)? { Ok(items) } else { Err("expected an array".into()) }
     }
 
     pub fn var(&mut self, term: &Term<'_>) -> Result<Var<i64>, Problem> {
-        self.as_var(&self.value(term)?)
+        self.use_var(&self.value(term)?)
     }
 
     pub fn vars(&mut self, term: &Term<'_>) -> Result<Vec<Var<i64>>, Problem> {
-        self.array(term)?.iter().map(|item| self.as_var(item)).collect()
+        self.array(term)?.iter().map(|item| self.use_var(item)).collect()
+    }
+
+    /// [`Self::as_var`], for a variable that presolving must keep.
+    pub fn use_var(&mut self, value: &Value) -> Result<Var<i64>, Problem> {
+        let var = self.as_var(value)?;
+        self.used.insert(number(var));
+        Ok(var)
+    }
+
+    pub fn is_used(&self, var: Var<i64>) -> bool {
+        self.used.contains(&number(var))
     }
 
     pub fn int(&self, term: &Term<'_>) -> Result<i64, Problem> {

@@ -25,7 +25,7 @@ pub fn run(file: &Path, options: &Options) -> Result<(), Problem> {
     solver.cancel_on(cancelled.clone());
     let mut loaded = None;
     let propagated = solver.batch(|solver| {
-        let instance = load::load(&text, solver);
+        let instance = load::load(&text, solver, options);
         let go_on = instance.as_ref().is_ok_and(|instance| !instance.failed);
         loaded = Some((instance, Instant::now()));
         if go_on { Ok(()) } else { Err(Error::failure()) }
@@ -115,6 +115,7 @@ fn search(
             Learning::OnTrial => "with a trial of learning",
             Learning::Yes => "with learning",
         };
+        eprintln!("% presolving has taken out {} flags", instance.eliminated);
         eprintln!("% searching {manner}");
     }
     if options.parallel != 1 {

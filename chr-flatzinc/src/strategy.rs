@@ -21,13 +21,36 @@ const VARIABLES_PER_FLAG: usize = 10;
 const RUNS_PER_ANNOTATED: u64 = 4;
 const FREE_RESTARTS: RestartPolicy = RestartPolicy::Luby(100);
 
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, Default, PartialEq)]
 pub enum Learning {
+    #[default]
     No,
     /// Only if the first nogoods are short.
     OnTrial,
     /// Unless each of the first nogoods has every decision in it.
     Yes,
+}
+
+impl Learning {
+    /// Whether to learn. A node then costs several times as much. That pays where failures have short
+    /// reasons, as in logic and in schedules, and seldom in plain arithmetic or where most leaves are solutions.
+    pub fn choose(solver: &Fd, instance: &Instance, options: &Options) -> Self {
+        let open = || instance.variables().filter(|&var| solver.value(var).is_none());
+        let flags = open().filter(|&var| solver.domain(var) == Domain::from(0..=1)).count();
+        let is_logical = flags > 0 && flags * VARIABLES_PER_FLAG >= open().count();
+        let lists_all = instance.objective.is_none() && options.wanted(instance) == u64::MAX;
+        if options.learning {
+            Self::Yes
+        } else if options.no_learning || lists_all {
+            Self::No
+        } else if is_logical || instance.has_schedule || options.free_search {
+            Self::Yes
+        } else if instance.plan.phases.is_empty() {
+            Self::No
+        } else {
+            Self::OnTrial
+        }
+    }
 }
 
 /// What all the threads of a search have in common.
@@ -49,7 +72,7 @@ type Stage = (Widening, Phase);
 impl Strategy {
     /// It may add variables to the solver, and then find that there is no solution.
     pub fn new(solver: &mut Fd, instance: &Instance, options: &Options) -> Result<Self, Error> {
-        let learning = learning(solver, instance, options);
+        let learning = instance.learning;
         let learns = learning == Learning::Yes;
         let enumerates = instance.objective.is_none() && options.wanted(instance) > 1;
         let is_free = options.free_search || (learns && instance.plan.phases.is_empty());
@@ -147,26 +170,6 @@ impl Strategy {
             neighbourhoods.extend(manners.map(|manner| manner(decided.clone())));
         }
         neighbourhoods
-    }
-}
-
-/// Whether to learn. A node then costs several times as much. That pays where failures have short
-/// reasons, as in logic and in schedules, and seldom in plain arithmetic or where most leaves are solutions.
-fn learning(solver: &Fd, instance: &Instance, options: &Options) -> Learning {
-    let open = || instance.variables().filter(|&var| solver.value(var).is_none());
-    let flags = open().filter(|&var| solver.domain(var) == Domain::from(0..=1)).count();
-    let is_logical = flags > 0 && flags * VARIABLES_PER_FLAG >= open().count();
-    let lists_all = instance.objective.is_none() && options.wanted(instance) == u64::MAX;
-    if options.learning {
-        Learning::Yes
-    } else if options.no_learning || lists_all {
-        Learning::No
-    } else if is_logical || instance.has_schedule || options.free_search {
-        Learning::Yes
-    } else if instance.plan.phases.is_empty() {
-        Learning::No
-    } else {
-        Learning::OnTrial
     }
 }
 

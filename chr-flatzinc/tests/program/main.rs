@@ -4,6 +4,7 @@ mod builtins;
 mod files;
 mod minizinc;
 mod models;
+mod presolving;
 mod random;
 mod search;
 
