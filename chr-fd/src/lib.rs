@@ -36,6 +36,8 @@ mod clauses;
 
 mod learning;
 
+mod rankings;
+
 mod algorithms;
 
 mod kernel;

@@ -2,7 +2,7 @@
 //!
 //! A search that learns writes it, and a propagator reads it to explain what it has done.
 
-use std::collections::HashMap;
+use hashbrown::HashMap;
 
 use crate::values::{Domain, Fact};
 

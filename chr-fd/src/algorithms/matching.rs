@@ -10,6 +10,9 @@ use std::collections::hash_map::Entry;
 use crate::propagators::{Cost, Domains, Empty, Propagator, Reason, Status};
 use crate::values::Domain;
 
+/// Where the values span more than this for each variable, counting the holders of each would take too long.
+const MOST_VALUES_EACH: u64 = 64;
+
 #[derive(Debug)]
 pub struct Matching;
 
@@ -207,6 +210,32 @@ fn overfull(domains: &[Domain], last: Option<usize>) -> Option<(Vec<usize>, Doma
     None
 }
 
+/// Whether there are so many pairs of a variable and a value that each is part of a matching.
+///
+/// Only some k variables with no more than k values between them can rule a pair out. Then k is no less than the
+/// smallest domain, and any other value is left to the other variables alone.
+fn is_dense(domains: &[&Domain], min: i64, max: i64) -> bool {
+    let variables = domains.len() as u64;
+    if max.abs_diff(min) > MOST_VALUES_EACH * variables {
+        return false;
+    }
+    // At each value, how many more domains have it than have the one before.
+    let mut steps = vec![0_i64; max.abs_diff(min) as usize + 2];
+    for range in domains.iter().flat_map(|domain| domain.ranges()) {
+        steps[range.start().abs_diff(min) as usize] += 1;
+        steps[range.end().abs_diff(min) as usize + 1] -= 1;
+    }
+    let (mut holders, mut values, mut fewest_holders) = (0, 0, variables);
+    for step in steps {
+        holders += step;
+        if holders > 0 {
+            values += 1;
+            fewest_holders = fewest_holders.min(holders as u64);
+        }
+    }
+    values >= variables && domains.iter().all(|domain| domain.size() + fewest_holders > variables)
+}
+
 impl Propagator for Matching {
     fn propagate(&self, domains: &mut Domains) -> Result<Status, Empty> {
         // The rules have taken each fixed value from the others.
@@ -223,6 +252,9 @@ impl Propagator for Matching {
             filter(&edges, &mut [0; 64], 0, |variable, allowed| {
                 domains.intersect(open[variable], &Domain::from_bits(min, (*allowed).into()))
             })?;
+            return Ok(Status::Stable);
+        }
+        if is_dense(&Vec::from_iter(open.iter().map(|&position| &domains[position])), min, max) {
             return Ok(Status::Stable);
         }
         // A variable with more values than there are variables always finds one, so it stays out.
@@ -270,5 +302,30 @@ impl Propagator for Matching {
 
     fn cost(&self) -> Cost {
         Cost::High
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::{Domain, filter, is_dense};
+
+    #[test]
+    fn matching_removes_nothing_from_domains_that_count_as_dense() {
+        let mut random = fastrand::Rng::with_seed(0);
+        let mut dense = 0;
+        for _ in 0..5000 {
+            let edges =
+                Vec::from_iter((0..random.usize(2..7)).map(|_| random.u64(1..64) | random.u64(1..64)));
+            let domains = Vec::from_iter(edges.iter().map(|&bits| Domain::from_bits(0, bits.into())));
+            if is_dense(&Vec::from_iter(&domains), 0, 5) {
+                dense += 1;
+                let filtered = filter(&edges, &mut [0; 64], 0, |variable, allowed| {
+                    assert_eq!(edges[variable] & !allowed, 0, "{domains:?}");
+                    Ok(())
+                });
+                assert!(filtered.is_ok(), "{domains:?}");
+            }
+        }
+        assert!((1000..4500).contains(&dense), "{dense}");
     }
 }

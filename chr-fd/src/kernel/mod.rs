@@ -9,14 +9,14 @@ use chr_runtime::{Var, chr};
 use crate::algorithms;
 use crate::clauses::Disjunction;
 use crate::flags::Literal;
-use crate::learning::Learning;
+use crate::rankings::Rankings;
 use crate::values::Fact;
 pub(crate) use queries::{bookmark, clauses, degree, disjunctions, domain, instance, propagator_count, view};
 
 chr! {
     /// The core of [`Fd`](crate::Fd): domains, events and propagators.
     #[__private_inline]
-    pub handler kernel extends learning {
+    pub handler kernel extends rankings {
         /// [`Kernel`], or a handler that extends it.
         #[with_bases]
         trait ExtendsKernel;

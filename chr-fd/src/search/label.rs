@@ -7,11 +7,13 @@ use chr_search::Branching;
 use fastrand::Rng;
 
 use super::decision::Decision;
+use super::ranker::Ranker;
 use super::weights::Weights;
 use crate::kernel::{self, domain};
 use crate::learning::Learning;
 use crate::model::{Model, check_owned, vars};
 use crate::propagators::Propagators;
+use crate::rankings::Measure;
 use crate::values::{Domain, Fact, View};
 
 /// A branching that gives each of these variables a value. Others keep their domains.
@@ -23,6 +25,7 @@ pub fn label(variables: impl IntoIterator<Item: Into<Var<i64>>>) -> Labelling {
     Labelling {
         variables,
         weights: Weights::default(),
+        ranker: Ranker::default(),
         impacts,
         variable_order: VariableOrder::Given,
         value_order: ValueOrder::Least,
@@ -36,6 +39,7 @@ pub fn label(variables: impl IntoIterator<Item: Into<Var<i64>>>) -> Labelling {
 pub struct Labelling {
     variables: Vec<Var<i64>>,
     weights: Weights,
+    ranker: Ranker,
     /// For [`VariableOrder::Impact`]: the share of the search space that decisions on each have
     /// removed, in an average that favours the latest.
     impacts: Vec<f64>,
@@ -73,6 +77,20 @@ pub enum VariableOrder {
     /// In a search that [learns](crate::Nogoods), the variable that has had most part in recent failures.
     /// It may belong to any labelling with this order. In other searches this order is `DomWdeg`.
     Activity,
+}
+
+impl VariableOrder {
+    /// `None` if it depends on more than each variable's own domain.
+    fn measure(self) -> Option<Measure> {
+        match self {
+            Self::FirstFail => Some(Measure::FewestValues),
+            Self::MostValues => Some(Measure::MostValues),
+            Self::Smallest => Some(Measure::Smallest),
+            Self::Largest => Some(Measure::Largest),
+            Self::MaxRegret => Some(Measure::WidestGap),
+            _ => None,
+        }
+    }
 }
 
 /// What a [`Labelling`] tries first for the variable that it has chosen. It tries the opposite second.
@@ -113,7 +131,7 @@ pub enum ValueOrder {
 impl Labelling {
     /// Sets which variable is next.
     pub fn variables(self, variable_order: VariableOrder) -> Self {
-        Self { variable_order, ..self }
+        Self { variable_order, ranker: Ranker::default(), ..self }
     }
 
     /// Sets what is tried first.
@@ -128,9 +146,14 @@ impl Labelling {
 
     /// The position of the next variable. That at `first` is not fixed, and those before it are.
     fn pick<M: Model>(&mut self, model: &M, first: usize) -> usize {
+        if let Some(position) = self.ranker.leader(model) {
+            return position;
+        }
+        let mut reads = 0;
         let open = (first..).zip(&self.variables[first..]).filter_map(
             #[inline(always)]
             |(position, &var)| {
+                reads += 1;
                 if let View::Open(values) = kernel::view(model, var) {
                     Some((position, values))
                 } else {
@@ -163,6 +186,7 @@ impl Labelling {
                 })
             }
         };
+        self.ranker.count_reads(reads);
         picked.map_or(first, |(position, _)| position)
     }
 
@@ -276,6 +300,9 @@ impl<M: Model> Branching<M> for Labelling {
     }
 
     fn apply(&mut self, model: &mut M, decision: &Decision) -> Result<(), Error> {
+        if let Some(measure) = self.variable_order.measure() {
+            self.ranker.review(model, &self.variables, measure)?;
+        }
         let before = (self.variable_order == VariableOrder::Impact).then(|| self.space(model));
         let runs = (**model).lookup_of::<Propagators>().runs().count;
         let outcome = decision.apply(model);

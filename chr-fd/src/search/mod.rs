@@ -5,6 +5,7 @@ mod decision;
 mod label;
 mod learner;
 mod objective;
+mod ranker;
 mod relax;
 mod schedule;
 mod trial;

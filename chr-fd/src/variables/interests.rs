@@ -12,6 +12,7 @@ impl Interests {
     pub const TESTS: Self = Self(4);
     pub const WIDE_TESTS: Self = Self(8);
     pub const DISJUNCTIONS: Self = Self(256);
+    pub const RANKINGS: Self = Self(512);
 
     /// Of the facts that a flag implies with this value.
     #[inline(always)]

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 /// Each may import only those before it.
-const LAYERS: [&str; 14] = [
+const LAYERS: [&str; 15] = [
     "values",
     "variables",
     "trail",
@@ -14,6 +14,7 @@ const LAYERS: [&str; 14] = [
     "flags",
     "clauses",
     "learning",
+    "rankings",
     "algorithms",
     "kernel",
     "constraints",

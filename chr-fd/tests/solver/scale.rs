@@ -1,8 +1,12 @@
 //! Wide domains and long constraints.
 
-use chr_fd::{Automaton, Fd, Model, Nogoods, Relation, ValueOrder, label, propagations, vars};
-use chr_runtime::{Handler, Var};
-use chr_search::{Search, Stop};
+use chr_fd::{
+    Automaton, Decision, Fd, Labelling, Model, Nogoods, Relation, ValueOrder, VariableOrder, label,
+    propagations, vars,
+};
+use chr_runtime::{Error, Handler, Var};
+use chr_search::explore::Restarts;
+use chr_search::{Branching, Search, Stop};
 use fastrand::Rng;
 
 /// Each is x - y ≤ c. By Bellman and Ford, they have a solution if no cycle is negative.
@@ -117,4 +121,80 @@ fn two_flags_for_one_equality_agree_before_any_value_is_tried() {
     }
     let search = Search::new(&mut h).branch(label([flag, x, y])).learn(Nogoods::new());
     assert_eq!(search.node_limit(10).count().unwrap().stop, Stop::Exhausted);
+}
+
+/// A labelling that remembers nothing from node to node, and so reads all its variables at each.
+#[derive(Clone)]
+struct Forgetful(Labelling);
+
+impl Branching<Fd> for Forgetful {
+    type Decision = Decision;
+
+    fn branch(&mut self, h: &Fd, last: Option<&Decision>) -> Result<Option<Vec<Decision>>, Error> {
+        self.0.clone().branch(h, last)
+    }
+
+    fn apply(&mut self, h: &mut Fd, decision: &Decision) -> Result<(), Error> {
+        self.0.clone().apply(h, decision)
+    }
+}
+
+/// Runs a search, and returns its decisions and how often it has moved a variable in a ranking.
+fn decisions_and_moves(h: &Fd, branching: impl Branching<Fd>) -> (Vec<String>, u64) {
+    #[derive(Clone)]
+    struct Logged<B>(B, std::sync::mpsc::Sender<String>);
+
+    impl<B: Branching<Fd>> Branching<Fd> for Logged<B> {
+        type Decision = B::Decision;
+
+        fn branch(&mut self, h: &Fd, last: Option<&B::Decision>) -> Result<Option<Vec<B::Decision>>, Error> {
+            self.0.branch(h, last)
+        }
+
+        fn apply(&mut self, h: &mut Fd, decision: &B::Decision) -> Result<(), Error> {
+            self.1.send(format!("{decision:?}")).unwrap();
+            self.0.apply(h, decision)
+        }
+    }
+
+    let mut h = h.clone();
+    h.start_trace(0);
+    let (sender, decisions) = std::sync::mpsc::channel();
+    let search = Search::new(&mut h).branch(Logged(branching, sender)).explore(Restarts::constant(40));
+    search.node_limit(2500).count().unwrap();
+    let profile = h.take_trace().unwrap().profile().clone();
+    let (.., moves) = profile.rules().find(|(rule, ..)| rule.name() == "reassess").unwrap();
+    (decisions.into_iter().collect(), moves)
+}
+
+#[test]
+fn a_ranking_chooses_the_variables_that_reading_them_all_does() {
+    use VariableOrder::{FirstFail, Largest, MaxRegret, MostValues, Smallest};
+    for (seed, order) in (0..).zip([FirstFail, MostValues, Smallest, Largest, MaxRegret]) {
+        let mut random = Rng::with_seed(seed);
+        let mut h = Fd::default();
+        let mut x = Vec::new();
+        for number in 0..900 {
+            let count = random.usize(4..8);
+            let values = random.choose_multiple(-4..6_i64, count);
+            x.push(Var::from(h.int(format!("x{number}"), values).unwrap()));
+        }
+        // Some decisions fail, and some unify two variables. One variable is there twice.
+        for _ in 0..1500 {
+            let [a, b] = [(); 2].map(|()| x[random.usize(..x.len())]);
+            _ = h.ne(a, b, random.i64(-1..=1));
+        }
+        for three in x.chunks(3).take(60) {
+            let flag = h.var();
+            h.is_value(flag, three[0], h.domain(three[0]).min(), true).unwrap();
+            h.linear_if(flag, vec![(1, three[1]), (-1, three[2])], Relation::Eq, 0).unwrap();
+        }
+        x.push(x[7]);
+
+        let labelling = label(&x).variables(order);
+        let (ranked, moves) = decisions_and_moves(&h, labelling.clone());
+        let (plain, no_moves) = decisions_and_moves(&h, Forgetful(labelling));
+        assert!(ranked == plain, "{order:?}");
+        assert!(moves > 100 && no_moves == 0, "{moves} moves for {order:?}");
+    }
 }

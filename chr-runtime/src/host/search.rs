@@ -76,6 +76,11 @@ pub trait Searchable: Handler {
         handler.machine.bindings.root(var.raw).0
     }
 
+    /// A measure of the work so far, undone or not: it counts the constraints stored and the checkpoints taken.
+    fn work(handler: &Self) -> u64 {
+        handler.machine.clock.now()
+    }
+
     #[inline]
     fn is_traced(handler: &Self) -> bool {
         handler.machine.recorder.is_some()

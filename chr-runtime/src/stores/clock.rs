@@ -23,6 +23,10 @@ impl Clock {
         self.now
     }
 
+    pub(crate) fn now(&self) -> u64 {
+        self.now.get()
+    }
+
     #[inline]
     pub(crate) fn mark(&self) -> u64 {
         self.mark
