@@ -12,15 +12,11 @@ impl<S: Rules> Machine<S> {
         history: impl Fn(&mut S) -> &mut History<K>,
         tuple: [Handle; K],
     ) -> bool {
-        let code = History::code(&tuple, &self.bindings);
-        if history(&mut self.rules).find(code, &tuple).is_some() {
-            return false;
-        }
         if history(&mut self.rules).is_due() {
             self.sweep(rule, &history);
         }
-        history(&mut self.rules).add(code, tuple, &mut self.clock);
-        !(S::IS_SAVED && self.catch_up.is_recording)
+        let is_new = history(&mut self.rules).add(tuple, &self.bindings, &mut self.clock);
+        is_new && !(S::IS_SAVED && self.catch_up.is_recording)
     }
 
     /// Drops the tuples in which a constraint is gone.

@@ -26,7 +26,7 @@ impl<const K: usize> History<K> {
     }
 
     #[inline(always)]
-    pub(crate) fn find(&self, code: u32, tuple: &[Handle; K]) -> Option<Handle> {
+    fn find(&self, code: u32, tuple: &[Handle; K]) -> Option<Handle> {
         let mut candidates = self.tuples.chain(0, code);
         candidates.find(|(_, fired)| *fired == tuple).map(|(entry, _)| entry)
     }
@@ -42,10 +42,16 @@ impl<const K: usize> History<K> {
         }
     }
 
-    #[inline(always)]
-    pub(crate) fn add(&mut self, code: u32, tuple: [Handle; K], clock: &mut Clock) {
+    /// Returns whether the tuple is new. All the rules with so many heads share this code.
+    #[inline(never)]
+    pub(crate) fn add(&mut self, tuple: [Handle; K], bindings: &Bindings, clock: &mut Clock) -> bool {
+        let code = Self::code(&tuple, bindings);
+        if self.find(code, &tuple).is_some() {
+            return false;
+        }
         self.sweeper.count_insertion();
         self.tuples.insert(tuple, [code], clock);
+        true
     }
 
     #[inline]

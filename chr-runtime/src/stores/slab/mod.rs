@@ -121,6 +121,7 @@ pub struct Store<R, const N: usize, C = (), X = ()> {
 }
 
 /// Outside `Store`, it is compiled once for all types of row.
+#[inline(never)]
 fn empty_buckets<const N: usize>() -> [Buckets; N] {
     std::array::from_fn(|_| Buckets::default())
 }
