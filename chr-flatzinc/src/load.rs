@@ -1,6 +1,7 @@
 //! Builds the model from the items of a file.
 
 use chr_fd::Fd;
+use chr_runtime::__private::Searchable;
 use chr_runtime::{Error, Handler};
 
 use crate::annotations::{Ignored, Reader, has};
@@ -40,8 +41,13 @@ pub fn load(text: &str, solver: &mut Fd, options: &Options) -> Result<Instance, 
         Some(file) => loader.read_json(file)?,
         None => loader.read_text(text)?,
     }
-    loader.instance.learning = Learning::choose(loader.scope.solver, &loader.instance, options);
-    loader.post_logic()?;
+    if !loader.instance.failed {
+        // Both the choice of learning and presolving go by the domains.
+        let propagated = Searchable::propagate(loader.scope.solver);
+        loader.note(propagated)?;
+        loader.instance.learning = Learning::choose(loader.scope.solver, &loader.instance, options);
+        loader.post_logic()?;
+    }
     loader.ignored.0.iter().for_each(|name| eprintln!("warning: the annotation `{name}` is ignored"));
     Ok(loader.instance)
 }

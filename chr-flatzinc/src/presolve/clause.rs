@@ -31,7 +31,7 @@ impl Literal {
     }
 
     /// Those of some values for which it is false.
-    fn counterexamples(self, values: &Domain) -> Domain {
+    pub fn counterexamples(self, values: &Domain) -> Domain {
         match self.fact {
             Fact::Is(value) => values.without(value),
             Fact::IsNot(value) => values.intersection(&value.into()),

@@ -70,7 +70,7 @@ impl Logic {
             solver.assign(flag, 0)?;
         }
         for clause in clauses {
-            solver.any_fact(clause.iter().map(|literal| (literal.var, literal.fact)))?;
+            post_clause(solver, &clause)?;
         }
         Ok(gone.len())
     }
@@ -84,4 +84,16 @@ fn post_definition(solver: &mut Fd, flag: Var<i64>, Literal { var, fact }: Liter
         Fact::AtMost(high) => (Relation::Le, high),
     };
     solver.linear_if(flag, vec![(1, var)], relation, value)
+}
+
+/// A clause about one variable, such as x = 0 ∨ x = 9, says more as a domain.
+fn post_clause(solver: &mut Fd, clause: &[Literal]) -> Result<(), Error> {
+    match clause {
+        [first, rest @ ..] if rest.iter().all(|other| number(other.var) == number(first.var)) => {
+            let ruled_out =
+                clause.iter().fold(Domain::ALL, |values, literal| literal.counterexamples(&values));
+            solver.dom(first.var, ruled_out.complement())
+        }
+        _ => solver.any_fact(clause.iter().map(|literal| (literal.var, literal.fact))),
+    }
 }
