@@ -51,8 +51,9 @@ impl Definitions {
     }
 }
 
-/// Tightens the bound of the objective, if that is a long sum. If the bound can be reached, it demands that.
-pub fn bound_by_cores(solver: &mut Fd, instance: &Instance) -> Result<(), Error> {
+/// Tightens the bound of the objective, if that is a long sum. If the bound can be reached, a free search demands
+/// that. Any other gives the solutions on the way there, as the model's annotation asks.
+pub fn bound_by_cores(solver: &mut Fd, instance: &Instance, is_free: bool) -> Result<(), Error> {
     let Some((objective, is_maximised)) = instance.objective else { return Ok(()) };
     let sign = if is_maximised { -1 } else { 1 };
     let mut cost = Sum::default();
@@ -69,7 +70,7 @@ pub fn bound_by_cores(solver: &mut Fd, instance: &Instance) -> Result<(), Error>
     let nodes = MOST_NODES.min(MOST_WORK / variables.len().max(1) as u64);
     let cores = find_cores(solver, &cost.terms, &variables, nodes)?;
     solver.linear([&cores.terms[..], &[(-sign, objective)]].concat(), Relation::Eq, total)?;
-    if cores.is_least_reached {
+    if cores.is_least_reached && is_free {
         let values = solver.domain(objective);
         solver.assign(objective, if is_maximised { values.max() } else { values.min() })?;
     }

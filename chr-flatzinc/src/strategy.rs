@@ -78,8 +78,8 @@ impl Strategy {
         let is_free = options.free_search || (learns && instance.plan.phases.is_empty());
         let free_restarts = is_free.then_some(FREE_RESTARTS);
         let restarts = instance.plan.restarts.filter(|_| !options.free_search).or(free_restarts);
-        if is_free && learns {
-            bound_by_cores(solver, instance)?;
+        if learns {
+            bound_by_cores(solver, instance, is_free)?;
         }
         let orders_tasks = (is_free || instance.plan.phases.is_empty()) && !enumerates;
         let orders = if orders_tasks { order_flags(solver, &instance.resources)? } else { Vec::new() };

@@ -7,6 +7,7 @@
 use std::cmp::Reverse;
 use std::sync::{Arc, Mutex, PoisonError};
 
+use chr_runtime::__private::Searchable;
 use chr_runtime::{Error, Var};
 use chr_search::{Branching, Search, Stop};
 
@@ -28,6 +29,9 @@ const MOST_ROUNDS: usize = 24;
 /// Each core takes a walk through the journal, and most of a great many overlap.
 const MOST_CORES: usize = 256;
 
+/// The work of an ordinary node. Where nodes take more, fewer are allowed.
+const WORK_PER_NODE: u64 = 400;
+
 type Term = (i64, Var<i64>);
 
 /// What [`find_cores`] has made of a sum.
@@ -45,8 +49,8 @@ pub struct Cores {
 /// Demand that your objective equals the new sum too, and then search as usual. That pays where the objective counts
 /// wishes that conflict in small groups, and may prove at once an optimum that no other search does.
 ///
-/// It labels `variables`, which must be enough to decide a solution, and stops after about so many `nodes`. It adds
-/// variables and constraints to the model, which lose no solution. A failure means that there is none.
+/// It labels `variables`, which must be enough to decide a solution, and stops after about so many `nodes`, or sooner
+/// if each narrows very much. It adds variables and constraints to the model, which lose no solution. A failure means that there is none.
 ///
 /// ```
 /// use chr_fd::{Expr, Fd, Model, find_cores, vars};
@@ -72,10 +76,14 @@ pub fn find_cores<M: Model>(
     check_owned(model, terms.iter().map(|&(_, var)| var).chain(variables.iter().copied()))?;
     let mut terms = terms.to_vec();
     let mut nodes_left = nodes;
+    let work_limit = M::work(model).saturating_add(nodes.saturating_mul(WORK_PER_NODE));
     for _ in 0..MOST_ROUNDS {
+        if nodes_left == 0 || M::work(model) > work_limit {
+            break;
+        }
         terms.retain(|&(factor, _)| factor != 0);
         terms.sort_by_key(|&(factor, _)| Reverse(factor.unsigned_abs()));
-        let suppose = Suppose::new(model, &terms, variables);
+        let suppose = Suppose::new(model, &terms, variables, work_limit);
         let (suppositions, found) = (suppose.suppositions.clone(), suppose.found.clone());
         let search = Search::new(model).branch(suppose).learn(Nogoods::new());
         let outcome = search.node_limit(nodes_left).failure_limit(MOST_FAILURES).first(|_| ())?;
@@ -146,6 +154,8 @@ struct Suppose {
     labelling: Labelling,
     /// Each core is a list of positions.
     found: Arc<Mutex<Option<Vec<Vec<usize>>>>>,
+    /// Once the solver has done so much work, it gives up with no cores.
+    work_limit: u64,
 }
 
 #[derive(Debug)]
@@ -155,7 +165,7 @@ enum Step {
 }
 
 impl Suppose {
-    fn new(model: &impl Model, terms: &[Term], variables: &[Var<i64>]) -> Self {
+    fn new(model: &impl Model, terms: &[Term], variables: &[Var<i64>], work_limit: u64) -> Self {
         let supposition = |&(factor, var): &Term| {
             let values = kernel::view(model, var).span();
             let best = if factor > 0 { values.min } else { values.max };
@@ -167,7 +177,14 @@ impl Suppose {
                 .variables(VariableOrder::Activity)
                 .values(ValueOrder::BestSoFar),
             found: Arc::default(),
+            work_limit,
         }
+    }
+
+    /// Ends the search, by leaving it nothing to decide.
+    fn finish(&self, cores: Vec<Vec<usize>>) -> Option<Vec<Step>> {
+        *self.found.lock().unwrap_or_else(PoisonError::into_inner) = Some(cores);
+        None
     }
 
     /// The core of each supposition that is false, the smallest first.
@@ -198,6 +215,9 @@ impl<M: Model> Branching<M> for Suppose {
     type Decision = Step;
 
     fn branch(&mut self, model: &M, last: Option<&Step>) -> Result<Option<Vec<Step>>, Error> {
+        if M::work(model) > self.work_limit {
+            return Ok(self.finish(Vec::new()));
+        }
         let labelled =
             |cases: Option<Vec<Decision>>| cases.map(|cases| cases.into_iter().map(Step::Label).collect());
         let first = match last {
@@ -216,8 +236,7 @@ impl<M: Model> Branching<M> for Suppose {
             return self.labelling.branch(model, None).map(labelled);
         }
         let cores = (**model).lookup_of::<Learning>().loan().ask(|journal| Some(self.cores(journal)));
-        *self.found.lock().unwrap_or_else(PoisonError::into_inner) = Some(cores.unwrap_or_default());
-        Ok(None)
+        Ok(self.finish(cores.unwrap_or_default()))
     }
 
     fn apply(&mut self, model: &mut M, step: &Step) -> Result<(), Error> {

@@ -161,7 +161,7 @@ fn decisions_and_moves(h: &Fd, branching: impl Branching<Fd>) -> (Vec<String>, u
     h.start_trace(0);
     let (sender, decisions) = std::sync::mpsc::channel();
     let search = Search::new(&mut h).branch(Logged(branching, sender)).explore(Restarts::constant(40));
-    search.node_limit(2500).count().unwrap();
+    assert_eq!(search.node_limit(2500).count().unwrap().statistics.nodes, 2500);
     let profile = h.take_trace().unwrap().profile().clone();
     let (.., moves) = profile.rules().find(|(rule, ..)| rule.name() == "reassess").unwrap();
     (decisions.into_iter().collect(), moves)

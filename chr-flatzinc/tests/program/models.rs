@@ -211,7 +211,7 @@ fn learning_gives_way_where_only_plain_search_sees_that_variables_are_one() {
 }
 
 #[test]
-fn a_free_search_proves_by_cores_what_branching_cannot() {
+fn cores_prove_what_branching_cannot() {
     // Sixty triangles, of each of which one corner can be chosen.
     let names = Vec::from_iter((0..180).map(|number| format!("x{number}")));
     let declarations: String = names.iter().map(|name| format!("var 0..1: {name};")).collect();
@@ -220,11 +220,20 @@ fn a_free_search_proves_by_cores_what_branching_cannot() {
         (0..180).map(|corner| (corner, corner / 3 * 3 + (corner + 1) % 3)).map(apart).collect();
     let model = format!(
         "{declarations} var 0..180: n :: output_var; {sides}
-        constraint int_lin_eq([{}-1], [{}, n], 0) :: defines_var(n); solve maximize n;",
+        constraint int_lin_eq([{}-1], [{}, n], 0) :: defines_var(n);",
         "1, ".repeat(180),
         names.join(", ")
     );
-    assert_eq!(solve_soon(&model, &["-f"]), "n = 60;\n----------\n==========\n");
+    let free = format!("{model} solve maximize n;");
+    assert_eq!(solve_soon(&free, &["-f"]), "n = 60;\n----------\n==========\n");
+
+    // A search by the annotation still begins with that one's first solution.
+    let [first, rest] = [&names[..3], &names[3..]].map(|names| names.join(", "));
+    let greedy = format!(
+        "{model} solve :: seq_search([int_search([{first}], input_order, indomain_min),
+            int_search([{rest}], input_order, indomain_max)]) maximize n;"
+    );
+    assert_eq!(solve_soon(&greedy, &["-a"]), "n = 59;\n----------\nn = 60;\n----------\n==========\n");
 }
 
 #[test]
