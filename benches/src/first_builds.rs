@@ -75,10 +75,10 @@ pub fn table(options: &Options) -> Outcome<()> {
         |name: &str, seconds: f64| println!("| {name} | {seconds:.0} s | {:.1} |", seconds / ascent);
     println!("\n| Build | Time | ÷ Ascent |\n| --- | --: | --: |");
     print_row("A program on Ascent 0.8", ascent);
-    let with_everything = format!("chr-kit = {{ path = {PROJECT:?} }}");
-    print_row("The README's program", program_seconds(&with_everything, program)?);
     let language_alone = format!("chr-kit = {{ path = {PROJECT:?}, default-features = false }}");
-    print_row("The same with `default-features = false`", program_seconds(&language_alone, program)?);
+    print_row("The README's program, as the README builds it", program_seconds(&language_alone, program)?);
+    let with_everything = format!("chr-kit = {{ path = {PROJECT:?} }}");
+    print_row("The same with the default features", program_seconds(&with_everything, program)?);
     print_row("The README's first command", cargo_seconds(project, &first_command)?);
     Ok(())
 }
