@@ -1,5 +1,7 @@
 //! The manual. Start with the [`tutorial`].
 
+#![allow(rustdoc::redundant_explicit_links, reason = "each overrules a target that a page has for GitHub")]
+
 macro_rules! pages {
     ($($name:ident $file:literal)*) => {$(
         // The first definition of a label counts, so these overrule those that a page has for GitHub.
