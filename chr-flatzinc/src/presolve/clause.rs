@@ -1,4 +1,4 @@
-//! Clauses whose literals are facts, as in x = 3 ∨ y ≥ 5. A flag's two literals are `Is(0)` and `Is(1)`.
+//! Clauses whose literals are facts, as in x = 3 ∨ y ≥ 5. A flag's two literals are `Is(1)` and `IsNot(1)`.
 
 use chr_fd::{Domain, Fact, Fd, Model};
 use chr_runtime::Var;
@@ -8,7 +8,7 @@ use crate::scope::number;
 #[derive(Clone, Copy)]
 pub struct Literal {
     pub var: Var<i64>,
-    /// A bound is not at an end of `i64`, so it has an opposite.
+    /// A bound rules out some `i64`, so it has an opposite.
     pub fact: Fact,
 }
 
@@ -30,13 +30,13 @@ impl Literal {
         if holds { self } else { !self }
     }
 
-    /// Those of some values for which it is false.
-    pub fn counterexamples(self, values: &Domain) -> Domain {
+    /// Whether it is true of some of the values.
+    fn is_possible(self, values: &Domain) -> bool {
         match self.fact {
-            Fact::Is(value) => values.without(value),
-            Fact::IsNot(value) => values.intersection(&value.into()),
-            Fact::AtLeast(low) => values.intersection(&(i64::MIN..low).into()),
-            Fact::AtMost(high) => values.intersection(&(high + 1..=i64::MAX).into()),
+            Fact::Is(value) => values.contains(value),
+            Fact::IsNot(value) => values.single() != Some(value),
+            Fact::AtLeast(low) => values.max() >= low,
+            Fact::AtMost(high) => values.min() <= high,
         }
     }
 }
@@ -55,22 +55,35 @@ impl std::ops::Not for Literal {
     }
 }
 
-/// The clause without the literals that are false or that add nothing to others. `None` if it is always true.
-pub fn simplified(mut clause: Clause, solver: &Fd) -> Option<Clause> {
-    clause.sort_by_key(|literal| number(literal.var));
-    let mut kept = Vec::with_capacity(clause.len());
-    for of_one_variable in clause.chunk_by(|a, b| number(a.var) == number(b.var)) {
-        let mut uncovered = solver.domain(of_one_variable[0].var);
-        for &literal in of_one_variable {
-            let rest = literal.counterexamples(&uncovered);
-            if rest.is_empty() {
-                return None;
-            }
-            if rest != uncovered {
-                kept.push(literal);
-            }
-            uncovered = rest;
+/// The values that make one of some literals true, if those are all about one variable.
+pub fn values_allowed_by(literals: &[Literal]) -> Domain {
+    let mut ranges = Vec::new();
+    for literal in literals {
+        match literal.fact {
+            Fact::Is(value) => ranges.push(value..=value),
+            Fact::IsNot(value) => ranges.extend(Domain::ALL.without(value).ranges()),
+            Fact::AtLeast(low) => ranges.push(low..=i64::MAX),
+            Fact::AtMost(high) => ranges.push(i64::MIN..=high),
         }
     }
-    Some(kept)
+    ranges.into_iter().collect()
+}
+
+/// The clause without its false and its repeated literals. `None` if it is always true.
+pub fn simplified(mut clause: Clause, solver: &Fd) -> Option<Clause> {
+    let key = |literal: &Literal| (number(literal.var), literal.fact);
+    clause.sort_unstable_by_key(key);
+    clause.dedup_by_key(|literal| key(literal));
+    for of_one_variable in clause.chunk_by(|a, b| number(a.var) == number(b.var)) {
+        let values = solver.domain(of_one_variable[0].var);
+        let is_always_true = match of_one_variable {
+            &[only] => !(!only).is_possible(&values),
+            several => values_allowed_by(several).intersection(&values) == values,
+        };
+        if is_always_true {
+            return None;
+        }
+    }
+    clause.retain(|literal| literal.is_possible(&solver.domain(literal.var)));
+    Some(clause)
 }

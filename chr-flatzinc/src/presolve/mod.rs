@@ -14,7 +14,7 @@ use hashbrown::{HashMap, HashSet};
 
 use crate::scope::{Scope, number};
 use crate::syntax::Term;
-use clause::{Clause, Literal};
+use clause::{Clause, Literal, values_allowed_by};
 use translation::Meaning;
 
 /// The constraints of a file that are logic.
@@ -90,9 +90,7 @@ fn post_definition(solver: &mut Fd, flag: Var<i64>, Literal { var, fact }: Liter
 fn post_clause(solver: &mut Fd, clause: &[Literal]) -> Result<(), Error> {
     match clause {
         [first, rest @ ..] if rest.iter().all(|other| number(other.var) == number(first.var)) => {
-            let ruled_out =
-                clause.iter().fold(Domain::ALL, |values, literal| literal.counterexamples(&values));
-            solver.dom(first.var, ruled_out.complement())
+            solver.dom(first.var, values_allowed_by(clause))
         }
         _ => solver.any_fact(clause.iter().map(|literal| (literal.var, literal.fact))),
     }

@@ -160,3 +160,18 @@ fn presolving_keeps_the_solutions_of_random_formulas() {
     }
     assert!(solvable > 60 && taken_out > 8 * solvable, "{taken_out} flags of {solvable} formulas");
 }
+
+#[test]
+fn a_clause_about_one_variable_becomes_its_domain() {
+    let flags = Vec::from_iter((0..3000).map(|number| format!("b{number}")));
+    let declarations: String = flags.iter().map(|flag| format!("var bool: {flag};")).collect();
+    let is_multiple = |(number, flag)| format!("constraint int_eq_reif(x, {}, {flag});", 1000 * number);
+    let definitions: String = flags.iter().enumerate().map(is_multiple).collect();
+    let model = format!(
+        "var 1..9999999: x :: output_var; {declarations} {definitions}
+        constraint bool_clause([{}], []); solve :: int_search([x], input_order, indomain_max) satisfy;",
+        flags.join(", ")
+    );
+    let output = stdout(run(model, &["--learning", "-s"]));
+    assert!(output.starts_with("x = 2999000;") && output.contains("failures=0\n"), "{output}");
+}
