@@ -1,10 +1,12 @@
-//! `chr::solvers`, held against definitions.
+//! `chr::solvers` and extensions of `chr::fd`, held against definitions.
 
 mod aggregates;
 mod boolean;
+mod extension;
 mod interval;
 mod linear;
 mod order;
+mod replay;
 
 use chr::prelude::*;
 use chr::solvers::linear::{Rational, Sum};

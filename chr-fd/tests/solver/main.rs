@@ -11,7 +11,6 @@ mod improving;
 mod layers;
 mod learning;
 mod modelling;
-mod replay;
 mod scale;
 mod schedules;
 mod strategies;

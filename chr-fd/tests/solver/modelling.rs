@@ -2,7 +2,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use chr_fd::{Domain, Domains, Empty, Event, Fd, Int, Model, Propagator, Status, Strength, label, vars};
-use chr_runtime::{Error, ErrorKind, Handler, Var, chr};
+use chr_runtime::{Error, ErrorKind, Handler, Var};
 use chr_search::Search;
 
 #[test]
@@ -96,27 +96,6 @@ fn a_chain_whose_bounds_move_both_ways_takes_linear_work_too() {
     h.set_firing_budget(Some(80 * n as u64));
     h.batch(|h| chain.windows(2).try_for_each(|pair| h.require(pair[0].lt(pair[1])))).unwrap();
     assert!(chain.iter().zip(0..).all(|(v, i)| h.domain(v) == (i..=i + n + 1).into()));
-}
-
-#[test]
-fn an_extension_matches_domains_and_leaves_choices() {
-    chr! {
-        handler apart extends chr_fd::fd {
-            constraint apart(Var<i64>, Var<i64>);
-            constraint narrow(Var<i64>);
-            rules {
-                { apart(X, Y) } <=> { either { lt(X, Y, -1) } or { lt(Y, X, -1) } };
-                if D.size() == 2 { dom(X, D) &/& narrow(X) } <=> { X = D.max() };
-            }
-        }
-    }
-    let mut h = Apart::new();
-    let [x, y] = ["x", "y"].map(|name| h.int(name, 0..=3).unwrap());
-    h.apart(x, y).and(h.narrow(x)).unwrap();
-    assert_eq!(
-        Search::new(&mut h).branch(label([y])).all(|s| s.values([x, y])).unwrap().found,
-        [[1, 3], [3, 0], [3, 1]]
-    );
 }
 
 #[test]

@@ -3,10 +3,11 @@
 
 use std::collections::BTreeSet;
 
-use chr_fd::{Fd, Int, Model, label, vars};
-use chr_runtime::{Error, Handler, Var, chr};
-use chr_search::explore::{BestFirst, BreadthFirst, DepthFirst, Luby, Waves};
-use chr_search::{Bounding, Branching, Exploration, Outcome, Search, Stop};
+use chr::Error;
+use chr::fd::{Fd, Int, Model, label, vars};
+use chr::prelude::*;
+use chr::search::explore::{BestFirst, BreadthFirst, DepthFirst, Luby, Waves};
+use chr::search::{Bounding, Branching, Exploration, Outcome, Search, Stop};
 use fastrand::Rng;
 
 chr! {
@@ -80,7 +81,7 @@ impl Knapsack {
         let mut h = Picking::new();
         let counts = h.ints("x", self.gains.len(), 0..=3)?;
         let total = |factors: &[i64]| {
-            counts.iter().zip(factors).map(|(&count, &factor)| factor * count).sum::<chr_fd::Expr>()
+            counts.iter().zip(factors).map(|(&count, &factor)| factor * count).sum::<chr::fd::Expr>()
         };
         h.require(total(&self.weights).le(self.capacity))?;
         let gain = h.define(total(&self.gains))?;
