@@ -86,7 +86,8 @@ fn check(seed: u64, coverage: &mut Coverage) {
 
     for search in SEARCHES {
         let context = format!("seed {seed} with {search:?}:\n{start}");
-        let flags = [search, &["-a", "-s", "-t60000"]].concat();
+        // The limit only ends a search that hangs. One of these takes a million nodes, on however slow a machine.
+        let flags = [search, &["-a", "-s", "-t900000"]].concat();
         let mut all = printed(&format!("{start} satisfy;"), &flags, coverage);
         all.sort();
         assert!(all == model.solutions, "{} for {} solutions, {context}", all.len(), model.solutions.len());
