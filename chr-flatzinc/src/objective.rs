@@ -1,12 +1,12 @@
 //! The objective as a weighted sum, and its bound by cores.
 
 use chr_fd::{Fd, Model, Relation, find_cores};
-use chr_runtime::__private::raw;
 use chr_runtime::{Error, Var};
 use hashbrown::HashMap;
 
 use crate::branchings::is_unbounded;
 use crate::instance::Instance;
+use crate::scope::number;
 
 /// The search for cores may take so many nodes, and so many nodes times variables.
 const MOST_NODES: u64 = 10_000;
@@ -29,19 +29,18 @@ pub struct Definitions(HashMap<u32, Sum>);
 impl Definitions {
     /// Notes that the terms add up to `total`. That defines a variable whose factor is 1 or -1.
     pub fn add(&mut self, defined: Var<i64>, mut terms: Vec<(i64, Var<i64>)>, total: i64) -> Option<()> {
-        let is_defined = |&(factor, var): &(i64, Var<i64>)| {
-            factor.unsigned_abs() == 1 && raw(var).index() == raw(defined).index()
-        };
+        let is_defined =
+            |&(factor, var): &(i64, Var<i64>)| factor.unsigned_abs() == 1 && number(var) == number(defined);
         let (sign, _) = terms.swap_remove(terms.iter().position(is_defined)?);
         let terms = terms.into_iter().map(|(factor, var)| Some((factor.checked_mul(-sign)?, var)));
         let sum = Sum { terms: terms.collect::<Option<_>>()?, constant: total.checked_mul(sign)? };
-        self.0.insert(raw(defined).index(), sum);
+        self.0.insert(number(defined), sum);
         Some(())
     }
 
     /// Adds a term to a sum, by the definition of its variable if that has one. `None` is an overflow.
     fn expand(&self, (factor, var): (i64, Var<i64>), depth: u32, sum: &mut Sum) -> Option<()> {
-        let Some(definition) = self.0.get(&raw(var).index()).filter(|_| depth < DEEPEST) else {
+        let Some(definition) = self.0.get(&number(var)).filter(|_| depth < DEEPEST) else {
             sum.terms.push((factor, var));
             return Some(());
         };

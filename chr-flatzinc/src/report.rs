@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use chr_fd::{Fd, Model};
-use chr_runtime::__private::{Searchable, raw};
+use chr_runtime::__private::Searchable;
 use chr_runtime::Var;
 use hashbrown::HashSet;
 
@@ -11,6 +11,7 @@ use crate::Options;
 use crate::distinct::Found;
 use crate::instance::Instance;
 use crate::print::Printer;
+use crate::scope::number;
 use crate::unbounded::Watch;
 
 pub struct Reporter<'a> {
@@ -72,7 +73,7 @@ impl<'a> Reporter<'a> {
 
 fn has_hidden_variables(solver: &Fd, instance: &Instance) -> bool {
     let representatives = Fd::representatives(solver);
-    let representative = |var: Var<i64>| representatives[raw(var).index() as usize];
+    let representative = |var: Var<i64>| representatives[number(var) as usize];
     let printed: HashSet<u32> = instance.printed().map(representative).collect();
     instance.variables().any(|var| solver.value(var).is_none() && !printed.contains(&representative(var)))
 }
