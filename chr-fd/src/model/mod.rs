@@ -70,7 +70,7 @@ pub trait Model: ExtendsFd + ExtendsKernel {
     /// one true.
     ///
     /// It means the same as conditions joined by `|`, but makes no flag for each. A search that
-    /// [learns](crate::Nogoods) is faster for that, and any other is usually slower.
+    /// [learns](crate::Nogoods) gains by that. Any other reads the clause again at each narrowing, and may be slower.
     ///
     /// ```
     /// use chr_fd::{Fact, Fd, Model};
